@@ -1,0 +1,1 @@
+"""Lags, rank, conditioning and relations of cointegrated VARs."""

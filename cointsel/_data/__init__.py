@@ -1,0 +1,1 @@
+"""From frames, formulas and files to checked arrays."""

@@ -1,0 +1,1 @@
+"""Limit distributions of the rank tests: tables, look-up and generator."""

@@ -1,0 +1,79 @@
+"""The one parallel map: seeded blocks of work, run by joblib."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from numbers import Integral
+from typing import TypeAlias, TypeVar
+
+import joblib
+import numpy as np
+from tqdm import tqdm
+
+Seed: TypeAlias = (
+    int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
+)
+Block: TypeAlias = tuple[int, np.random.SeedSequence]
+_Result = TypeVar("_Result")
+
+_BLOCK_BYTES = 2**24
+_QUIET_SECONDS = 2.0
+
+
+def seed_sequence(rng: Seed) -> np.random.SeedSequence:
+    """Turn anything that seeds numpy into a fresh root to spawn from."""
+    if isinstance(rng, np.random.SeedSequence):
+        # Spawning changes a sequence, and the caller's must give the same twice.
+        return np.random.SeedSequence(rng.entropy, spawn_key=rng.spawn_key)
+    if isinstance(rng, np.random.Generator | np.random.RandomState):
+        return np.random.SeedSequence(int.from_bytes(rng.bytes(16), "little"))
+    if rng is None:
+        return np.random.SeedSequence()
+    if isinstance(rng, Integral) and rng >= 0:
+        return np.random.SeedSequence(int(rng))
+    raise ValueError(
+        f"rng must be None, a non-negative integer or a numpy Generator, not {rng!r}."
+    )
+
+
+def block_size(numbers_per_draw: int, most: int = 1000) -> int:
+    """Count the draws that fit a block. It must not depend on the workers."""
+    return int(np.clip(_BLOCK_BYTES // (8 * numbers_per_draw), 1, most))
+
+
+def split(reps: int, size: int, rng: Seed) -> list[Block]:
+    """Cut ``reps`` draws into blocks of at most ``size``, each with its own seed."""
+    sizes = [min(size, reps - start) for start in range(0, reps, size)]
+    return list(zip(sizes, seed_sequence(rng).spawn(len(sizes)), strict=True))
+
+
+def map_blocks(
+    work: Callable[[int, np.random.Generator], _Result],
+    blocks: Sequence[Block],
+    *,
+    n_jobs: int | None = 1,
+    progress: bool | None = None,
+    label: str = "",
+) -> Iterator[_Result]:
+    """Yield ``work(size, generator)`` for every block, in order.
+
+    With ``progress=None`` a bar appears once the run has taken two seconds.
+    """
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}."
+        )
+    results = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)(
+        joblib.delayed(work)(size, np.random.default_rng(seed)) for size, seed in blocks
+    )
+    with tqdm(
+        total=sum(size for size, _ in blocks),
+        desc=label,
+        unit=" draws",
+        leave=False,
+        disable=progress is False,
+        delay=0 if progress else _QUIET_SECONDS,
+    ) as bar:
+        for result, (size, _) in zip(results, blocks, strict=True):
+            bar.update(size)
+            yield result

@@ -1,0 +1,1 @@
+"""Labelled, lazy views of estimates."""

@@ -1,0 +1,199 @@
+"""The one resampler: rebuild the series from a fitted system and refit in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cointsel._core.criteria import rank_statistics
+from cointsel._core.design import Design, Triangle
+from cointsel._core.estimation import Specification, estimate, likelihood_ratio
+from cointsel._core.linalg import Array, diagonal
+from cointsel._core.system import System, complete_system
+from cointsel._parallel import Seed, block_size, map_blocks, split
+
+Statistic = Callable[[Triangle], Array]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to resample: ``scheme`` is ``"iid"`` or ``"wild"``."""
+
+    scheme: str
+    reps: int
+    rng: Seed = None
+    n_jobs: int | None = 1
+    progress: bool | None = None
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A process to resample and the statistic, ``(draws, ...)``, to compute from it."""
+
+    system: System
+    statistic: Statistic
+    shape: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class BootstrapTest:
+    """The outcome for each of several hypotheses; ``reps`` counts the failed too."""
+
+    scheme: str
+    reps: int
+    pvalue: Array
+    stderr: Array
+    failed: Array
+    explosive: Array
+
+
+def resample(
+    design: Design,
+    x: Array,
+    system: System,
+    scheme: str,
+    size: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Draw ``(size, rows, N)`` new samples that share the start of ``x``."""
+    order, rows = system.order, len(x)
+    residuals = system.residuals(design.terms, x)
+    residuals -= residuals.mean(axis=0)
+    if scheme == "iid":
+        picks = rng.integers(len(residuals), size=(len(residuals), size))
+        shocks = residuals.T.take(picks, axis=1).swapaxes(0, 1)
+    else:
+        signs = 2.0 * rng.integers(2, size=(len(residuals), 1, size)) - 1
+        shocks = residuals[..., None] * signs
+    shocks += system.drift(design.terms, order, rows)[..., None]
+    return np.moveaxis(system.recurse(x[:order, :, None], shocks), -1, 0)
+
+
+def _evaluate(experiment: Experiment, triangle: Triangle) -> Array:
+    """Compute the statistic, halving the batch to isolate draws that LAPACK refuses."""
+    size = len(triangle.r)
+    try:
+        return experiment.statistic(triangle)
+    except np.linalg.LinAlgError:
+        if size <= 1:
+            return np.full((size, *experiment.shape), np.nan)
+    halves = triangle[: size // 2], triangle[size // 2 :]
+    return np.concatenate([_evaluate(experiment, half) for half in halves])
+
+
+def _block(
+    size: int,
+    rng: np.random.Generator,
+    design: Design,
+    x: Array,
+    experiments: Sequence[Experiment],
+    scheme: str,
+) -> Array:
+    out = np.full((len(experiments), size, *experiments[0].shape), np.nan)
+    # An explosive process may overflow; such draws are counted, not warned about.
+    with np.errstate(all="ignore"):
+        for draws, experiment in zip(out, experiments, strict=True):
+            samples = resample(design, x, experiment.system, scheme, size, rng)
+            triangle = design.reduce(samples, simulated=True)
+            pivots, sizes = diagonal(triangle.r), np.abs(triangle.r).max(axis=-2)
+            usable = (np.abs(pivots) > 1e-14 * sizes).all(axis=-1)
+            if usable.any():
+                draws[usable] = _evaluate(experiment, triangle[usable])
+    return out
+
+
+def replicate(
+    design: Design, x: Array, experiments: Sequence[Experiment], plan: Plan
+) -> Array:
+    """Return ``(experiments, reps, ...)`` statistics, NaN where a draw failed."""
+    # Switching holds a Jacobian for every draw, which can outweigh the sample.
+    numbers = len(x) * design.width + 8 * (design.n_levels * design.n_modelled) ** 2
+    blocks = split(plan.reps, block_size(numbers), plan.rng)
+    work = partial(
+        _block, design=design, x=x, experiments=experiments, scheme=plan.scheme
+    )
+    parts = map_blocks(
+        work, blocks, n_jobs=plan.n_jobs, progress=plan.progress, label="bootstrap"
+    )
+    return np.concatenate(list(parts), axis=1)
+
+
+def bootstrap_test(
+    triangle: Triangle,
+    x: Array,
+    experiments: Sequence[Experiment],
+    observed: Array,
+    plan: Plan,
+) -> BootstrapTest:
+    """Compare each observed statistic with the draws of its experiment."""
+    draws = replicate(triangle.design, x, experiments, plan)
+    valid = np.isfinite(draws).sum(axis=1)
+    exceeding = (np.isfinite(draws) & (draws >= observed[:, None])).sum(axis=1)
+    pvalue = np.where(valid, (1 + exceeding) / (1 + valid), np.nan)
+    return BootstrapTest(
+        plan.scheme,
+        plan.reps,
+        pvalue,
+        np.sqrt(pvalue * (1 - pvalue) / np.maximum(valid, 1)),
+        plan.reps - valid,
+        np.array([experiment.system.explosive for experiment in experiments]),
+    )
+
+
+def _trace(triangle: Triangle, rank: int) -> Array:
+    return rank_statistics(triangle.long_run.odds, triangle.nobs)["trace"][..., rank]
+
+
+def bootstrap_rank(
+    triangle: Triangle, x: Array, ranks: Sequence[int], plan: Plan
+) -> BootstrapTest:
+    """Bootstrap the trace test of each null rank from the fit at that rank."""
+    experiments = [
+        Experiment(
+            complete_system(triangle, estimate(triangle, Specification(rank))),
+            partial(_trace, rank=rank),
+        )
+        for rank in ranks
+    ]
+    observed = np.array([_trace(triangle, rank) for rank in ranks])
+    return bootstrap_test(triangle, x, experiments, observed, plan)
+
+
+def ratio_experiment(
+    system: System, null: Specification, alternative: Specification
+) -> Experiment:
+    """Set up the LR test of ``null``, under which ``system`` was estimated."""
+    statistic = partial(
+        likelihood_ratio, null=null, alternative=alternative, start=system.beta
+    )
+    return Experiment(system, statistic)
+
+
+def _refit(
+    triangle: Triangle, specification: Specification, start: Array, periods: int
+) -> Array:
+    estimates = estimate(triangle, specification, start)
+    system = complete_system(triangle, estimates)
+    out = np.concatenate([system.sigma[:, None], system.responses(periods)], axis=1)
+    return np.where(estimates.converged[:, None, None, None], out, np.nan)
+
+
+def bootstrap_responses(
+    design: Design,
+    x: Array,
+    system: System,
+    specification: Specification,
+    periods: int,
+    plan: Plan,
+) -> tuple[Array, Array]:
+    """Return the covariances and plain responses of the refits that succeeded."""
+    refit = partial(
+        _refit, specification=specification, start=system.beta, periods=periods
+    )
+    shape = (periods + 2, design.n_series, design.n_series)
+    draws = replicate(design, x, [Experiment(system, refit, shape)], plan)[0]
+    draws = draws[np.isfinite(draws).all(axis=(1, 2, 3))]
+    return draws[:, 0], draws[:, 1:]

@@ -1,0 +1,61 @@
+"""Causality tests in the unrestricted VAR of all series, as in statsmodels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cointsel._core.design import Design, Terms
+from cointsel._core.diagnostics import Diagnostic
+from cointsel._core.linalg import Array, inverse, join, triangularize
+from cointsel._core.regression import regress
+
+
+def levels_design(design: Design, extra_lags: int) -> Design:
+    """Return the design of the full VAR in which every term is unrestricted."""
+    terms = design.terms
+    exog = [a for a in (terms.exog, terms.exog_coint) if a.size]
+    free = Terms(
+        terms.deterministic.replace("i", "o"),
+        terms.seasons,
+        terms.first_season,
+        np.hstack(exog) if exog else terms.exog,
+    )
+    k_ar_diff = design.k_ar_diff + extra_lags
+    return replace(design, terms=free, n_modelled=design.n_series, k_ar_diff=k_ar_diff)
+
+
+def granger(
+    design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
+) -> Diagnostic:
+    """Test the first p lags in a VAR(p + 1) (Dolado and Lütkepohl 1996)."""
+    design = levels_design(design, 1)
+    triangle, n, p = design.reduce(x), design.n_series, design.k_ar_diff
+    lags, levels, changes = triangle.dynamics
+    by_lag = lags.reshape(*lags.shape[:-1], p, n)
+    # The lagged changes and the oldest level span the same as p + 1 lagged levels.
+    oldest = levels - by_lag.sum(axis=-2)
+    others = np.setdiff1d(np.arange(n), causing)
+    tested, kept = (
+        by_lag[..., i].reshape(*lags.shape[:-1], -1) for i in (causing, others)
+    )
+    fit = regress(changes[..., caused], tested, join(kept, oldest))
+    df = p * len(caused) * len(causing)
+    wald = triangle.nobs * (fit.whitened**2).sum(axis=(-2, -1))
+    return Diagnostic(wald / df, df, n * (triangle.nobs - design.levels.stop))
+
+
+def instantaneous(
+    design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
+) -> Diagnostic:
+    """Test that two groups' shocks are uncorrelated (Lütkepohl 2005, 3.6.3)."""
+    triangle = levels_design(design, 0).reduce(x)
+    root = triangle.innovations
+    first, second = root[..., caused], root[..., causing]
+    left, right = (a @ inverse(triangularize(a)) for a in (first, second))
+    # In canonical form the Wald statistic separates: T rho^2 / (1 + rho^2) for each.
+    rho = np.linalg.svd(left.swapaxes(-1, -2) @ right, compute_uv=False)
+    statistic = triangle.nobs * (rho**2 / (1 + rho**2)).sum(axis=-1)
+    return Diagnostic(statistic, len(caused) * len(causing))

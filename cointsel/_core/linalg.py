@@ -1,0 +1,113 @@
+"""Small matrix tools that broadcast over leading batch axes."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Below this share of a column left unexplained, squaring would cost half the digits.
+_CHOLESKY_FLOOR = 1e-8
+# From this many small matrices on, numpy's loops across the batch beat LAPACK calls.
+_MANY = 64
+
+
+def tr(a: Array) -> Array:
+    """Transpose the last two axes."""
+    return a.swapaxes(-1, -2)
+
+
+def diagonal(a: Array) -> Array:
+    """Return the diagonal of the last two axes."""
+    return a.diagonal(axis1=-2, axis2=-1)
+
+
+def join(*blocks: Array, axis: int = -1) -> Array:
+    """Concatenate matrices whose batch axes need only broadcast."""
+    batch = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
+    return np.concatenate(
+        [
+            b if b.shape[:-2] == batch else np.broadcast_to(b, batch + b.shape[-2:])
+            for b in blocks
+        ],
+        axis=axis,
+    )
+
+
+def kron(a: Array, b: Array) -> Array:
+    """Return the Kronecker product of the last two axes."""
+    product = a[..., :, None, :, None] * b[..., None, :, None, :]
+    *batch, i, j, k, m = product.shape
+    return product.reshape(*batch, i * j, k * m)
+
+
+def vec(a: Array) -> Array:
+    """Stack the columns."""
+    return tr(a).reshape(*a.shape[:-2], a.shape[-2] * a.shape[-1])
+
+
+def unvec(a: Array, rows: int, columns: int) -> Array:
+    """Undo :func:`vec`."""
+    return tr(a.reshape(*a.shape[:-1], columns, rows))
+
+
+def triangularize(a: Array, simulated: bool = False) -> Array:
+    """Return the upper triangle ``R`` with ``R'R = a'a``.
+
+    Observed data always go through QR. Simulated batches take the faster Cholesky
+    route for as long as it is accurate.
+    """
+    if simulated:
+        moments = tr(a) @ a
+        try:
+            lower = np.linalg.cholesky(moments)
+        except np.linalg.LinAlgError:
+            pass
+        else:
+            if np.all(diagonal(lower) ** 2 > _CHOLESKY_FLOOR * diagonal(moments)):
+                return tr(lower)
+    return np.asarray(np.linalg.qr(a, mode="r"))
+
+
+def inverse(upper: Array) -> Array:
+    """Invert upper triangles by back substitution, which no scaling upsets."""
+    n = upper.shape[-1]
+    if upper.size < _MANY * n * n or n > 12:
+        return np.linalg.inv(upper)
+    r = np.ascontiguousarray(np.moveaxis(upper, (-2, -1), (0, 1)))
+    out = np.zeros_like(r)
+    for i in reversed(range(n)):
+        out[i, i] = 1
+        out[i, i + 1 :] = -(r[i, i + 1 :, None] * out[i + 1 :, i + 1 :]).sum(axis=0)
+        out[i, i:] /= r[i, i]
+    return np.ascontiguousarray(np.moveaxis(out, (0, 1), (-2, -1)))
+
+
+def log_det(upper: Array) -> Array:
+    """Return ``ln|R'R|`` without forming a determinant that could overflow."""
+    return 2 * np.log(np.abs(diagonal(upper))).sum(axis=-1)
+
+
+def split_space(a: Array) -> tuple[Array, Array, Array]:
+    """Return ``Q``, its orthogonal complement and ``R``, where ``a = QR``."""
+    n = a.shape[-1]
+    q, r = np.linalg.qr(a, mode="complete")
+    return q[..., :n], q[..., n:], r[..., :n, :]
+
+
+def squared_singular_values(a: Array, simulated: bool = False) -> Array:
+    """Return them in descending order."""
+    if not simulated:
+        return np.linalg.svd(a, compute_uv=False) ** 2
+    small = tr(a) @ a if a.shape[-2] >= a.shape[-1] else a @ tr(a)
+    return np.maximum(np.linalg.eigvalsh(small)[..., ::-1], np.finfo(float).tiny)
+
+
+def tail_sums(a: Array) -> Array:
+    """Return ``sum(a[i:])`` for ``i`` from 0 to the length of the last axis."""
+    out = np.zeros((*a.shape[:-1], a.shape[-1] + 1))
+    out[..., :-1] = a[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    return out

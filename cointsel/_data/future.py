@@ -1,0 +1,117 @@
+"""Read future values of the variables that a model does not explain."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._data.columns import to_columns
+from cointsel._data.index import (
+    as_time,
+    is_dates,
+    is_time,
+    periods_per_year,
+    show,
+    time_order,
+    where,
+)
+from cointsel._data.sample import Sample
+
+
+def _future_rows(
+    frame: pd.DataFrame, sample: Sample, future: pd.Index, argument: str
+) -> pd.DataFrame:
+    """Pick the forecast periods by date where both sides have dates."""
+    index = as_time(frame.index)
+    order, frame = time_order(index, argument), frame.set_axis(index)
+    frame = frame if order is None else frame.iloc[order]
+    if isinstance(future, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
+        frame = frame.tz_localize(None).to_period(future.freq)
+    elif isinstance(future, pd.DatetimeIndex) and isinstance(index, pd.PeriodIndex):
+        future = future.tz_localize(None).to_period(index.freq)
+    if frame.index.is_unique and future.isin(frame.index).all():
+        return frame.loc[future]
+    if not (is_time(index) and is_time(future)):
+        return frame
+    irregular = is_dates(index) and periods_per_year(sample.index) is None
+    if irregular and frame.index.dtype == sample.index.dtype:
+        return frame[frame.index > sample.index[-1]]  # the user knows the holidays
+    raise ValueError(
+        f"{argument} must have one row for each date from {show(future[0])} to "
+        f"{show(future[-1])}. Pass an array to match rows by position."
+    )
+
+
+def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) -> Array:
+    """Return an argument's columns on the forecast periods, in the model's order."""
+    labels, steps = list(getattr(sample, argument)), len(future)
+    listed = ", ".join(map(str, labels))
+    if not labels:
+        if data is not None:
+            raise ValueError(
+                f"The model has no {argument}, so it takes no future values of it."
+            )
+        return np.empty((0, 0))
+    if not steps:
+        return np.empty((0, len(labels)))
+    if data is None:
+        raise ValueError(f"A forecast needs future values of {argument}: {listed}.")
+    if isinstance(data, Mapping):
+        constant = all(np.ndim(value) == 0 for value in data.values())
+        data = pd.DataFrame(data, index=future if constant else None)
+    if isinstance(data, pd.Series):
+        data = data.to_frame(labels[0] if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        data = _future_rows(data, sample, future, argument).iloc[:steps]
+        formula = sample.formula
+        raw = formula.raw.get(argument) if formula else None
+        if all(label in data.columns for label in labels):
+            data = data[labels]
+        elif (
+            formula
+            and raw
+            and len(data)
+            and all(label in data.columns for label in raw)
+        ):
+            data = formula.transform(argument, data, sample.index[-1])
+        elif not data.columns.equals(pd.RangeIndex(len(labels))):
+            either = (
+                f" (or {', '.join(map(str, raw))})" if raw and raw != labels else ""
+            )
+            raise ValueError(
+                f"{argument} must have the columns {listed}{either}. Pass an array to "
+                "match columns by position."
+            )
+    values = to_columns(data, argument, argument).values
+    if np.ndim(data) == 1 and steps == 1 and len(values) == len(labels):
+        values = values.T
+    if len(values) < steps or values.shape[1] != len(labels):
+        raise ValueError(
+            f"{argument} must have at least {steps} rows and a column for each of "
+            f"{listed}, not the shape {values.shape}."
+        )
+    if not np.isfinite(values[:steps]).all():
+        row, column = np.argwhere(~np.isfinite(values[:steps]))[0]
+        raise ValueError(
+            f"{argument} has no finite value of {labels[column]!r} at "
+            f"{where(future, row)}."
+        )
+    return values[:steps].copy()
+
+
+def future_terms(sample: Sample, future: pd.Index, exog: Any, exog_coint: Any) -> Terms:
+    """Extend the terms over the forecast; ``exog_coint`` enters one period late."""
+    terms = sample.terms
+    outside = future_values(sample, "exog", exog, future)
+    inside = future_values(sample, "exog_coint", exog_coint, future[:-1])
+    return replace(
+        terms,
+        exog=np.vstack([terms.exog, outside]),
+        exog_coint=np.vstack([terms.exog_coint, inside]),
+    )

@@ -1,0 +1,62 @@
+"""Numbers and lists, written for people."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+
+def number(value: float, decimals: int = 4) -> str:
+    """Write a coefficient without hiding a small one as 0.0000."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0 or 10.0 ** (1 - decimals) <= abs(value) < 1e6:
+        return f"{value + 0.0:.{decimals}f}"
+    return f"{value:.2e}"
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    """Write a statistic."""
+    return (
+        "n/a" if math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}"
+    )
+
+
+def pvalue(value: float) -> str:
+    """Write a p-value."""
+    return "<0.001" if value < 0.0005 else fixed(value, 3)
+
+
+def percent(share: float) -> str:
+    """Write a significance level."""
+    return f"{100 * share:g}%"
+
+
+def marked(text: str, mark: bool) -> str:
+    """Star a cell, or pad it to match those that are."""
+    return text + ("*" if mark else " ")
+
+
+def listing(items: Iterable[Any]) -> str:
+    """Write "a, b and c"."""
+    *rest, last = map(str, items)
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def count(n: int, noun: str) -> str:
+    """Write "1 lag" or "2 lags"."""
+    return f"{n} {noun}{'s' * (n != 1)}"
+
+
+def equation(
+    labels: Iterable[Any], vector: Iterable[float], constant: Any = None
+) -> str:
+    """Write a relation, solved for its first variable."""
+    (first, lead), *rest = [(n, b) for n, b in zip(labels, vector, strict=True) if b]
+    terms = ""
+    for label, value in rest:
+        size = f"{abs(value / lead):.4g}" + ("" if label == constant else f" {label}")
+        sign = "-" if value / lead > 0 else "+"
+        terms += f" {sign} {size}" if terms else f" {sign.strip('+')}{size}"
+    return f"{first} ={terms or ' 0'}"

@@ -1,1 +1,56 @@
 """Lags, rank, conditioning and relations of cointegrated VARs."""
+
+from cointsel import datasets, simulation
+from cointsel._data.files import read_data
+from cointsel._data.order import Order
+from cointsel._data.state import load, restore
+from cointsel._distributions.lookup import critical_value, rank_pvalue
+from cointsel._evaluation import evaluate_forecasts
+from cointsel._models.exogeneity import WeakExogeneityTest
+from cointsel._models.irreducible import IrreducibleVectors
+from cointsel._models.reduced_rank import ReducedRankVECM
+from cointsel._models.selector import PICSelector
+from cointsel._models.vecm import PartialVECM
+from cointsel._results.diagnostics import DiagnosticsResults
+from cointsel._results.evaluation import ForecastEvaluation
+from cointsel._results.fit.results import PartialVECMResults, ReducedRankVECMResults
+from cointsel._results.forecast import ForecastResults
+from cointsel._results.hypothesis import RestrictionTestResults
+from cointsel._results.irreducible import IrreducibleResults
+from cointsel._results.rank import RankTestResults
+from cointsel._results.responses import ImpulseResponses, VarianceDecomposition
+from cointsel._results.selection import SelectionResults
+from cointsel._results.short_run import ShortRunRankTestResults
+from cointsel._results.space import SpaceTestResults
+from cointsel._version import __version__
+
+__all__ = [
+    "DiagnosticsResults",
+    "ForecastEvaluation",
+    "ForecastResults",
+    "ImpulseResponses",
+    "IrreducibleResults",
+    "IrreducibleVectors",
+    "Order",
+    "PICSelector",
+    "PartialVECM",
+    "PartialVECMResults",
+    "RankTestResults",
+    "ReducedRankVECM",
+    "ReducedRankVECMResults",
+    "RestrictionTestResults",
+    "SelectionResults",
+    "ShortRunRankTestResults",
+    "SpaceTestResults",
+    "VarianceDecomposition",
+    "WeakExogeneityTest",
+    "__version__",
+    "critical_value",
+    "datasets",
+    "evaluate_forecasts",
+    "load",
+    "rank_pvalue",
+    "read_data",
+    "restore",
+    "simulation",
+]

@@ -1,0 +1,162 @@
+"""Run a study over many samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._data.arguments import choice, integer
+from cointsel._data.input import build_sample
+from cointsel._parallel import Seed, block_size, map_blocks, split
+from cointsel._results.base import labelled
+from cointsel.simulation._process import VECMProcess
+from cointsel.simulation._results import MonteCarloResults
+from cointsel.simulation._studies import STUDIES, Outcomes, Study, own_study
+
+_DATA_KEYWORDS = (
+    "conditioning",
+    "exog",
+    "exog_coint",
+    "deterministic",
+    "seasons",
+    "first_season",
+)
+
+
+def _block(
+    size: int,
+    rng: np.random.Generator,
+    process: VECMProcess,
+    nobs: int,
+    burn: int,
+    columns: list[int],
+    study: Study,
+) -> Outcomes:
+    return study.run(process._draw(nobs, burn, size, rng)[..., columns], rng)
+
+
+def monte_carlo(
+    process: VECMProcess,
+    rule: str | Callable[[pd.DataFrame], Any],
+    nobs: int,
+    *,
+    reps: int = 1000,
+    burn: int = 0,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    progress: bool | None = None,
+    **options: Any,
+) -> MonteCarloResults:
+    """Count how often rules select each model, or tests reject.
+
+    Parameters
+    ----------
+    process : VECMProcess
+        What the samples are drawn from.
+    rule : str or callable
+        A built-in study, which runs in batches, with its own ``options``:
+
+        - ``"rank"``: the rules of ``rank_test``. ``signif``, ``drift``,
+          ``df_correction``, ``bootstrap``, ``bootstrap_reps=199``.
+        - ``"order"``: the rules of ``PICSelector``. ``maxlags``, ``short_run``, and
+          ``criteria`` to run only some.
+        - ``"weak_exogeneity"``, with ``variables``, and ``"restrictions"``, with
+          ``restrictions`` and ``maintained``: whether each test rejects. ``signif``,
+          ``bootstrap``, ``bootstrap_reps=199``, ``subset``.
+        - ``"irreducible"``: the sets found. ``test``, ``signif``, ``rule_of_thumb``,
+          ``max_size``.
+
+        Or a function from a sample, as a DataFrame, to an outcome that can be counted
+        or to a dict of outcomes by name.
+    nobs : int
+        The rows in each sample, those lost to lags included.
+    reps : int, default 1000
+        The number of samples.
+    burn : int, default 0
+        How many draws to discard before each sample.
+    rng, n_jobs, progress
+        As in :meth:`cointsel.PartialVECM.rank_test`.
+    **options
+        For a built-in study, also ``deterministic``, ``seasons``, ``conditioning`` (as
+        names) and ``exog``. ``k_ar_diff`` and ``coint_rank`` are by default the truth.
+
+    Returns
+    -------
+    MonteCarloResults
+        The frequencies with their standard errors.
+
+    Examples
+    --------
+    >>> from cointsel.simulation import VECMProcess, monte_carlo
+    >>> process = VECMProcess([-0.5, 0], [1, -1])
+    >>> study = monte_carlo(process, "rank", 100, deterministic="ci", rng=0)
+    >>> bool(study.frequencies.loc["pic", 1] > 0.9)
+    True
+    """
+    if not isinstance(process, VECMProcess):
+        raise ValueError(
+            "process must be a VECMProcess; VECMProcess.from_results takes a fitted "
+            "model."
+        )
+    nobs, reps, burn = (
+        integer("nobs", nobs, 1),
+        integer("reps", reps, 1),
+        integer("burn", burn),
+    )
+    settings = ", ".join(
+        f"{k}={v!r}" if np.ndim(np.array(v, object)) < 2 else f"{k}=..."
+        for k, v in options.items()
+    )
+    names, columns = process.names, list(range(len(process.names)))
+    if callable(rule):
+        if options:
+            raise TypeError(
+                f"A function takes no options, but got {', '.join(options)}. Use "
+                "functools.partial."
+            )
+        study, title = own_study(rule, process), getattr(rule, "__name__", "a function")
+    else:
+        title, data = (
+            choice("rule", rule, STUDIES),
+            {k: options.pop(k) for k in _DATA_KEYWORDS if k in options},
+        )
+        # One sample goes through the input rules, and stands for all.
+        sample = build_sample(
+            pd.DataFrame(
+                process.simulate(nobs, burn=burn, rng=0).to_numpy(),
+                columns=labelled(names),
+            ),
+            **data,
+        )
+        if not set(sample.series) <= set(names) or len(sample.levels) != nobs:
+            raise ValueError(
+                "In a study, conditioning holds names of the process's series, and "
+                "exog has nobs complete rows."
+            )
+        study, columns = (
+            STUDIES[title](sample, process, **options),
+            [names.index(n) for n in sample.series],
+        )
+
+    blocks = split(reps, block_size((nobs + burn) * study.width, study.most), rng)
+    work = partial(
+        _block, process=process, nobs=nobs, burn=burn, columns=columns, study=study
+    )
+    parts = list(
+        map_blocks(work, blocks, n_jobs=n_jobs, progress=progress, label="Monte Carlo")
+    )
+    outcomes = {
+        name: [
+            value
+            for part, (size, _) in zip(parts, blocks, strict=True)
+            for value in part.get(name, [None] * size)
+        ]
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+    return MonteCarloResults(
+        process, nobs, reps, title + (f" ({settings})" if settings else ""), outcomes
+    )

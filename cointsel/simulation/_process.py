@@ -1,0 +1,297 @@
+"""A cointegrated process to draw samples from."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core import shocks as draw
+from cointsel._core.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._core.system import System
+from cointsel._data.arguments import choice, integer
+from cointsel._data.state import Saved
+from cointsel._parallel import Seed, seed_sequence
+from cointsel._results.base import labelled
+from cointsel._results.fit.estimates import FitEstimates
+
+
+def _array(
+    name: str, value: Any, rows: int | None, columns: int | None = None
+) -> Array:
+    """Read a matrix; a vector is one column."""
+    array = np.array(value, float)
+    array = array.reshape(-1, 1) if array.ndim < 2 else array
+    wanted = tuple(
+        have if want is None else want
+        for have, want in zip(array.shape, (rows, columns), strict=False)
+    )
+    if array.shape != wanted or not np.isfinite(array).all():
+        raise ValueError(
+            f"{name} must be finite and of shape {wanted}, not {array.shape}."
+        )
+    return array
+
+
+class VECMProcess(Saved, tag="process"):
+    r"""A cointegrated process.
+
+    .. math::
+
+        \Delta X_t = \alpha \beta' X_{t-1} + \sum_{i=1}^{k} \Gamma_i \Delta X_{t-i}
+            + \mu + \delta t + e_t
+
+    Parameters
+    ----------
+    alpha, beta : array_like
+        N x r matrices, or vectors if r is 1. ``np.zeros((N, 0))`` gives rank 0.
+    gamma : array_like, optional
+        The lag matrices side by side (N x Nk), or a list of them.
+    sigma : array_like, optional
+        The covariance of the shocks; by default the identity.
+    const, trend : array_like, optional
+        :math:`\mu` and :math:`\delta`. For a restricted term pass ``alpha @ rho``.
+    start : array_like, optional
+        The k + 1 rows before the first draw, oldest first; by default zeros.
+    names : list, optional
+        The labels of the series; by default ``y1``, ``y2``, ....
+    shocks : {"gaussian", "student", "garch"}, default "gaussian"
+        Normal, multivariate t, or GARCH(1, 1) with constant conditional correlations.
+    df : float, default 5
+        The degrees of freedom of the t distribution; above 2.
+    garch : tuple, default (0.05, 0.94)
+        The coefficients of the squared shock and of the variance; they sum below 1.
+    check : bool, default True
+        Whether to refuse a process that breaks the I(1) conditions.
+
+    Examples
+    --------
+    >>> from cointsel.simulation import VECMProcess
+    >>> process = VECMProcess([-0.5, 0], [1, -1])
+    >>> process.roots.real.tolist()
+    [1.0, 0.5]
+    >>> process.simulate(100, rng=0).shape
+    (100, 2)
+    """
+
+    def __init__(
+        self,
+        alpha: Any,
+        beta: Any,
+        gamma: Any = None,
+        sigma: Any = None,
+        *,
+        const: Any = None,
+        trend: Any = None,
+        start: Any = None,
+        names: Sequence[Hashable] | None = None,
+        shocks: Literal["gaussian", "student", "garch"] = "gaussian",
+        df: float = 5,
+        garch: tuple[float, float] = (0.05, 0.94),
+        check: bool = True,
+    ) -> None:
+        alpha = _array("alpha", alpha, None)
+        n, rank = alpha.shape
+        beta = _array("beta", beta, n, rank)
+        gamma = np.empty((n, 0)) if gamma is None else gamma
+        gamma = _array(
+            "gamma", np.hstack(list(gamma)) if np.ndim(gamma) == 3 else gamma, n
+        )
+        if gamma.shape[1] % n:
+            raise ValueError(
+                f"gamma must have {n} columns for each lag, not {gamma.shape[1]} in "
+                "all."
+            )
+        sigma = np.eye(n) if sigma is None else _array("sigma", sigma, n, n)
+        size = np.sqrt(np.abs(sigma.diagonal())) + np.finfo(float).tiny
+        correlation = sigma / size / size[:, None]
+        if (
+            not np.allclose(correlation, correlation.T)
+            or np.linalg.eigvalsh(correlation)[0] < 1e-14
+        ):
+            raise ValueError("sigma must be symmetric and positive definite.")
+        phi = np.hstack(
+            [
+                np.zeros((n, 1)) if v is None else _array(name, v, n, 1)
+                for name, v in (("const", const), ("trend", trend))
+            ]
+        )
+        self._system, self._terms = (
+            System(alpha, beta, gamma, phi, sigma),
+            Terms("colo"),
+        )
+        order = self._system.order
+        self._start = (
+            np.zeros((order, n))
+            if start is None
+            else _array("start", np.atleast_2d(start), order, n)
+        )
+        self._names = (
+            tuple(f"y{i + 1}" for i in range(n)) if names is None else tuple(names)
+        )
+        if len(set(self._names)) != n or len(self._names) != n:
+            raise ValueError(f"names must hold {n} different labels.")
+        self._shocks = choice("shocks", shocks, ("gaussian", "student", "garch"))
+        if not 2 < df < np.inf:
+            raise ValueError(
+                f"df must be above 2 for the shocks to have a variance, not {df!r}."
+            )
+        if len(garch) != 2 or not (min(garch) >= 0 and sum(garch) < 1):
+            raise ValueError(
+                "garch must be two non-negative numbers with a sum below 1, not "
+                f"{garch!r}."
+            )
+        self._df, self._garch = df, tuple(garch)
+        if check and not self.is_i1:
+            raise ValueError(
+                f"The process is not I(1) with rank {rank}: besides the {n - rank} "
+                "unit roots it has a root of modulus "
+                f"{self._system.largest_free_root:.4f}. It is explosive or I(2), or "
+                "alpha or beta lacks full rank. Pass check=False to keep it."
+            )
+
+    @classmethod
+    def from_results(cls, results: Any, **options: Any) -> VECMProcess:
+        """Take the process that a fitted model describes, started where its data start.
+
+        A partial system is completed by its marginal model. Seasonals are kept.
+
+        Parameters
+        ----------
+        results : PartialVECMResults or ReducedRankVECMResults
+            The fitted model. Any ``exog`` and ``exog_coint`` are held at their means.
+        **options
+            ``shocks``, ``df``, ``garch``, ``check``, ``start`` and ``names``.
+
+        Returns
+        -------
+        VECMProcess
+            The process.
+        """
+        if not isinstance(results, FitEstimates):
+            raise ValueError(
+                f"results must be a fitted model, not {type(results).__name__}."
+            )
+        system, sample, n = results._system, results._sample, results._system.n_series
+        terms = sample.terms
+        options.setdefault("start", sample.levels[: system.order])
+        options.setdefault("names", sample.series)
+        process = cls(
+            system.alpha, system.beta[:n], system.gamma, system.sigma, **options
+        )
+        if sample.exog or sample.exog_coint:
+            warnings.warn(
+                "The process holds exog and exog_coint at their sample means.",
+                stacklevel=2,
+            )
+
+        # All but the seasonals is affine in time, so two rows a year apart give it.
+        year, first = max(terms.seasons, 1), terms.has("co")
+        exog, exog_coint = (
+            np.tile(a.mean(axis=0), (year + 2, 1)) if a.size else a
+            for a in (terms.exog, terms.exog_coint)
+        )
+        held = replace(terms, exog=exog, exog_coint=exog_coint)
+        process._terms = Terms("colo", terms.seasons, terms.first_season)
+        seasonal = system.phi[:, first : first + year - 1]
+        drift = (
+            system.drift(held, 1, year + 2)
+            - held.unrestricted(1, year + 2)[:, first : first + year - 1] @ seasonal.T
+        )
+        slope = (drift[-1] - drift[0]) / year
+        phi = np.column_stack([drift[0] - 2 * slope, seasonal, slope])
+        process._system = replace(process._system, phi=phi)
+        return process
+
+    def _parts(self) -> dict[str, Any]:
+        names = ("system", "terms", "start", "names", "shocks", "df", "garch")
+        return {name: getattr(self, f"_{name}") for name in names}
+
+    @classmethod
+    def _from_parts(cls, parts: dict[str, Any]) -> VECMProcess:
+        process = cls.__new__(cls)
+        vars(process).update({f"_{name}": value for name, value in parts.items()})
+        return process
+
+    @property
+    def names(self) -> list[Hashable]:
+        """The labels of the series."""
+        return list(self._names)
+
+    @property
+    def coint_rank(self) -> int:
+        """The number of relations."""
+        return self._system.alpha.shape[1]
+
+    @property
+    def k_ar_diff(self) -> int:
+        """The number of lagged differences."""
+        return self._system.order - 1
+
+    @property
+    def roots(self) -> Array:
+        """The companion matrix's eigenvalues, largest modulus first."""
+        return self._system.roots.copy()
+
+    @property
+    def is_i1(self) -> bool:
+        """Whether all roots but the N - r at 1 lie inside the unit circle."""
+        return bool(self._system.integrated_of_order_one)
+
+    def __repr__(self) -> str:
+        return (
+            f"<VECMProcess: {len(self._names)} series, coint_rank={self.coint_rank}, "
+            f"k_ar_diff={self.k_ar_diff}, {self._shocks} shocks>"
+        )
+
+    def _draw(self, nobs: int, burn: int, size: int, rng: np.random.Generator) -> Array:
+        """Draw ``(size, nobs, N)``."""
+        system, steps = self._system, nobs + burn
+        if self._shocks == "student":
+            forcing = draw.student(system.sigma, steps, size, rng, self._df)
+        elif self._shocks == "garch":
+            forcing = draw.garch(system.sigma, steps, size, rng, *self._garch)
+        else:
+            forcing = draw.gaussian(system.sigma, steps, size, rng)
+        forcing += system.drift(self._terms, system.order, system.order + steps)[
+            ..., None
+        ]
+        with np.errstate(over="ignore", invalid="ignore"):
+            x = system.recurse(self._start[..., None], forcing)[-nobs:]
+        if not np.isfinite(x[-1]).all():
+            raise ValueError(
+                "The process explodes beyond the range of floating point. Draw fewer "
+                "rows."
+            )
+        return np.moveaxis(x, -1, 0)
+
+    def simulate(
+        self, nobs: int, reps: int | None = None, *, burn: int = 0, rng: Seed = None
+    ) -> Any:
+        """Draw samples. The starting rows are not among them.
+
+        Parameters
+        ----------
+        nobs : int
+            The number of rows in a sample.
+        reps : int, optional
+            The number of samples; by default one, as a frame.
+        burn : int, default 0
+            How many draws to discard first.
+        rng : int or numpy.random.Generator, optional
+            The seed.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            One sample, or ``reps`` x ``nobs`` x N.
+        """
+        size = 1 if reps is None else integer("reps", reps, 1)
+        generator = np.random.default_rng(seed_sequence(rng))
+        x = self._draw(integer("nobs", nobs, 1), integer("burn", burn), size, generator)
+        return pd.DataFrame(x[0], columns=labelled(self._names)) if reps is None else x

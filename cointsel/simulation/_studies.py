@@ -1,0 +1,347 @@
+"""The built-in studies: each runs a family of rules on a batch of samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core import minimal
+from cointsel._core.bootstrap import (
+    Plan,
+    bootstrap_rank,
+    bootstrap_test,
+    ratio_experiment,
+)
+from cointsel._core.design import Design, Triangle
+from cointsel._core.estimation import Specification, estimate, likelihood_ratio
+from cointsel._core.linalg import Array
+from cointsel._core.ratio import ratio_pvalues
+from cointsel._core.restrictions import Restrictions
+from cointsel._core.selection import Search
+from cointsel._core.space import Space
+from cointsel._core.subset import subset_pvalue
+from cointsel._core.system import complete_system
+from cointsel._data import requests
+from cointsel._data.arguments import choice, integer, probability, resampling
+from cointsel._data.columns import positions
+from cointsel._data.hypotheses import check_feasible, read_restrictions
+from cointsel._data.reduction import default_maxlags, reduce_sample
+from cointsel._data.sample import Sample
+from cointsel._results import residual, rules
+from cointsel._results.base import labelled
+from cointsel._results.selection import as_order
+from cointsel.simulation._process import VECMProcess
+
+# Each rule's outcome in each sample; None where it has none.
+Outcomes = dict[Hashable, list[Any]]
+
+
+@dataclass(frozen=True)
+class Study:
+    """``run`` takes levels ``(samples, rows, N)``; ``width`` sizes its blocks."""
+
+    run: Callable[[Array, np.random.Generator], Outcomes]
+    width: int
+    most: int = 1000
+
+
+def _design(sample: Sample, process: VECMProcess, k_ar_diff: int | None) -> Design:
+    """Check the lag, by default the true one, on one sample."""
+    return reduce_sample(
+        sample, process.k_ar_diff if k_ar_diff is None else k_ar_diff
+    ).design
+
+
+def _rank(sample: Sample, process: VECMProcess, coint_rank: int | None) -> int:
+    rank = (
+        min(process.coint_rank, sample.n_modelled) if coint_rank is None else coint_rank
+    )
+    return integer("coint_rank", rank, 0, sample.n_modelled)
+
+
+def _plan(bootstrap: str | None, reps: int, signif: float) -> Plan | None:
+    plan = resampling(bootstrap, integer("bootstrap_reps", reps, 1), 0, 1, False)
+    if plan is not None:
+        requests.check_power(reps, signif)
+    return plan
+
+
+def _each(
+    triangle: Triangle, x: Array, plan: Plan, rng: np.random.Generator
+) -> Iterator[tuple[Triangle, Array, Plan]]:
+    """Go through a batch, for rules that batch their own resampling."""
+    return ((triangle[i], x[i], replace(plan, rng=rng)) for i in range(len(x)))
+
+
+def _bootstrap_rank(
+    triangle: Triangle, x: Array, plan: Plan, signif: float
+) -> int | None:
+    for rank in range(triangle.design.n_modelled):
+        pvalue = bootstrap_rank(triangle, x, [rank], plan).pvalue[0]
+        if not pvalue <= signif:
+            return None if np.isnan(pvalue) else rank
+    return triangle.design.n_modelled
+
+
+def rank_study(
+    sample: Sample,
+    process: VECMProcess,
+    *,
+    k_ar_diff: int | None = None,
+    signif: float = 0.05,
+    drift: bool | None = None,
+    df_correction: bool = False,
+    bootstrap: str | None = None,
+    bootstrap_reps: int = 199,
+) -> Study:
+    """Select the rank by every rule of ``rank_test``."""
+    design, signif = _design(sample, process, k_ar_diff), probability("signif", signif)
+    plan = _plan(bootstrap, bootstrap_reps, signif)
+
+    def run(x: Array, rng: np.random.Generator) -> Outcomes:
+        triangle = design.reduce(x, simulated=True)
+        ranks = rules.select_ranks(triangle, signif, drift, df_correction)
+        outcomes: Outcomes = {rule: rank.tolist() for rule, rank in ranks.items()}
+        if plan is not None:
+            outcomes["bootstrap"] = [
+                _bootstrap_rank(*one, signif) for one in _each(triangle, x, plan, rng)
+            ]
+        return outcomes
+
+    return Study(run, design.width, 1000 if plan is None else 20)
+
+
+def order_study(
+    sample: Sample,
+    process: VECMProcess,
+    *,
+    maxlags: int | None = None,
+    short_run: bool = False,
+    criteria: Any = None,
+) -> Study:
+    """Select the lag and the ranks by every rule of ``PICSelector``."""
+    if maxlags is None:
+        maxlags = default_maxlags(sample.design(0), len(sample.levels), None)
+    largest = reduce_sample(sample, maxlags, "maxlags")
+    design, critical = largest.design, rules.critical_values(largest.design, "trace")
+    available = Search(largest, bool(short_run), critical).rules
+    wanted = (
+        available
+        if criteria is None
+        else [criteria]
+        if isinstance(criteria, str)
+        else criteria
+    )
+    names = [choice("criteria", name, available) for name in wanted]
+
+    def run(x: Array, rng: np.random.Generator) -> Outcomes:
+        search = Search(design.reduce(x, simulated=True), bool(short_run), critical)
+        return {
+            rule: [as_order(search, rule, row) for row in search.choose(rule).tolist()]
+            for rule in names
+        }
+
+    return Study(run, design.width, 250 if short_run else 1000)
+
+
+def _ratio_study(
+    design: Design,
+    restrictions: Restrictions,
+    maintained: Restrictions | None,
+    *,
+    signif: float = 0.05,
+    bootstrap: str | None = None,
+    bootstrap_reps: int = 199,
+    subset: bool | str = False,
+) -> Study:
+    rank, signif = restrictions.rank, probability("signif", signif)
+    both = check_feasible(
+        restrictions if maintained is None else maintained & restrictions
+    )
+    null, alternative = (
+        Specification(rank, None, both),
+        Specification(rank, None, maintained),
+    )
+    df, plan = (
+        alternative.n_params(design) - null.n_params(design),
+        _plan(bootstrap, bootstrap_reps, signif),
+    )
+    if not df:
+        raise ValueError(
+            "These restrictions only normalise or identify, so there is nothing to "
+            "test."
+        )
+    criterion = requests.subset_criterion(subset, restrictions, df) if subset else None
+
+    def resampled(triangle: Triangle, x: Array, plan: Plan, statistic: float) -> float:
+        experiment = ratio_experiment(
+            complete_system(triangle, estimate(triangle, null)), null, alternative
+        )
+        return bootstrap_test(
+            triangle, x, [experiment], np.array([statistic]), plan
+        ).pvalue[0]
+
+    def run(x: Array, rng: np.random.Generator) -> Outcomes:
+        triangle = design.reduce(x, simulated=True)
+        statistic = likelihood_ratio(triangle, null, alternative)
+        pvalues = ratio_pvalues(statistic, df, triangle, rank)
+        if plan is not None:
+            samples = zip(_each(triangle, x, plan, rng), statistic, strict=True)
+            pvalues["bootstrap"] = np.array(
+                [np.nan if np.isnan(lr) else resampled(*one, lr) for one, lr in samples]
+            )
+        if criterion:
+            beta = estimate(triangle, alternative).beta
+            pvalues["subset"] = subset_pvalue(
+                triangle, beta, restrictions.alpha_equations.rows, criterion
+            )
+        return {
+            name: [None if np.isnan(p) else p <= signif for p in values.tolist()]
+            for name, values in pvalues.items()
+        }
+
+    return Study(run, design.width, 1000 if plan is None and both.common else 20)
+
+
+def exogeneity_study(
+    sample: Sample,
+    process: VECMProcess,
+    *,
+    variables: Any,
+    k_ar_diff: int | None = None,
+    coint_rank: int | None = None,
+    **test: Any,
+) -> Study:
+    """Test weak exogeneity by every test of ``WeakExogeneityTest``."""
+    design, rank = (
+        _design(sample, process, k_ar_diff),
+        _rank(sample, process, coint_rank),
+    )
+    tested = np.array(positions(variables, sample.modelled, "variables"), int)
+    requests.check_exogeneity(rank, design.n_modelled, len(tested))
+    free = Restrictions.none(rank, design.n_modelled, design.n_levels)
+    return _ratio_study(design, free.without_loadings(tested), None, **test)
+
+
+def restriction_study(
+    sample: Sample,
+    process: VECMProcess,
+    *,
+    restrictions: Any,
+    maintained: Any = None,
+    k_ar_diff: int | None = None,
+    coint_rank: int | None = None,
+    **test: Any,
+) -> Study:
+    """Test restrictions by every test of ``test_restrictions``."""
+    design, rank = (
+        _design(sample, process, k_ar_diff),
+        _rank(sample, process, coint_rank),
+    )
+    if maintained is not None:
+        maintained = check_feasible(read_restrictions(maintained, sample, rank))
+    return _ratio_study(
+        design, read_restrictions(restrictions, sample, rank), maintained, **test
+    )
+
+
+def irreducible_study(
+    sample: Sample,
+    process: VECMProcess,
+    *,
+    k_ar_diff: int | None = None,
+    coint_rank: int | None = None,
+    test: str = "wald",
+    signif: float = 0.01,
+    rule_of_thumb: bool = False,
+    max_size: int | None = None,
+) -> Study:
+    """Search for the irreducible sets as ``IrreducibleVectors`` does."""
+    design, n, signif = (
+        _design(sample, process, k_ar_diff),
+        len(sample.series),
+        probability("signif", signif),
+    )
+    rank = None if test == "residual" else _rank(sample, process, coint_rank)
+    size, trend = (
+        requests.search_size(n, rank, test, rule_of_thumb, max_size),
+        residual.trend_order(sample.terms),
+    )
+
+    def found(trials: list[minimal.Trial], *which: int) -> tuple[Any, ...]:
+        rows = (
+            row
+            for trial in trials
+            for row in trial.members[trial.accepted[which]].tolist()
+        )
+        return tuple(tuple(sample.series[i] for i in row) for row in rows)
+
+    def run(x: Array, rng: np.random.Generator) -> Outcomes:
+        if rank is None:
+            return {
+                test: [
+                    found(
+                        minimal.search(
+                            residual.residual_test(one, trend, signif), n, size
+                        )
+                    )
+                    for one in x
+                ]
+            }
+        triangle = design.reduce(x, simulated=True)
+        space = Space(triangle.long_run, rank, triangle.scale, triangle.nobs)
+        trials = minimal.search(
+            minimal.system_test(space, test, signif, rule_of_thumb), n, size, (len(x),)
+        )
+        return {test: [found(trials, i) for i in range(len(x))]}
+
+    return Study(run, design.width, {"wald": 250, "lr": 50, "residual": 5}[test])
+
+
+def _own_rule(
+    x: Array,
+    rng: np.random.Generator,
+    rule: Callable[[pd.DataFrame], Any],
+    names: list[Hashable],
+) -> Outcomes:
+    outcomes: Outcomes = {}
+    for i, sample in enumerate(x):
+        result = rule(pd.DataFrame(sample, columns=labelled(names)))
+        named = (
+            result
+            if isinstance(result, Mapping)
+            else {getattr(rule, "__name__", "rule").strip("<>"): result}
+        )
+        for name, value in named.items():
+            value = value.item() if isinstance(value, np.generic) else value
+            if not isinstance(value, Hashable):
+                raise ValueError(
+                    f"The rule returned a {type(value).__name__}, which cannot be "
+                    "counted. Return a number, a bool, a string or a tuple, or a dict "
+                    "of those."
+                )
+            outcomes.setdefault(name, [None] * len(x))[i] = (
+                None if value != value else value
+            )
+    return outcomes
+
+
+def own_study(rule: Callable[[pd.DataFrame], Any], process: VECMProcess) -> Study:
+    """Apply a user's function to each sample."""
+    return Study(
+        partial(_own_rule, rule=rule, names=process.names), len(process.names), 20
+    )
+
+
+STUDIES: dict[str, Callable[..., Study]] = {
+    "rank": rank_study,
+    "order": order_study,
+    "weak_exogeneity": exogeneity_study,
+    "restrictions": restriction_study,
+    "irreducible": irreducible_study,
+}

@@ -1,6 +1,8 @@
 """Lags, rank, conditioning and relations of cointegrated VARs."""
 
 from cointsel import datasets, simulation
+from cointsel._analysis.report import Report
+from cointsel._analysis.workflow import analyze
 from cointsel._data.files import read_data
 from cointsel._data.order import Order
 from cointsel._data.state import load, restore
@@ -38,6 +40,7 @@ __all__ = [
     "RankTestResults",
     "ReducedRankVECM",
     "ReducedRankVECMResults",
+    "Report",
     "RestrictionTestResults",
     "SelectionResults",
     "ShortRunRankTestResults",
@@ -45,6 +48,7 @@ __all__ = [
     "VarianceDecomposition",
     "WeakExogeneityTest",
     "__version__",
+    "analyze",
     "critical_value",
     "datasets",
     "evaluate_forecasts",

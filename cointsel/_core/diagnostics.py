@@ -172,11 +172,12 @@ def doornik_hansen(u: Array) -> Diagnostic:
 
 
 def arch(u: Array, lags: int) -> Diagnostic:
-    """Test for multivariate ARCH (Lütkepohl 2005, section 16.5)."""
-    w = _whiten(u)
+    """Test for multivariate ARCH (Lütkepohl 2005, section 16.5).
+
+    The products before the sample count as zero, as they do in gretl.
+    """
+    w, nobs = _whiten(u), u.shape[-2]
     rows, columns = np.tril_indices(u.shape[-1])
     products = w[..., rows] * w[..., columns]
-    nobs = u.shape[-2] - lags
-    past = _lagged(products, lags)[..., lags:, :]
-    odds = regress(products[..., lags:, :], past, np.ones((nobs, 1))).odds
+    odds = regress(products, _lagged(products, lags), np.ones((nobs, 1))).odds
     return Diagnostic(nobs * (odds / (1 + odds)).sum(axis=-1), lags * len(rows) ** 2)

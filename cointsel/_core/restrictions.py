@@ -205,6 +205,12 @@ class Restrictions:
             self.rank * len(self.alpha_hull.rows),
         )
 
+    @property
+    def fills_hulls(self) -> bool:
+        """Whether, beyond what all relations share, the equations only identify."""
+        rank, sizes = self.rank, len(self.beta_hull.rows) + len(self.alpha_hull.rows)
+        return self.common or self.n_params == rank * (sizes - rank)
+
     def impose(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
         """Rescale a solution from ``beta_span`` so that the equations hold exactly."""
         rows = self.beta_equations.rows

@@ -65,7 +65,7 @@ def restricted_log_det(
     full: Regression, restrictions: Restrictions, start: Array | None = None
 ) -> Array:
     """Return the least ``ln|U'U|``, or NaN where the iteration did not settle."""
-    if restrictions.common:
+    if restrictions.fills_hulls:
         inner, rest = _within_hulls(full, restrictions)
         return inner.log_dets[..., restrictions.rank] + rest
     solution = restricted_long_run(full, restrictions, start)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -67,6 +68,10 @@ class Sample:
             f"L{i + 1}.D.{name}" for i in range(k_ar_diff) for name in self.series
         ]
         return (*map(self.unused, names), *self.exog, *map(self.unused, changes))
+
+    def with_terms(self, **changes: Any) -> Sample:
+        """Replace some of the terms."""
+        return replace(self, terms=replace(self.terms, **changes))
 
     def head(self, rows: int) -> Sample:
         """Keep the first rows."""

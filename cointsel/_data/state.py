@@ -12,8 +12,6 @@ import contextlib
 import dataclasses
 import os
 import pickle
-import uuid
-from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -29,6 +27,7 @@ from cointsel._core.system import System
 from cointsel._data.formula import Formula
 from cointsel._data.order import Order
 from cointsel._data.sample import Sample
+from cointsel._data.writing import whole_file
 from cointsel._version import __version__
 
 FORMAT_VERSION = 1
@@ -211,29 +210,6 @@ def restore(state: dict[str, Any]) -> Any:
 
 
 restore.__module__ = "cointsel"
-
-
-@contextlib.contextmanager
-def whole_file(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """Open a file that appears complete, or else leaves the old one as it was."""
-    target = Path(path).expanduser().resolve()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"The folder {target.parent} does not exist.")
-    if target.is_dir():
-        raise IsADirectoryError(f"{target} is a folder, not a file.")
-    if target.exists() and not target.is_file():  # a device or pipe cannot be replaced
-        with target.open("wb") as stream:
-            yield stream
-        return
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            yield file
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 class Saved:

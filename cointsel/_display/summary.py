@@ -5,10 +5,7 @@ statsmodels' own renderers pass a user's names through as markup, so each is rep
 
 from __future__ import annotations
 
-import csv
 import html
-import io
-import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -17,26 +14,13 @@ from typing import Any
 from statsmodels.iolib.summary import Summary as BaseSummary
 from statsmodels.iolib.table import SimpleTable
 
+from cointsel._display.escaping import NO_MATH, csv_rows, latex, one_line
+
 WIDTH = 88
-_LATEX = str.maketrans(
-    {char: "\\" + char for char in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-    }
-)
 _TABLE_STYLE = "margin:0 0 1.2em;font-variant-numeric:tabular-nums"
 _CAPTION_STYLE = (
     "caption-side:top;text-align:left;font-weight:bold;color:inherit;white-space:nowrap"
 )
-_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[ *A-Z]*|-")
 
 
 def _width(text: str) -> int:
@@ -45,26 +29,6 @@ def _width(text: str) -> int:
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text
     )
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running a cell as a formula."""
-    text = text.strip()
-    return (
-        "'" + text
-        if text[:1] in tuple("=+-@") and not _NUMBER.fullmatch(text)
-        else text
-    )
-
-
-def _csv(rows: Iterable[Sequence[str]]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-    return out.getvalue()
-
-
-def _one_line(cell: Any) -> str:
-    return re.sub(r"[\x00-\x1f\x7f]", " ", str(cell))
 
 
 class Table(SimpleTable):
@@ -82,10 +46,10 @@ class Table(SimpleTable):
         align: str = "lr",
         group: int = 1,
     ) -> None:
-        self._header = [] if header is None else [[_one_line(cell) for cell in header]]
-        self._body = [[_one_line(cell) for cell in row] for row in rows]
+        self._header = [] if header is None else [[one_line(cell) for cell in header]]
+        self._body = [[one_line(cell) for cell in row] for row in rows]
         cells = self._header + self._body
-        super().__init__(cells, title=_one_line(title))
+        super().__init__(cells, title=one_line(title))
         self._align, self._group = align.ljust(len(cells[0]), align[-1]), group
 
     def _folds(self, widths: list[int]) -> list[list[int]]:
@@ -153,13 +117,12 @@ class Table(SimpleTable):
 
         def rows(block: list[list[str]]) -> list[str]:
             lines = [
-                " & ".join(c.strip().translate(_LATEX) for c in row) + r" \\"
-                for row in block
+                " & ".join(latex(c.strip()) for c in row) + r" \\" for row in block
             ]
             return [*lines, r"\hline"] if lines else []
 
         lines = [
-            rf"\textbf{{{self.title.translate(_LATEX)}}}\par\nopagebreak",
+            rf"\textbf{{{latex(self.title)}}}\par\nopagebreak",
             rf"\begin{{tabular}}{{{self._align[: len(self[0])]}}}",
             r"\hline",
             *rows(self._header),
@@ -172,23 +135,16 @@ class Table(SimpleTable):
 
     def as_csv(self, **_: Any) -> str:
         """Render for a spreadsheet."""
-        return _csv([[self.title], *self._header, *self._body])
+        return csv_rows([[self.title], *self._header, *self._body])
 
 
 class Summary(BaseSummary):
-    """Opening sentences, tables, closing notes and, perhaps, lines of code."""
+    """Tables, followed by notes."""
 
-    def __init__(
-        self,
-        tables: Iterable[Table],
-        notes: Iterable[str] = (),
-        opening: Iterable[str] = (),
-        code: str = "",
-    ) -> None:
+    def __init__(self, tables: Iterable[Table], notes: Iterable[str] = ()) -> None:
         super().__init__()
         self.tables = list(tables)
-        self.add_extra_txt([_one_line(note) for note in dict.fromkeys(notes)])
-        self._opening, self._code = [_one_line(line) for line in opening], code
+        self.add_extra_txt([one_line(note) for note in dict.fromkeys(notes)])
 
     @property
     def notes(self) -> list[str]:
@@ -200,69 +156,26 @@ class Summary(BaseSummary):
 
     def as_text(self) -> str:
         """Render for a terminal."""
-        opening, notes = (
-            "\n".join(
-                textwrap.fill(
-                    line,
-                    WIDTH,
-                    initial_indent="- ",
-                    subsequent_indent="  ",
-                    break_on_hyphens=False,
-                )
-                for line in lines
-            )
-            for lines in (self._opening, self.notes)
-        )
-        parts = [
-            opening,
-            *(table.as_text() for table in self.tables),
-            notes,
-            self._code,
-        ]
-        return "\n\n".join(filter(None, parts))
+        wrapper = textwrap.TextWrapper(WIDTH, "- ", "  ", break_on_hyphens=False)
+        notes = "\n".join(map(wrapper.fill, self.notes))
+        return "\n\n".join(filter(None, [*(t.as_text() for t in self.tables), notes]))
 
     def as_html(self) -> str:
         """Render for a notebook or a page."""
-        opening, notes = (
-            '<ul style="max-width:50em">'
-            + "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-            + "</ul>"
-            if lines
-            else ""
-            for lines in (self._opening, self.notes)
-        )
-        code = self._code and f"<pre>{html.escape(self._code)}</pre>"
-        parts = [opening, *(table.as_html() for table in self.tables), notes, code]
-        # The classes keep MathJax from reading the text between two $ as a formula.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">\n'
-            + "\n".join(filter(None, parts))
-            + "\n</div>"
-        )
+        items = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        notes = items and f'<ul style="max-width:50em">{items}</ul>'
+        parts = "\n".join([*(table.as_html() for table in self.tables), notes])
+        return f'<div class="{NO_MATH}">\n{parts}\n</div>'
 
     def as_latex(self) -> str:
         """Render for LaTeX."""
-        opening, notes = (
-            [rf"\noindent {line.translate(_LATEX)}" for line in lines]
-            for lines in (self._opening, self.notes)
-        )
-        code = [
-            rf"\noindent\texttt{{{line.translate(_LATEX)}}}"
-            for line in self._code.splitlines()
-        ]
-        return "\n\n".join(
-            [*opening, *(t.as_latex_tabular() for t in self.tables), *notes, *code]
-        )
+        notes = (rf"\noindent {latex(note)}" for note in self.notes)
+        return "\n\n".join([*(t.as_latex_tabular() for t in self.tables), *notes])
 
     def _repr_latex_(self) -> None:
         """Leave notebooks to the HTML, since MathJax cannot set a tabular."""
 
     def as_csv(self) -> str:
         """Render for a spreadsheet."""
-        opening, closing = (
-            _csv([line] for line in lines)
-            for lines in (self._opening, self.notes + self._code.splitlines())
-        )
-        return "\n".join(
-            filter(None, [opening, *(t.as_csv() for t in self.tables), closing])
-        )
+        notes = csv_rows([note] for note in self.notes)
+        return "\n".join(filter(None, [*(t.as_csv() for t in self.tables), notes]))

@@ -313,7 +313,9 @@ class IrreducibleResults(Result, tag="irreducible"):
             "status",
         ]
         return [
-            Table("Irreducible relations", None, equations, "l"),
+            Table(
+                "Irreducible relations, up to a stationary error", None, equations, "l"
+            ),
             Table("Tests of the relations", header, rows, "lrrrrl"),
         ]
 

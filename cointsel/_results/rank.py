@@ -100,10 +100,10 @@ class RankTestResults(Result, tag="rank_test"):
             "rank",
             "eigenvalue",
             "trace ",
-            "critical",
+            "crit.",
             "p-value",
-            "max. eig. ",
-            "critical",
+            "max eig ",
+            "crit.",
             "p-value",
         ]
         rows = []

@@ -130,7 +130,7 @@ class FitChecking(FitInference):
                 arch_lags,
                 1,
                 1,
-                (nobs - products - 2) // (products + 1),
+                (nobs - products - 2) // products,
                 lambda h: diagnostics.arch(resid, h),
             ),
         }

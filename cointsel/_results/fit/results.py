@@ -69,7 +69,7 @@ class FittedVECM(FitChecking, FitDynamics, FitForecasting, FitTesting):
             ]
         return [f"beta is normalised on {names}."] * (rows != list(range(rank)))
 
-    def _model_notes(self) -> list[str]:
+    def _model_doubts(self) -> list[str]:
         notes = [
             *self._normalisation_notes(),
             *self._ceiling_note(self.coint_rank, "The rank"),
@@ -89,6 +89,10 @@ class FittedVECM(FitChecking, FitDynamics, FitForecasting, FitTesting):
                 f"{self._system.largest_free_root:.3f}, so standard errors and "
                 "forecasts are unreliable. Reconsider the rank."
             )
+        return notes
+
+    def _model_notes(self) -> list[str]:
+        notes = self._model_doubts()
         if self._sample.conditioning and self.coint_rank:
             notes.append(
                 "The standard errors of beta assume that the conditioning variables "

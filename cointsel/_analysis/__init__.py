@@ -1,0 +1,1 @@
+"""The whole specification, from data to a report."""

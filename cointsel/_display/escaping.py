@@ -1,0 +1,54 @@
+"""Keep a user's text as text in every output format."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+# These classes keep MathJax from reading the text between two $ as a formula.
+NO_MATH = "tex2jax_ignore mathjax_ignore"
+_LATEX = str.maketrans(
+    {char: "\\" + char for char in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[ *A-Z]*|-")
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from running a cell as a formula."""
+    text = text.strip()
+    return (
+        "'" + text
+        if text[:1] in tuple("=+-@") and not _NUMBER.fullmatch(text)
+        else text
+    )
+
+
+def csv_rows(rows: Iterable[Sequence[str]]) -> str:
+    """Write rows of CSV."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    return out.getvalue()
+
+
+def one_line(cell: Any) -> str:
+    """Replace line breaks and terminal controls by spaces."""
+    return re.sub(r"[\x00-\x1f\x7f]", " ", str(cell))
+
+
+def latex(text: str) -> str:
+    """Escape text for LaTeX."""
+    return text.translate(_LATEX)

@@ -74,8 +74,11 @@ def _count(word: str) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="cointsel",
-        usage="cointsel FILE [FORMULA] [options]\n       cointsel --example NAME [FORMULA] [options]",
-        description="Choose the lag and the rank of a cointegrated VAR, fit it, and report on it.",
+        usage="cointsel (FILE | --example NAME) [FORMULA] [options]",
+        description=(
+            "Choose the lag and the rank of a cointegrated VAR, fit it, and report on "
+            "it."
+        ),
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -86,7 +89,10 @@ def _parser() -> argparse.ArgumentParser:
         "formula",
         nargs="?",
         metavar="FORMULA",
-        help='"modelled ~ conditioning", as in "m + y ~ r"; by default all columns are modelled',
+        help=(
+            '"modelled ~ conditioning", as in "m + y ~ r"; by default all columns are '
+            "modelled"
+        ),
     )
     add("--example", choices=_EXAMPLES, help="use a bundled data set in place of FILE")
     add(
@@ -119,7 +125,10 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--deterministic",
         metavar="CASE",
-        help="n; ci or co for a constant inside or outside the relations; coli or colo to add a trend (default: tested)",
+        help=(
+            "n; ci or co for a constant inside or outside the relations; coli or colo "
+            "to add a trend (default: tested)"
+        ),
     )
     add(
         "--seasons",
@@ -230,7 +239,8 @@ def _load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
             if (value := getattr(args, name)) is not None
         }
         data = read_data(args.file, **options)
-        code = f"data = cointsel.read_data({args.file!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
+        keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+        code = f"data = cointsel.read_data({args.file!r}{keywords})"
     start, end = _bound(data, "--start", args.start), _bound(data, "--end", args.end)
     if (start, end) != (None, None):
         span = f"{show(data.index[0])} to {show(data.index[-1])}"
@@ -265,7 +275,7 @@ def _run(args: argparse.Namespace) -> Report:
             raise ValueError("--html names the data file, which it would overwrite.")
     data, loading = _load(args)
     seasons = _EXAMPLES.get(args.example) if args.seasons is None else args.seasons
-    keywords = {
+    keywords: dict[str, Any] = {
         name: value
         for name, value in (("seasons", seasons), ("exog", args.exog))
         if value

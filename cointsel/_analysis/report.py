@@ -117,11 +117,10 @@ class Report(Result, tag="report"):
                 if len(sets) <= 6
                 else f"{', '.join(sets[:5])} and {len(sets) - 5} more"
             )
-            findings.append(
-                "The smallest "
-                f"{'set that cointegrates is' if len(sets) == 1 else 'sets that cointegrate are'} "
-                f"{listed}."
+            verb = (
+                "sets that cointegrate are" if sets[1:] else "set that cointegrates is"
             )
+            findings.append(f"The smallest {verb} {listed}.")
             findings += found._doubts()
         if (test := self.weak_exogeneity) is None:
             return findings

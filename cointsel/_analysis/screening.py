@@ -1,4 +1,4 @@
-"""Questions about the data that come before a model: its terms, and the series' order."""
+"""Questions that come before a model: its terms, and each series' integration."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def _unit_root_pvalue(x: np.ndarray, regression: str) -> float:
 
 
 def integration_doubts(sample: Sample) -> list[str]:
-    """Name the series that look stationary or I(2), by augmented Dickey-Fuller tests."""
+    """Name the series that look stationary or I(2), by Dickey-Fuller tests."""
     trend = bool(sample.terms.has("co", "li", "lo"))
     stationary, twice = [], []
     for name, x in zip(sample.series, sample.levels.T, strict=True):

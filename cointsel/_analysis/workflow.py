@@ -45,7 +45,8 @@ def _code(formula: str | None, keywords: dict[str, Any]) -> str:
         else ("PartialVECM.from_formula", [repr(formula), "data"])
     )
     arguments = "".join(f"    {argument},\n" for argument in first + given)
-    return f"import cointsel\n\nmodel = cointsel.{call}(\n{arguments})\nresults = model.fit()"
+    model = f"model = cointsel.{call}(\n{arguments})"
+    return f"import cointsel\n\n{model}\nresults = model.fit()"
 
 
 def _order(

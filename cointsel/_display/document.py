@@ -54,7 +54,7 @@ class Document(Summary):
         )
 
     def as_html(self, images: Mapping[str, Mapping[str, str]] | None = None) -> str:
-        """Render for a notebook; ``images`` maps a title to descriptions and sources."""
+        """Render for a notebook; ``images`` holds each title's images by name."""
         bodies = {title: part.as_html() for title, part in self._sections.items()}
         for title, figures in (images or {}).items():
             for description, source in figures.items():

@@ -27,7 +27,7 @@ def estimates_table(
             cell = f"({text.number(error)})" if error else ""
             if cell and critical is not None:
                 cell = text.marked(cell, abs(value) > critical * error)
-            cells += [text.number(value), cell]
+            cells += [text.number(value, error), cell]
         body.append(cells)
     header = ["", *(cell for name in columns for cell in (name, ""))]
     return Table(title, header, body, group=2)

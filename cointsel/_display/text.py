@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from typing import Any
 
 
-def number(value: float, decimals: int = 4) -> str:
+def number(value: float, stderr: float = 0) -> str:
     """Write a coefficient without hiding a small one as 0.0000."""
     if math.isnan(value):
         return "n/a"
-    if value == 0 or 10.0 ** (1 - decimals) <= abs(value) < 1e6:
-        return f"{value + 0.0:.{decimals}f}"
+    if value == 0 or 1e-3 <= max(abs(value), stderr) < 1e6:
+        return fixed(value, 4)
     return f"{value:.2e}"
 
 

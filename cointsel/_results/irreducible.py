@@ -270,6 +270,12 @@ class IrreducibleResults(Result, tag="irreducible"):
                 "The residual test accepts a set when it rejects a unit root. It has "
                 "low power, and uses no lags, seasonals or exog."
             )
+        elif len(self._sets):
+            notes.append(
+                "The standard errors come by the delta method and allow for the "
+                "estimated loadings, so in short samples they exceed those of a "
+                "fitted model."
+            )
         if len(self._sets) > _SHOWN:
             notes.append(
                 f"The first {_SHOWN} of {len(self._sets)} relations are shown; .table "

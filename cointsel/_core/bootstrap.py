@@ -62,14 +62,18 @@ def resample(
     order, rows = system.order, len(x)
     residuals = system.residuals(design.terms, x)
     residuals -= residuals.mean(axis=0)
+    paths = np.empty((*x.shape, size))
+    paths[:order], shocks = x[:order, :, None], paths[order:]
     if scheme == "iid":
+        by_series = np.ascontiguousarray(residuals.T)
         picks = rng.integers(len(residuals), size=(len(residuals), size))
-        shocks = residuals.T.take(picks, axis=1).swapaxes(0, 1)
+        for shock, pick in zip(shocks, picks, strict=True):
+            by_series.take(pick, axis=1, out=shock, mode="clip")
     else:
         signs = 2.0 * rng.integers(2, size=(len(residuals), 1, size)) - 1
-        shocks = residuals[..., None] * signs
+        np.multiply(residuals[..., None], signs, out=shocks)
     shocks += system.drift(design.terms, order, rows)[..., None]
-    return np.moveaxis(system.recurse(x[:order, :, None], shocks), -1, 0)
+    return np.moveaxis(system.recurse(paths), -1, 0)
 
 
 def _evaluate(experiment: Experiment, triangle: Triangle) -> Array:
@@ -98,10 +102,14 @@ def _block(
         for draws, experiment in zip(out, experiments, strict=True):
             samples = resample(design, x, experiment.system, scheme, size, rng)
             triangle = design.reduce(samples, simulated=True)
-            pivots, sizes = diagonal(triangle.r), np.abs(triangle.r).max(axis=-2)
-            usable = (np.abs(pivots) > 1e-14 * sizes).all(axis=-1)
+            # A sample that overflowed, or that repeats a few residuals, has no fit.
+            pivots = diagonal(triangle.r) ** 2
+            sizes = np.einsum("bij,bij->bj", triangle.r, triangle.r)
+            usable = (pivots > 1e-28 * sizes).all(axis=-1)
             if usable.any():
-                draws[usable] = _evaluate(experiment, triangle[usable])
+                draws[usable] = _evaluate(
+                    experiment, triangle if usable.all() else triangle[usable]
+                )
     return out
 
 
@@ -110,7 +118,7 @@ def replicate(
 ) -> Array:
     """Return ``(experiments, reps, ...)`` statistics, NaN where a draw failed."""
     # Switching holds a Jacobian for every draw, which can outweigh the sample.
-    numbers = len(x) * design.width + 8 * (design.n_levels * design.n_modelled) ** 2
+    numbers = x.size + design.width**2 + 4 * (design.n_levels * design.n_modelled) ** 2
     blocks = split(plan.reps, block_size(numbers), plan.rng)
     work = partial(
         _block, design=design, x=x, experiments=experiments, scheme=plan.scheme

@@ -13,10 +13,18 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dtpqrt
 
-from cointsel._core.linalg import Array, join, tr, triangularize
+from cointsel._core.linalg import (
+    Array,
+    cholesky_if_accurate,
+    join,
+    lower_moments,
+    tr,
+    triangularize,
+)
 from cointsel._core.regression import Regression, regress
 
 _BLOCK_ROWS = 1024
+_CACHED_NUMBERS = 2**16
 
 
 def _no_columns() -> Array:
@@ -116,35 +124,57 @@ class Design:
         """The number of columns, which is also the least number of fitted rows."""
         return self.changes.stop
 
-    def matrix(self, x: Array, start: int, stop: int) -> Array:
-        """Return the columns for rows ``start:stop`` of levels ``(..., rows, N)``."""
-        k, n, rows = self.k_ar_diff, self.n_series, stop - start
-        # Time runs fastest, so that every column is one contiguous copy.
-        level = np.ascontiguousarray(tr(x[..., start - k - 1 : stop, :]))
-        change = level[..., 1:] - level[..., :-1]
-        out = np.empty((*x.shape[:-2], self.width, rows))
+    def _empty(self, batch: tuple[int, ...], start: int, stop: int) -> Array:
+        """Return the columns as rows, with only the terms filled in."""
+        out, n = np.empty((*batch, self.width, stop - start)), self.n_series
         out[..., : self.conditioning.start, :] = self.terms.unrestricted(start, stop).T
-        out[..., self.conditioning, :] = change[..., self.n_modelled :, k:]
+        out[..., self.levels, :][..., n:, :] = self.terms.restricted(start, stop).T
+        return out
+
+    def _fill(self, out: Array, x: Array) -> Array:
+        """Add the series, whose levels ``x`` begin with the presample."""
+        k, n = self.k_ar_diff, self.n_series
+        # Time runs fastest, so that every column is one contiguous copy.
+        level = np.ascontiguousarray(tr(x))
+        change = np.empty_like(level)
+        np.subtract(level.ravel()[1:], level.ravel()[:-1], out=change.ravel()[1:])
+        out[..., self.conditioning, :] = change[..., self.n_modelled :, k + 1 :]
         for i in range(k):
             first = self.lags.start + i * n
-            out[..., first : first + n, :] = change[..., k - i - 1 : -i - 1]
-        first = self.levels.start
-        out[..., first : first + n, :] = level[..., k:-1]
-        out[..., first + n : self.levels.stop, :] = self.terms.restricted(start, stop).T
-        out[..., self.changes, :] = change[..., : self.n_modelled, k:]
+            out[..., first : first + n, :] = change[..., k - i : -i - 1]
+        out[..., self.levels, :][..., :n, :] = level[..., k:-1]
+        out[..., self.changes, :] = change[..., : self.n_modelled, k + 1 :]
         return tr(out)
+
+    def matrix(self, x: Array, start: int, stop: int) -> Array:
+        """Return the columns for rows ``start:stop`` of levels ``(..., rows, N)``."""
+        out = self._empty(x.shape[:-2], start, stop)
+        return self._fill(out, x[..., start - self.k_ar_diff - 1 : stop, :])
+
+    def _moments(self, x: Array) -> Array:
+        """Return the cross-products of ``(samples, rows, N)``, a cacheful at a time."""
+        size = max(_CACHED_NUMBERS // (x.shape[1] * self.width), 1)
+        buffer = self._empty((min(size, len(x)),), self.k_ar_diff + 1, x.shape[1])
+        parts = (x[i : i + size] for i in range(0, len(x), size))
+        return np.concatenate(
+            [lower_moments(self._fill(buffer[: len(p)], p)) for p in parts]
+        )
 
     def reduce(self, x: Array, simulated: bool = False) -> Triangle:
         """Reduce levels ``(..., rows, N)`` to their triangle, in one pass."""
         first, rows = self.k_ar_diff + 1, x.shape[-2]
+        if simulated and x.ndim == 3:
+            root = cholesky_if_accurate(self._moments(x))
+            if root is not None:
+                return Triangle(self, root, rows - first, simulated)
         step = max(_BLOCK_ROWS, self.width)
-        r = triangularize(self.matrix(x, first, min(first + step, rows)), simulated)
+        r = triangularize(self.matrix(x, first, min(first + step, rows)))
         for start in range(first + step, rows, step):
             block = self.matrix(x, start, min(start + step, rows))
             if x.ndim == 2:
                 r = dtpqrt(0, min(8, self.width), r, block, overwrite_b=True)[0]
             else:
-                r = triangularize(join(r, block, axis=-2), simulated)
+                r = triangularize(join(r, block, axis=-2))
         return Triangle(self, r, rows - first, simulated)
 
 

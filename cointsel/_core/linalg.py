@@ -27,14 +27,11 @@ def diagonal(a: Array) -> Array:
 
 def join(*blocks: Array, axis: int = -1) -> Array:
     """Concatenate matrices whose batch axes need only broadcast."""
-    batch = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
-    return np.concatenate(
-        [
-            b if b.shape[:-2] == batch else np.broadcast_to(b, batch + b.shape[-2:])
-            for b in blocks
-        ],
-        axis=axis,
-    )
+    shapes = {block.shape[:-2] for block in blocks}
+    if len(shapes) > 1:
+        batch = np.broadcast_shapes(*shapes)
+        blocks = tuple(np.broadcast_to(b, batch + b.shape[-2:]) for b in blocks)
+    return np.concatenate(blocks, axis=axis)
 
 
 def kron(a: Array, b: Array) -> Array:
@@ -54,22 +51,35 @@ def unvec(a: Array, rows: int, columns: int) -> Array:
     return tr(a.reshape(*a.shape[:-1], columns, rows))
 
 
+def lower_moments(a: Array) -> Array:
+    """Return a matrix whose lower triangle is that of ``a'a``."""
+    if a.shape[-1] < 2:
+        return tr(a) @ a
+    # With one column set apart numpy calls gemm, which beats syrk on small matrices.
+    out = np.zeros((*a.shape[:-2], a.shape[-1], a.shape[-1]))
+    np.matmul(tr(a[..., 1:]), a, out=out[..., 1:, :])
+    out[..., 0, 0] = np.einsum("...i,...i", a[..., 0], a[..., 0])
+    return out
+
+
+def cholesky_if_accurate(moments: Array) -> Array | None:
+    """Return the upper root of moments, unless squaring has cost too many digits."""
+    try:
+        lower = np.linalg.cholesky(moments)
+    except np.linalg.LinAlgError:
+        return None
+    accurate = np.all(diagonal(lower) ** 2 > _CHOLESKY_FLOOR * diagonal(moments))
+    return tr(lower) if accurate else None
+
+
 def triangularize(a: Array, simulated: bool = False) -> Array:
     """Return the upper triangle ``R`` with ``R'R = a'a``.
 
     Observed data always go through QR. Simulated batches take the faster Cholesky
     route for as long as it is accurate.
     """
-    if simulated:
-        moments = tr(a) @ a
-        try:
-            lower = np.linalg.cholesky(moments)
-        except np.linalg.LinAlgError:
-            pass
-        else:
-            if np.all(diagonal(lower) ** 2 > _CHOLESKY_FLOOR * diagonal(moments)):
-                return tr(lower)
-    return np.asarray(np.linalg.qr(a, mode="r"))
+    r = cholesky_if_accurate(lower_moments(a)) if simulated else None
+    return np.asarray(np.linalg.qr(a, mode="r")) if r is None else r
 
 
 def inverse(upper: Array) -> Array:
@@ -102,7 +112,7 @@ def squared_singular_values(a: Array, simulated: bool = False) -> Array:
     """Return them in descending order."""
     if not simulated:
         return np.linalg.svd(a, compute_uv=False) ** 2
-    small = tr(a) @ a if a.shape[-2] >= a.shape[-1] else a @ tr(a)
+    small = lower_moments(a if a.shape[-2] >= a.shape[-1] else tr(a))
     return np.maximum(np.linalg.eigvalsh(small)[..., ::-1], np.finfo(float).tiny)
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from cointsel._core.linalg import Array, join, kron, unvec, vec
 
@@ -48,7 +47,7 @@ class Echelon:
     @cached_property
     def free(self) -> Array:
         """The columns without a pivot."""
-        return np.setdiff1d(np.arange(self.rows.shape[1]), self.pivots)
+        return np.delete(np.arange(self.rows.shape[1]), self.pivots)
 
     @cached_property
     def null_space(self) -> Array:
@@ -56,6 +55,14 @@ class Echelon:
         basis = np.eye(self.rows.shape[1])[:, self.free]
         basis[self.pivots] -= self.rows[:, self.free]
         return basis
+
+
+def linked(touches: Array) -> Array:
+    """Label the rows so that those which share a true column, or a chain, agree."""
+    n = len(touches)
+    reach = np.linalg.matrix_power(touches @ touches.T | np.eye(n, dtype=bool), n)
+    first = reach.argmax(axis=1) if n else np.arange(0)
+    return (first == np.arange(n)).cumsum()[first] - 1
 
 
 def equilibrate(matrix: Array) -> tuple[Array, Array]:
@@ -164,13 +171,13 @@ class Restrictions:
                 )
             ]
         )
-        return connected_components(touched.T @ touched, directed=False)[1]
+        return linked(touched.T)
 
     @cached_property
     def _offsets(self) -> Array:
         """``h`` cut into a column for each group."""
-        member = np.repeat(self.groups, self.n_levels)[:, None] == np.unique(
-            self.groups
+        member = np.repeat(self.groups, self.n_levels)[:, None] == np.arange(
+            self.groups.max() + 1
         )
         return member * self.beta_offset[:, None]
 

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from cointsel._core.iteration import minimize_from_starts
 from cointsel._core.linalg import (
@@ -25,11 +24,12 @@ from cointsel._core.linalg import (
     kron,
     log_det,
     tr,
+    triangularize,
     unvec,
     vec,
 )
-from cointsel._core.regression import Regression, regress
-from cointsel._core.restrictions import Restrictions, jacobians
+from cointsel._core.regression import Regression
+from cointsel._core.restrictions import Restrictions, jacobians, linked
 
 _STARTS = 24
 _MAXITER = 1000
@@ -53,11 +53,15 @@ def _within_hulls(
     Also returns what those combinations add to ``ln|U'U|``.
     """
     loadings, n_fixed = restrictions.alpha_hull, len(restrictions.alpha_hull.free)
-    columns = join(full.y @ loadings.null_space, full.x @ restrictions.beta_hull.rows.T)
-    r = regress(full.y[..., loadings.pivots], columns, None, full.simulated).r
-    inner = Regression(
-        r[..., n_fixed:, n_fixed:], len(restrictions.beta_hull.rows), full.simulated
-    )
+    # One product recombines the columns as [fixed part of y, x, rest of y].
+    relations, n_x = restrictions.beta_hull.rows.T, full.n_x
+    width = relations.shape[1]
+    pick = np.zeros((full.r.shape[-1], width + restrictions.n_modelled))
+    pick[n_x:, :n_fixed] = loadings.null_space
+    pick[:n_x, n_fixed : n_fixed + width] = relations
+    pick[n_x + loadings.pivots, np.arange(n_fixed + width, pick.shape[1])] = 1
+    r = triangularize(np.ascontiguousarray(full.r) @ pick, full.simulated)
+    inner = Regression(r[..., n_fixed:, n_fixed:], width, full.simulated)
     return inner, log_det(r[..., :n_fixed, :n_fixed])
 
 
@@ -114,7 +118,7 @@ def _orthonormal(root: Array, basis: Array) -> Array:
     """Whiten a basis of stacked relations, without rounding leaking between them."""
     size = root.shape[-1]
     touches = np.count_nonzero(basis.reshape(-1, size, basis.shape[1]), axis=1) > 0
-    part = connected_components(touches @ touches.T, directed=False)[1]
+    part = linked(touches)
     within = np.repeat(part, size)[:, None] == part[touches.argmax(axis=0)]
     return np.linalg.qr(kron(np.eye(len(part)), root) @ basis)[0] * within
 

@@ -50,32 +50,28 @@ class System:
         inside = terms.restricted(start, stop) @ self.beta[..., self.n_series :, :]
         return inside @ tr(self.alpha) + terms.unrestricted(start, stop) @ tr(self.phi)
 
-    def recurse(self, start: Array, forcing: Array) -> Array:
-        """Run the recursion; this is the only place that does.
+    def recurse(self, x: Array) -> Array:
+        """Run the recursion in place; this is the only function that does.
 
-        ``forcing`` is ``(..., steps, N, paths)`` and ``start`` broadcasts to
-        ``(..., order, N, paths)``. Paths share their coefficients, so that a step is
-        one matrix product. Returns the start followed by the steps.
+        ``x`` is C-contiguous ``(..., rows, N, paths)``: the starting rows, then all
+        that is added to each later one. Paths share their coefficients, so that a
+        step is one matrix product.
         """
-        p, n = self.order, self.n_series
-        *_, steps, _, paths = forcing.shape
-        batch = np.broadcast_shapes(forcing.shape[:-3], self.var_rep.shape[:-3])
+        p, (*batch, rows, n, paths) = self.order, x.shape
         oldest_first = self.var_rep[..., ::-1, :, :].swapaxes(-3, -2)
         coefficients = oldest_first.reshape(*oldest_first.shape[:-2], p * n)
-        x = np.empty((*batch, p + steps, n, paths))
-        x[..., :p, :, :], x[..., p:, :, :] = start, forcing
-        flat = x.reshape(*batch, (p + steps) * n, paths)
-        for row in range(p * n, (p + steps) * n, n):
-            flat[..., row : row + n, :] += (
-                coefficients @ flat[..., row - p * n : row, :]
-            )
+        flat = x.reshape(*batch, rows * n, paths)
+        for row in range(p * n, rows * n, n):
+            current = flat[..., row : row + n, :]
+            current += coefficients @ flat[..., row - p * n : row, :]
         return x
 
     def responses(self, periods: int) -> Array:
         """Return the moving-average matrices, as ``(..., periods + 1, N, N)``."""
-        impulse = np.zeros((periods + 1, self.n_series, self.n_series))
-        impulse[0] = np.eye(self.n_series)
-        return self.recurse(np.zeros(()), impulse)[..., self.order :, :, :]
+        *batch, p, n, _ = self.var_rep.shape
+        x = np.zeros((*batch, p + periods + 1, n, n))
+        x[..., p, :, :] = np.eye(n)
+        return self.recurse(x)[..., p:, :, :]
 
     def forecast(
         self, terms: Terms, x: Array, steps: int, shocks: Array | float = 0.0
@@ -83,8 +79,8 @@ class System:
         """Continue the levels ``x``; ``terms`` must reach that far."""
         rows = x.shape[-2]
         forcing = self.drift(terms, rows, rows + steps) + shocks
-        path = self.recurse(x[..., -self.order :, :, None], forcing[..., None])
-        return path[..., self.order :, :, 0]
+        path = np.ascontiguousarray(join(x[..., -self.order :, :], forcing, axis=-2))
+        return self.recurse(path[..., None])[..., self.order :, :, 0]
 
     def forecast_covariance(self, steps: int) -> Array:
         """Return the covariance of the errors 1 to ``steps`` ahead."""

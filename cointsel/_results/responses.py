@@ -234,7 +234,7 @@ class ImpulseResponses(_Dynamics, tag="impulse_responses"):
         cumulative: bool = False,
         **options: Any,
     ) -> tuple[Array, Array]:
-        """Return pointwise percentile bands from the bootstrap.
+        """Return pointwise bootstrap bands, by Hall's (1992) percentile method.
 
         Each replication refits the model at the same lag, ranks and restrictions.
 
@@ -258,20 +258,19 @@ class ImpulseResponses(_Dynamics, tag="impulse_responses"):
             self._with(options),
             probability("alpha", alpha),
         )
+        centre = self._responses(kind, cumulative)
         if plan is None:
             if generalized:
                 raise ValueError(
                     'Bands for generalised responses need bootstrap="iid" or "wild".'
                 )
-            centre, half = (
-                self._responses(kind, cumulative),
-                normal_quantile(alpha) * self._stderr(orth, cumulative),
-            )
+            half = normal_quantile(alpha) * self._stderr(orth, cumulative)
             return centre - half, centre + half
         sigma, plain = self._replicate(plan)
         draws = responses.shaped(plain, sigma, kind, self._order, cumulative)
-        lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
-        return lower, upper
+        # Reflecting the draws undoes the estimates' bias, which they would double.
+        low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        return 2 * centre - high, 2 * centre - low
 
     def plot(
         self,

@@ -261,8 +261,9 @@ class VECMProcess(Saved, tag="process"):
         forcing += system.drift(self._terms, system.order, system.order + steps)[
             ..., None
         ]
+        start = np.repeat(self._start[..., None], size, axis=-1)
         with np.errstate(over="ignore", invalid="ignore"):
-            x = system.recurse(self._start[..., None], forcing)[-nobs:]
+            x = system.recurse(np.concatenate([start, forcing]))[-nobs:]
         if not np.isfinite(x[-1]).all():
             raise ValueError(
                 "The process explodes beyond the range of floating point. Draw fewer "

@@ -20,7 +20,7 @@ from cointsel._analysis.report import Report
 from cointsel._analysis.workflow import analyze
 from cointsel._data.dates import parse_dates
 from cointsel._data.files import read_data
-from cointsel._data.index import is_dates, show
+from cointsel._data.index import is_dates, periods_per_year, show
 from cointsel._data.writing import writable_target
 from cointsel._display.escaping import one_line
 from cointsel._version import __version__
@@ -42,11 +42,12 @@ _FLAGS = {
     "dayfirst=True": "--dayfirst",
     "dayfirst=False": "--no-dayfirst",
     "date_column=False": "--no-dates",
-    "k_ar_diff=": "--lags=",
-    "coint_rank=": "--rank=",
+    "k_ar_diff(?==| must)": "--lags",
+    "coint_rank(?==| must)": "--rank",
+    "n_jobs": "--jobs",
     **{
-        f"{name}=": f"--{name.replace('_', '-')}="
-        for name in (*_READING, "maxlags", "deterministic", "reps")
+        f"{name}(?==| must)": f"--{name.replace('_', '-')}"
+        for name in (*_READING, "maxlags", "deterministic", "seasons", "reps")
     },
 }
 _EPILOG = """\
@@ -212,9 +213,11 @@ def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
     try:
         if not is_dates(data.index):
             return int(word)
-        spelled = (
-            None if re.fullmatch(r"\d{4}(-\d\d){0,2}", word) else parse_dates([word])
-        )
+        # By itself 1975:1 could be a quarter or a month; the data say which.
+        letter = "M" if periods_per_year(data.index) == 12 else "Q"
+        plain = re.sub(r"^(\d{4}):(\d\d?)$", rf"\1{letter}\2", word)
+        iso = re.fullmatch(r"\d{4}(-\d\d){0,2}", word)
+        spelled = None if iso else parse_dates([plain])
         label = word if spelled is None else show(spelled[0])
         pd.Period(label)
     except ValueError:

@@ -13,16 +13,14 @@ from cointsel._core.linalg import Array, inverse, join, triangularize
 from cointsel._core.regression import regress
 
 
-def levels_design(design: Design, extra_lags: int) -> Design:
+def levels_design(design: Design, extra_lags: int, rows: int) -> Design:
     """Return the design of the full VAR in which every term is unrestricted."""
     terms = design.terms
-    exog = [a for a in (terms.exog, terms.exog_coint) if a.size]
-    free = Terms(
-        terms.deterministic.replace("i", "o"),
-        terms.seasons,
-        terms.first_season,
-        np.hstack(exog) if exog else terms.exog,
-    )
+    # statsmodels starts this trend at 0, which matters if there is no constant.
+    trend = np.arange(float(rows))[:, None] * np.ones(terms.has("li", "lo"))
+    exog = np.hstack([trend, *(a for a in (terms.exog, terms.exog_coint) if a.size)])
+    case = "co" if terms.has("ci", "co") else "n"
+    free = Terms(case, terms.seasons, terms.first_season, exog)
     k_ar_diff = design.k_ar_diff + extra_lags
     return replace(design, terms=free, n_modelled=design.n_series, k_ar_diff=k_ar_diff)
 
@@ -31,7 +29,7 @@ def granger(
     design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
 ) -> Diagnostic:
     """Test the first p lags in a VAR(p + 1) (Dolado and Lütkepohl 1996)."""
-    design = levels_design(design, 1)
+    design = levels_design(design, 1, x.shape[-2])
     triangle, n, p = design.reduce(x), design.n_series, design.k_ar_diff
     lags, levels, changes = triangle.dynamics
     by_lag = lags.reshape(*lags.shape[:-1], p, n)
@@ -51,7 +49,7 @@ def instantaneous(
     design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
 ) -> Diagnostic:
     """Test that two groups' shocks are uncorrelated (Lütkepohl 2005, 3.6.3)."""
-    triangle = levels_design(design, 0).reduce(x)
+    triangle = levels_design(design, 0, x.shape[-2]).reduce(x)
     root = triangle.innovations
     first, second = root[..., caused], root[..., causing]
     left, right = (a @ inverse(triangularize(a)) for a in (first, second))

@@ -68,7 +68,10 @@ class Formula:
             )
         # The past comes along for terms such as x.diff().
         raw = self.raw[argument]
-        rows = pd.concat([self.history.loc[:last, raw], future[raw]], ignore_index=True)
+        past = self.history[raw].iloc[
+            : self.history.index.get_indexer_for([last]).max() + 1
+        ]
+        rows = pd.concat([past, future[raw]], ignore_index=True)
         try:
             with np.errstate(all="ignore"):
                 parts = patsy.build_design_matrices(
@@ -177,20 +180,19 @@ def evaluate_formula(
         )
     description, keywords = _parse(text, two_sided=True), dict(keywords)
     env = env.with_outer_namespace({"np": np, "pd": pd})
-    frame, dates = pd.DataFrame(data), keywords.pop("dates", None)
-    if dates is not None and len(dates) != len(frame):
-        raise ValueError(
-            f"dates has {len(dates)} entries and the data {len(frame)} rows."
-        )
-    frame = frame.set_axis(as_time(frame.index if dates is None else pd.Index(dates)))
-    # Sort before evaluating, so that a term such as x.shift() looks back in time.
+    given, dates = pd.DataFrame(data), keywords.get("dates")
+    if dates is not None and len(dates) != len(given):
+        raise ValueError(f"dates has {len(dates)} entries, the data {len(given)} rows.")
+    frame = given.set_axis(as_time(given.index if dates is None else pd.Index(dates)))
+    # Evaluate in time order, so that a term such as x.shift() looks back in time.
     order = time_order(frame.index, "data")
-    if order is not None:
-        frame = frame.iloc[order]
-        for name in _ONE_SIDED:
-            value = keywords.get(name)
-            if isinstance(value, np.ndarray | list) and len(value) == len(frame):
-                keywords[name] = np.asarray(value)[order]
+    frame = frame if order is None else frame.iloc[order]
+
+    def as_given(parts: list[tuple[pd.DataFrame, Any, Any]]) -> pd.DataFrame:
+        """Restore the caller's rows, which array arguments go by."""
+        columns = pd.concat([part[0] for part in parts], axis=1)
+        columns = columns if order is None else columns.iloc[np.argsort(order)]
+        return columns.set_axis(given.index)
 
     left, right = (
         [_evaluate([term], frame, env, series=True) for term in terms if term.factors]
@@ -218,7 +220,7 @@ def evaluate_formula(
         if isinstance(value, str):
             terms = _parse(value, two_sided=False).rhs_termlist
             parts[name] = [_evaluate(terms, frame, env, series=name == "conditioning")]
-            keywords[name] = parts[name][0][0]
+            keywords[name] = as_given(parts[name])
     keywords.setdefault(
         "deterministic", "ci" if patsy.INTERCEPT in description.rhs_termlist else "n"
     )
@@ -231,8 +233,5 @@ def evaluate_formula(
         list(dict.fromkeys(label for used in raw.values() for label in used))
     ].copy()
     designs = {name: [info for _, info, _ in part] for name, part in parts.items()}
-    endog, rest = (
-        pd.concat([columns for columns, *_ in side], axis=1) if side else None
-        for side in (left, right)
-    )
-    return endog, rest, keywords, Formula(text, raw, history, designs)
+    rest = as_given(right) if right else None
+    return as_given(left), rest, keywords, Formula(text, raw, history, designs)

@@ -123,19 +123,20 @@ def continuation(index: pd.Index, steps: int) -> pd.Index:
     ahead, last = np.arange(1, steps + 1), index[-1]
     if isinstance(index, pd.PeriodIndex):
         stride = _usual(np.diff(index.asi8))
-        if stride == 1 and index.freqstr == "D" and index.dayofweek.max() < 5:
+        if stride == 1 and index.freqstr == "D" and index.day_of_week.max() < 5:
             days = pd.bdate_range(last.to_timestamp(), periods=steps + 1)
             return days[1:].to_period("D").rename(index.name)
         ordinals = last.ordinal + stride * ahead
         return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
     if isinstance(index, pd.DatetimeIndex):
-        freq, months = index.freq or index.inferred_freq, _month_steps(index)
+        freq = index.freq or pd.DatetimeIndex(index, freq="infer").freq
+        months = _month_steps(index)
         if freq is None and months is not None:
             dates = [last + pd.DateOffset(months=int(months[0] * i)) for i in ahead]
             return pd.DatetimeIndex(dates, name=index.name)
         if freq is None:
             freq = pd.Timedelta(_usual(np.diff(index.tz_localize(None))))
-            if freq == pd.Timedelta(days=1) and index.dayofweek.max() < 5:
+            if freq == pd.Timedelta(days=1) and index.day_of_week.max() < 5:
                 freq = "B"
         return pd.date_range(last, periods=steps + 1, freq=freq, name=index.name)[1:]
     if pd.api.types.is_numeric_dtype(index.dtype) and index.is_monotonic_increasing:

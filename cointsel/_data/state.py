@@ -65,9 +65,10 @@ def _index_parts(index: pd.Index) -> tuple[str, dict[str, Any]]:
         }
     if isinstance(index, pd.DatetimeIndex):
         zone = None if index.tz is None else str(index.tz)
+        utc = (index if zone is None else index.tz_convert(None)).to_numpy()
         # A custom calendar has no name to restore it by.
         freq = None if (index.freqstr or "C").startswith(("C", "<")) else index.freqstr
-        return "date_index", parts | {"utc": index.values, "zone": zone, "freq": freq}
+        return "date_index", parts | {"utc": utc, "zone": zone, "freq": freq}
     if isinstance(index, pd.MultiIndex):
         return "multi_index", parts | {"labels": list(index)}
     return "index", parts | {"labels": list(index)}

@@ -39,9 +39,9 @@ class SystemModel(Saved, TimeSeriesModel):
     def _attach(self, sample: Sample) -> None:
         self._sample, terms = sample, sample.terms
         # statsmodels gets a bare array: the input rules have dealt with the index.
-        TimeSeriesModel.__init__(
-            self, _view(sample.levels[:, : sample.n_modelled]), hasconst=False
-        )
+        endog = _view(sample.levels[:, : sample.n_modelled])
+        TimeSeriesModel.__init__(self, endog, hasconst=False)
+        self.endog = endog  # a single series stays a column
         self.conditioning = _view(sample.levels[:, sample.n_modelled :])
         self.exog, self.exog_coint = _view(terms.exog), _view(terms.exog_coint)
         self.data.dates = sample.index if is_dates(sample.index) else None

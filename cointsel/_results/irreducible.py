@@ -172,11 +172,13 @@ class IrreducibleResults(Result, tag="irreducible"):
         """Each relation, solved for its first variable."""
         rows, vectors, _ = self._estimates
         constant = self._sample.unused("const")
-        return pd.Series(
-            [text.equation(rows, v, constant) for v in vectors],
-            self._names,
-            dtype=object,
-        )
+        written = [
+            text.equation(rows, vector, constant)
+            if others
+            else f"{first} is stationary"
+            for vector, (first, *others) in zip(vectors, self.subsets, strict=True)
+        ]
+        return pd.Series(written, self._names, dtype=object)
 
     @cached_property
     def drop_statistics(self) -> pd.DataFrame:
@@ -299,17 +301,7 @@ class IrreducibleResults(Result, tag="irreducible"):
                 _SHOWN
             ).iterrows()
         ]
-        equations = [
-            [
-                name,
-                f"{subset[0]} is stationary by itself"
-                if len(subset) == 1
-                else equation,
-            ]
-            for (name, equation), subset in zip(
-                self.equations.head(_SHOWN).items(), self.subsets, strict=False
-            )
-        ]
+        equations = self.equations.head(_SHOWN).items()
         header = [
             "",
             _STATISTICS[self.test],

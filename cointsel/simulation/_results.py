@@ -83,13 +83,18 @@ class MonteCarloResults(Displayed, tag="monte_carlo"):
             for values in self._outcomes.values()
         ]
         seen = list(dict.fromkeys(value for count in counts for value in count))
-        if all(isinstance(value, bool) for value in seen):
-            seen = [False, True]
+        verdicts = all(isinstance(value, bool) for value in seen)
+        seen = [False, True] if verdicts else seen
         try:
             seen.sort(key=lambda v: (*v[:2], v[2] or 0) if isinstance(v, Order) else v)
         except TypeError:
             seen.sort(key=str)
-        outcomes = pd.Index(seen, dtype=object, name="outcome", tupleize_cols=False)
+        outcomes = pd.Index(
+            seen,
+            dtype=bool if verdicts else object,
+            name="outcome",
+            tupleize_cols=False,
+        )
         return pd.DataFrame(
             [[count[v] for v in seen] for count in counts],
             labelled(self._outcomes, "rule"),

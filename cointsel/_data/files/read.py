@@ -132,7 +132,7 @@ def read_data(
                 notes.append("No dates were found, so the rows keep the file's order.")
             check_empty_lines(columns, notes)
     except ValueError as error:
-        raise ValueError(f"{Path(path).name}: {error}") from error.__cause__
+        raise ValueError(f"{Path(path).name or path}: {error}") from error.__cause__
     if assumed and (odd := [name for name in frame if not name.isascii()]):
         notes.append(
             f"The file is not UTF-8 and is read as cp1252; if {odd[0]!r} is garbled, "

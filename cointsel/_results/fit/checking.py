@@ -205,7 +205,9 @@ class FitChecking(FitInference):
             raise ValueError(
                 "A causality test needs two groups of series that share none."
             )
-        needed = rows_needed(causality.levels_design(self._design, granger))
+        needed = rows_needed(
+            causality.levels_design(self._design, granger, len(sample.levels))
+        )
         if len(sample.levels) < needed:
             raise ValueError(
                 f"The VAR behind this test needs {needed} rows, and there are "

@@ -1,0 +1,119 @@
+"""The floor plan, the public names and the examples in the manual."""
+
+import ast
+import doctest
+import graphlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cointsel
+
+ROOT = Path(__file__).parents[1]
+FLOORS = [
+    {"_optional", "_parallel", "_version"},
+    {"_core", "_distributions"},
+    {"_data", "_display", "datasets"},
+    {"_results"},
+    {"_models", "simulation"},
+    {"_analysis", "_evaluation"},
+    {"_cli"},
+    {"__init__", "__main__"},
+]
+
+
+def imports():
+    """Map each module to everything that it imports."""
+    found = {}
+    for path in (ROOT / "cointsel").rglob("*.py"):
+        names = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
+                names.add(node.module)
+        found[".".join(path.relative_to(ROOT).with_suffix("").parts)] = names
+    return found
+
+
+def test_imports_run_down_the_floor_plan():
+    floor, graph = (
+        {name: i for i, names in enumerate(FLOORS) for name in names},
+        imports(),
+    )
+    for module, names in graph.items():
+        own = module.split(".")[1]
+        used = {name.split(".")[1] for name in names if name.startswith("cointsel.")}
+        assert all(floor[name] < floor[own] for name in used - {own}), module
+        if floor[own] <= 1:
+            assert not {name.split(".")[0] for name in names} & {
+                "pandas",
+                "statsmodels",
+                "patsy",
+                "matplotlib",
+            }, module
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
+
+
+def test_optional_dependencies_are_imported_on_use():
+    script = "import sys, cointsel; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"matplotlib.pyplot", "arch", "distributed", "openpyxl"} & set(loaded)
+
+
+def test_a_missing_extra_is_named(monkeypatch, danish):
+    monkeypatch.setitem(sys.modules, "arch.unitroot", None)
+    with pytest.raises(ImportError, match="pip install arch"):
+        cointsel.IrreducibleVectors(danish).fit("residual")
+
+
+PUBLIC = [
+    getattr(module, name)
+    for module in (cointsel, cointsel.simulation, cointsel.datasets)
+    for name in module.__all__
+    if callable(getattr(module, name))
+]
+
+
+@pytest.mark.parametrize("public", PUBLIC, ids=lambda public: public.__name__)
+def test_public_objects_have_an_example_and_a_page(public):
+    test = doctest.DocTestParser().get_doctest(
+        public.__doc__, {}, public.__name__, None, 0
+    )
+    failed, attempted = doctest.DocTestRunner(
+        optionflags=doctest.NORMALIZE_WHITESPACE
+    ).run(test)
+    assert (failed, attempted > 0) == (0, True)
+    assert re.search(rf"\b{public.__name__}\n", (ROOT / "docs" / "api.md").read_text())
+
+
+def test_the_readme_shows_real_output(capsys):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    code, output = re.search(
+        r"```python\n(.*?)```\s*```text\n(.*?)```", readme, re.S
+    ).groups()
+    exec(code, {})
+    assert capsys.readouterr().out == output
+
+
+PLAIN_PAGES = [
+    page
+    for page in sorted((ROOT / "docs").glob("*.md"))
+    if "```python" in page.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PLAIN_PAGES, ids=lambda page: page.name)
+def test_examples_that_sphinx_does_not_execute(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+    (tmp_path / "page.py").write_text("\n".join(blocks), encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr

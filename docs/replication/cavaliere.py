@@ -1,0 +1,496 @@
+"""Cavaliere, De Angelis and Fanelli (2017): the rank of a partial system."""
+
+import numpy as np
+import pandas as pd
+from common import arguments, markdown, write
+from scipy import linalg, stats
+
+import cointsel
+from cointsel.simulation import VECMProcess, monte_carlo
+
+N, BURN, PRINTED_REPS = 7, 200, 5000
+TABLES, LENGTHS, MODELLED = (1, 2, 3, 4), (100, 200, 1000), (2, 3, 4, 7)
+RULES = {"bic": "BIC", "hqic": "HQ", "trace": "Trace"}
+ADDED = {"pic": "PIC", "bootstrap": "Bootstrap"}
+COVARIANCES = 20
+BOOTSTRAP_LENGTH, BOOTSTRAP_DRAWS, BOOTSTRAP_THINNING = 100, 199, 25
+
+# Percent correct by table and T: a list for each of MODELLED, in the order of RULES.
+PRINTED = {
+    (1, 100): [
+        [96.8, 71.9, 79.1],
+        [95.6, 57.9, 70.7],
+        [94.8, 50.2, 62.1],
+        [86.7, 48.8, 44.4],
+    ],
+    (1, 200): [
+        [99.7, 89.7, 88.9],
+        [99.8, 82.7, 84.2],
+        [99.9, 81.0, 82.4],
+        [100.0, 83.5, 75.3],
+    ],
+    (1, 1000): [
+        [100.0, 98.2, 93.9],
+        [100.0, 96.8, 93.0],
+        [100.0, 97.1, 91.9],
+        [100.0, 98.6, 91.1],
+    ],
+    (2, 100): [
+        [41.4, 69.5, 69.3],
+        [33.4, 57.2, 62.1],
+        [27.7, 52.5, 57.9],
+        [85.2, 49.7, 45.5],
+    ],
+    (2, 200): [
+        [80.1, 89.6, 88.4],
+        [71.1, 84.0, 85.4],
+        [63.2, 83.0, 81.8],
+        [100.0, 82.8, 74.0],
+    ],
+    (2, 1000): [
+        [100.0, 97.6, 93.6],
+        [100.0, 96.7, 92.9],
+        [100.0, 97.1, 91.9],
+        [100.0, 98.6, 91.3],
+    ],
+    (3, 100): [
+        [20.8, 73.7, 65.8],
+        [24.1, 67.9, 61.1],
+        [16.8, 57.4, 56.9],
+        [46.9, 56.2, 58.7],
+    ],
+    (3, 200): [
+        [62.8, 97.1, 97.3],
+        [74.1, 89.2, 89.1],
+        [63.8, 84.6, 86.1],
+        [98.9, 84.4, 82.4],
+    ],
+    (3, 1000): [
+        [100.0, 100.0, 100.0],
+        [100.0, 97.8, 94.5],
+        [100.0, 96.6, 94.1],
+        [100.0, 98.0, 92.8],
+    ],
+    (4, 100): [
+        [39.7, 58.5, 57.5],
+        [46.4, 53.1, 58.1],
+        [51.9, 49.6, 55.4],
+        [97.1, 42.9, 38.7],
+    ],
+    (4, 200): [
+        [49.1, 68.4, 66.5],
+        [59.7, 71.7, 71.6],
+        [67.6, 73.5, 73.2],
+        [99.8, 79.9, 70.5],
+    ],
+    (4, 1000): [
+        [76.9, 87.1, 84.2],
+        [88.1, 92.2, 87.7],
+        [93.9, 93.3, 87.3],
+        [100.0, 95.7, 84.1],
+    ],
+}
+
+# Johansen's (1996) 5% value for six trends and a restricted constant.
+JOHANSEN_SIX = 101.84
+
+# Table 5 by conditioning set: traces, 5% values, and the ranks in the order of RULES.
+APPLICATION = {
+    (): (
+        [247.1, 168.7, 104.5, 64.9, 33.4, 19.9, 7.8],
+        [146.7, 114.9, 86.9, 62.6, 42.2, 25.5, 12.4],
+        (2, 4, 4),
+    ),
+    ("i", "inf"): (
+        [173.8, 105.0, 61.5, 29.1, 12.0],
+        [108.0, 80.9, 56.3, 35.5, 17.9],
+        (1, 3, 3),
+    ),
+    ("cnd", "i", "inf"): (
+        [138.3, 70.5, 37.9, 12.2],
+        [89.2, 62.9, 39.9, 20.7],
+        (1, 3, 2),
+    ),
+}
+PRINTED_EXOGENEITY = {("i", "inf"): 37.4, ("cnd", "i", "inf"): 55.9}
+SPECIFICATION = {"k_ar_diff": 3, "deterministic": "coli"}
+
+
+def covariance(garch, rng):
+    """Draw the shocks' covariance, which the paper describes but does not print."""
+    if not garch:
+        rotation = stats.ortho_group.rvs(N, random_state=rng)
+        return rotation * np.abs(rng.standard_normal(N)) @ rotation.T
+    # Scaling a Wishart matrix of N + 1 degrees of freedom gives uniform correlations,
+    # conditional on their being positive definite.
+    factor = rng.standard_normal((N, N + 1))
+    factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+    factor *= np.sqrt((1 - 0.1 * np.arange(N)) / (1 - 0.05 - 0.94))[:, None]
+    return factor @ factor.T
+
+
+def parameters(table, draw, seed=0):
+    """Return alpha, beta, gamma and sigma; Tables 1 to 3 share each sigma."""
+    c, garch = 0 if table == 1 else 0.75, table == 4
+    alpha, beta = [[-0.4, 0, 0, 0, c, c / 2, c / 3]], [[1, 0, 0, 0, 0, 0, 0]]
+    if table == 3:
+        alpha.append([0.2, 0, 0, 0, -0.5, -0.3, 0.25])
+        beta.append([0, 0, 0, 0, 0, 1, -1])
+    sigma = covariance(garch, np.random.default_rng([seed, draw]))
+    return np.transpose(alpha), np.transpose(beta), 0.5 * np.eye(N), sigma
+
+
+def process(table, draw, seed=0):
+    shocks = "garch" if table == 4 else "gaussian"
+    return VECMProcess(
+        *parameters(table, draw, seed), shocks=shocks, garch=(0.05, 0.94)
+    )
+
+
+def _given_rest(moments, kept):
+    """Return the covariance of the first ``kept`` variables given the others."""
+    return np.linalg.inv(np.linalg.inv(moments)[:kept, :kept])
+
+
+def weakest_eigenvalue(table, modelled, draw, seed=0):
+    """Return the limit of the smallest eigenvalue that belongs to a relation."""
+    alpha, beta, gamma, sigma = parameters(table, draw, seed)
+    r = alpha.shape[1]
+    # The relations and the changes together follow a stationary VAR(1).
+    impact = np.vstack([beta.T, np.eye(N)])
+    transition = impact @ np.hstack([alpha, gamma])
+    transition[:r, :r] += np.eye(r)
+    state = linalg.solve_discrete_lyapunov(transition, impact @ sigma @ impact.T)
+    relations = _given_rest(state, r)
+    cross = alpha @ relations
+    joint = np.block([[relations, cross.T], [cross, cross @ alpha.T + sigma]])
+    partial = _given_rest(joint, r + modelled)
+    return 1 - linalg.eigvalsh(_given_rest(partial, r), partial[:r, :r])[-1]
+
+
+def simulate(table, length, modelled, reps, draws, seed=0, **options):
+    """Return the percent under, correct and over, for each covariance and rule."""
+    frames = []
+    for draw in range(draws):
+        truth = process(table, draw, seed)
+        study = monte_carlo(
+            truth,
+            "rank",
+            length + 2,
+            reps=reps,
+            burn=BURN,
+            deterministic="ci",
+            conditioning=truth.names[modelled:] or None,
+            rng=np.random.SeedSequence([seed, draw, table, length, modelled]),
+            progress=False,
+            **options,
+        )
+        shares = 100 * study.frequencies
+        error = np.sign(shares.columns.to_numpy(int) - truth.coint_rank)
+        sides = {"under": -1, "correct": 0, "over": 1}
+        frames.append(
+            pd.DataFrame(
+                {k: shares.loc[:, error == v].sum(axis=1) for k, v in sides.items()}
+            )
+        )
+    return pd.concat(frames, keys=range(draws), names=["draw"])
+
+
+def simulate_all(reps, seed=0, jobs=1):
+    """Run every cell, with ``reps`` samples for each covariance."""
+    cells = {}
+    for table, length in PRINTED:
+        for modelled in MODELLED:
+            cell = table, length, modelled
+            cells[cell] = simulate(*cell, reps, COVARIANCES, seed, n_jobs=jobs)
+            if length == BOOTSTRAP_LENGTH:
+                resampled = simulate(
+                    *cell,
+                    bootstrap_samples(reps),
+                    COVARIANCES,
+                    seed,
+                    n_jobs=jobs,
+                    bootstrap="wild" if table == 4 else "iid",
+                    bootstrap_reps=BOOTSTRAP_DRAWS,
+                )
+                cells[cell] = pd.concat(
+                    [cells[cell], resampled.query("rule == 'bootstrap'")]
+                )
+    return pd.concat(cells, names=["table", "length", "modelled"])
+
+
+def bootstrap_samples(reps):
+    return max(reps // BOOTSTRAP_THINNING, 1)
+
+
+def with_johansen_value(reps, seed=0):
+    """Return the true size of Johansen's value, and the percent correct that it gives.
+
+    The samples are those of the full system in Table 1 at T = 1000.
+    """
+    size = float(cointsel.rank_pvalue(JOHANSEN_SIX, 6, deterministic="ci"))
+    cell = simulate(1, 1000, N, reps, COVARIANCES, seed, signif=size)
+    return size, cell["correct"].xs("trace", level="rule").mean()
+
+
+def printed():
+    """Return the paper's percent correct by table, length, modelled series and rule."""
+    cells = {
+        (table, length, modelled, rule): value
+        for (table, length), rows in PRINTED.items()
+        for modelled, row in zip(MODELLED, rows, strict=True)
+        for rule, value in zip(RULES, row, strict=True)
+    }
+    return pd.Series(cells).rename_axis(["table", "length", "modelled", "rule"])
+
+
+def compare(results):
+    """Set the mean and range over covariances beside the printed percent correct."""
+    theirs = printed()
+    ours = results["correct"].groupby(theirs.index.names).agg(["mean", "min", "max"])
+    ours = ours.reindex(theirs.index).assign(printed=theirs)
+    slack = 2 * np.sqrt(theirs * (100 - theirs) / PRINTED_REPS)
+    ours["outside"] = (theirs + slack < ours["min"]) | (theirs - slack > ours["max"])
+    return ours
+
+
+def report(results, reps, seed, johansen):
+    """Write up the frame of ``simulate_all``."""
+    both = compare(results)
+    beside = pd.DataFrame(
+        [
+            {"Table": table, "Modelled": modelled}
+            | {
+                f"{name}, {length}": "{mean:.0f} ({printed:.0f})".format(**cell)
+                + "†" * bool(cell["outside"])
+                for rule, name in RULES.items()
+                for length in LENGTHS
+                for cell in [both.loc[table, length, modelled, rule]]
+            }
+            for table in TABLES
+            for modelled in MODELLED
+        ]
+    )
+    flat = results.reset_index()
+    flat["system"] = np.where(flat["modelled"] == N, "full", "partial")
+    means = flat.groupby(["length", "table", "system", "rule"])[list(results)].mean()
+    sides = pd.DataFrame(
+        [
+            {"Table": table, "System": system}
+            | {
+                name: " / ".join(
+                    f"{v:.0f}" for v in means.loc[BOOTSTRAP_LENGTH, table, system, rule]
+                )
+                for rule, name in (RULES | ADDED).items()
+            }
+            for table in TABLES
+            for system in ("partial", "full")
+        ]
+    )
+
+    def span(side, query):
+        values = means.query(query)[side]
+        return f"{values.min():.0f} to {values.max():.0f}%"
+
+    def gap(query):
+        cells = both.query(query)
+        return f"{(cells['mean'] - cells['printed']).abs().mean():.1f}"
+
+    def by_length(draw):
+        cells = (results.loc[(3, t, 2, draw, "bic"), "correct"] for t in LENGTHS)
+        return ", ".join(f"{cell:.0f}" for cell in cells)
+
+    weakest = np.array([weakest_eigenvalue(3, 2, d, seed) for d in range(COVARIANCES)])
+    printed_bic = ", ".join(f"{PRINTED[3, t][0][0]:.0f}" for t in LENGTHS)
+    long = both.loc[1, 1000, N, "trace"]
+    few = COVARIANCES * bootstrap_samples(reps)
+    endogenous = "length == 100 and table > 1 and system == 'partial' and rule == "
+    return [
+        "## Cavaliere, De Angelis and Fanelli (2017)",
+        f"`python docs/replication/cavaliere.py`, seed {seed}. Of seven series the "
+        "first 2, 3 or 4 are modelled given the rest, or all 7 are. The conditioning "
+        "series are weakly exogenous in Table 1 and not in Table 2; Table 3 adds a "
+        "second relation among them; Table 4 is Table 2 with GARCH shocks. Tests are "
+        "at 5%, with a restricted constant and the true lag.",
+        "The paper uses a random covariance matrix that it does not print, so only "
+        f"patterns can agree. We draw {COVARIANCES} matrices as it describes (reading "
+        f"its truncated normal as half-normal) and {reps:,} samples for each; the "
+        f"paper has {PRINTED_REPS:,}. Given the matrices, our averages have a standard "
+        f"error of at most {50 / np.sqrt(COVARIANCES * reps):.1f} points.",
+        "### Percent correct",
+        "Columns give the rule and T. Cells hold our average, then the printed figure "
+        "in parentheses. A † marks a printed figure that is more than two of its "
+        "standard errors outside the range over our matrices.",
+        markdown(beside),
+        f"The mean absolute gap is {gap('table == 1')} points in Table 1 and "
+        f"{gap(f'table > 1 and modelled == {N}')} in the other full systems. In the "
+        "partial systems without weak exogeneity the averages do not match: the gap "
+        "is "
+        + ", ".join(
+            f"{gap(f'table == {t} and modelled < {N}')} in Table {t}"
+            for t in TABLES[1:]
+        )
+        + f". Still, {(~both['outside']).sum()} of the {len(both)} printed figures "
+        "have no †, because the ranges are wide. Conditioning mixes the loadings of "
+        "the other series into those of the modelled ones, with weights set by the "
+        "covariance, which can thus all but hide a relation. In Table 3 with two "
+        "series modelled, the limit of the second eigenvalue runs from "
+        f"{weakest.min():.3f} to {weakest.max():.3f} over our matrices, with a median "
+        f"of {np.median(weakest):.3f}. At the three values of T, BIC is correct in "
+        f"{by_length(weakest.argmin())}% of samples at the bottom of that range and in "
+        f"{by_length(weakest.argmax())}% at the top (printed: {printed_bic}%). The "
+        "paper's matrix appears to be a favourable one for Table 3.",
+        "The paper's critical values come from older tables and are lower than the "
+        "package's, so its trace test overstates the rank more often. Johansen's "
+        f"(1996) {JOHANSEN_SIX} for six trends has a size of {johansen[0]:.1%} by our "
+        "table. At that size the full system of Table 1 with T = 1000 gives "
+        f"{johansen[1]:.1f}% correct instead of {long['mean']:.1f}% (printed: "
+        f"{long['printed']:.1f}%).",
+        "### The errors at T = 100, with PIC and the bootstrap",
+        "Cells hold the percent of samples with the rank too low / correct / too high; "
+        "partial systems are averaged. The paper has neither PIC nor the bootstrap. "
+        f"The bootstrap trace test ({BOOTSTRAP_DRAWS} draws; wild in Table 4, "
+        f"otherwise iid) is scaled down to {few:,} samples for each system, a standard "
+        f"error of at most {50 / np.sqrt(few):.1f} points.",
+        markdown(sides),
+        "The asymptotic trace test overstates the rank in "
+        + span("over", "length == 100 and rule == 'trace'")
+        + " of samples and the bootstrap in "
+        + span("over", "length == 100 and rule == 'bootstrap'")
+        + "; in return the bootstrap understates it in "
+        + span("under", "length == 100 and rule == 'bootstrap'")
+        + ". In partial systems without weak exogeneity the rank is understated in "
+        + span("under", endogenous + "'bic'")
+        + " of samples by BIC, "
+        + span("under", endogenous + "'pic'")
+        + " by PIC and "
+        + span("under", endogenous + "'hqic'")
+        + " by HQ. That is the paper's case for HQ, whose price is to overstate the "
+        "rank in "
+        + span("over", "length == 100 and system == 'partial' and rule == 'hqic'")
+        + " of samples in partial systems. PIC is correct in "
+        + span("correct", "length == 200 and system == 'full' and rule == 'pic'")
+        + " of samples in full systems at T = 200, but in partial ones even T = 1000 "
+        "gives "
+        + span("correct", "length == 1000 and system == 'partial' and rule == 'pic'")
+        + ".",
+    ]
+
+
+def read_us_macro(path):
+    """Build the seven series of Table 5 from a quarterly file of FRED series."""
+    raw = cointsel.read_data(path)
+    logs = {"cnd": "PCNDGC96_Q", "cd": "PCDGCC96_Q", "i": "FPIC96_Q", "y": "GDPC96"}
+    data = pd.DataFrame({name: 100 * np.log(raw[code]) for name, code in logs.items()})
+    data["inf"] = 400 * np.log(raw["GDPCTPI"]).diff()
+    data["f"], data["R"] = raw["FEDFUNDS"], raw["GS10"]
+    return data.loc["1984Q1":"2008Q2"]
+
+
+def rank_test(data, given, **options):
+    model = cointsel.PartialVECM(
+        data.drop(columns=list(given)),
+        conditioning=data[list(given)] if given else None,
+        **SPECIFICATION,
+    )
+    return model.rank_test(**options)
+
+
+def literal_traces(data, given):
+    """Compute the traces of Table 5 from the paper's (2.4), without the package."""
+    change, given = data.diff(), list(given)
+    lags = [change.shift(i) for i in (1, 2, 3)]
+    short = pd.concat([change[given], *lags], axis=1).assign(const=1).to_numpy()[4:]
+    levels = data.shift().assign(trend=np.arange(len(data)))
+    r0, r1 = (
+        a - short @ np.linalg.lstsq(short, a, rcond=None)[0]
+        for a in (change.drop(columns=given).to_numpy()[4:], levels.to_numpy()[4:])
+    )
+    product = np.linalg.solve(r0.T @ r0, r0.T @ r1) @ np.linalg.solve(
+        r1.T @ r1, r1.T @ r0
+    )
+    roots = np.sort(np.linalg.eigvals(product).real)
+    return np.cumsum(-len(short) * np.log(1 - roots))[::-1]
+
+
+def report_application(data, seed=0, draws=9999):
+    """Write up Table 5."""
+    traces, ranks, gaps, errors = {"Rank": pd.Series(range(N))}, [], {}, []
+    for given, (statistics, critical, chosen) in APPLICATION.items():
+        test = rank_test(data, given, bootstrap="iid", reps=draws, rng=seed)
+        ours, label = (
+            test.table.iloc[:-1],
+            f"Given {', '.join(given)}" if given else "Full",
+        )
+        for heading, column, theirs in (
+            (label, "trace", statistics),
+            (f"{label}: 5%", "trace_crit", critical),
+        ):
+            pairs = zip(ours[column], theirs, strict=True)
+            traces[heading] = pd.Series([f"{a:.1f} ({b:.1f})" for a, b in pairs])
+        ranks.append(
+            {"System": label}
+            | {
+                name: f"{test.selected[rule]} ({rank})"
+                for (rule, name), rank in zip(RULES.items(), chosen, strict=True)
+            }
+            | {name: test.selected[rule] for rule, name in ADDED.items()}
+        )
+        gaps[given] = f"{ours['trace'].iloc[0] / statistics[0] - 1:+.0%}"
+        errors.append(np.abs(ours["trace"] - literal_traces(data, given)).max())
+    exogeneity = []
+    for given, theirs in PRINTED_EXOGENEITY.items():
+        test = cointsel.WeakExogeneityTest(
+            data, variables=list(given), coint_rank=3, **SPECIFICATION
+        ).fit(reps=draws, rng=seed)
+        exogeneity.append(
+            f"{test.statistic:.1f} for {', '.join(given)} (printed: {theirs}; χ² "
+            f"p-value {stats.chi2.sf(test.statistic, test.df):.4f}, bootstrap "
+            f"{test.pvalue:.3f})"
+        )
+    full, two, three = gaps.values()
+    return [
+        "## Cavaliere, De Angelis and Fanelli (2017): the US application",
+        "`python docs/replication/cavaliere.py --us-macro us_macro_2015.csv`, seed "
+        f"{seed}, {draws:,} iid bootstrap draws. The file is not distributed. It holds "
+        "the early-2015 vintage of Stock and Watson (2016), which need not be the "
+        "paper's: nondurable and durable consumption (cnd, `PCNDGC96_Q`; cd, "
+        "`PCDGCC96_Q`), fixed investment (i, `FPIC96_Q`) and GDP (y, `GDPC96`) in "
+        "logs, inflation (inf, from `GDPCTPI`), the federal funds rate (f, `FEDFUNDS`) "
+        "and the ten-year rate (R, `GS10`). As in Table 5, the sample is 1984Q1 to "
+        "2008Q2, with three lagged differences and a restricted trend. Printed figures "
+        "are in parentheses.",
+        "### Trace statistics and critical values",
+        markdown(pd.DataFrame(traces).fillna("")),
+        "### Selected ranks",
+        markdown(pd.DataFrame(ranks)),
+        f"At rank 0 our trace differs from the printed one by {full} in the full "
+        f"system, but by {two} and {three} in the partial ones, which we therefore do "
+        "not reproduce. The cause is unknown. The script also solves the paper's "
+        "eigenvalue problem (2.4) directly, and the package's traces match those to "
+        f"within {max(10 ** np.ceil(np.log10(max(errors))), 1e-6):.0e}.",
+        "At rank 3 the LR statistic for weak exogeneity is "
+        f"{' and '.join(exogeneity)}. It equals the full system's fall in the trace "
+        "from rank 0 to rank 3 less the partial system's, so this is the same gap "
+        "again.",
+    ]
+
+
+def main():
+    args = arguments(
+        f"{__doc__} --reps counts the samples for each of {COVARIANCES} covariances.",
+        250,
+        us_macro="quarterly US series; runs Table 5 in place of the simulations",
+    )
+    if args.us_macro is not None:
+        blocks = report_application(read_us_macro(args.us_macro), args.seed)
+        write(args.out, "cavaliere_application", *blocks)
+        return
+    print("Skipping Table 5, which needs --us-macro; its results are left as they are.")
+    results = simulate_all(args.reps, args.seed, args.jobs)
+    johansen = with_johansen_value(args.reps, args.seed)
+    write(args.out, "cavaliere", *report(results, args.reps, args.seed, johansen))
+
+
+if __name__ == "__main__":
+    main()

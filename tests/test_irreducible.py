@@ -124,6 +124,7 @@ def test_lr_equals_the_general_switching_algorithm(us):
     for row in found.tested.query("size < 3").itertuples():
         test = res.test_restrictions(
             [f"beta[{name}, 1] = 0" for name in us if name not in row.subset]
+            + [f"beta[{row.subset[0]}, 2] = 0"]
         )
         assert (row.statistic, row.df) == (
             pytest.approx(test.statistic, abs=1e-4),

@@ -3,7 +3,7 @@ import pytest
 from helpers import blocks, build, close, gaussian_llf, gretl_cases, residuals
 from scipy import stats
 
-from cointsel import PartialVECM, WeakExogeneityTest
+from cointsel import PartialVECM, ReducedRankVECM, WeakExogeneityTest
 from cointsel.simulation import VECMProcess
 
 IDENTITY = "beta[lrm, 1] = 1; beta[lry, 1] = 0; beta[lrm, 2] = 0; beta[lry, 2] = 1"
@@ -272,3 +272,12 @@ def test_variables_by_position_and_formula(danish):
 def test_weak_exogeneity_is_refused_with_its_reason(danish, keywords, message):
     with pytest.raises(ValueError, match=message):
         WeakExogeneityTest(danish, **keywords).fit()
+
+
+def test_huge_iterative_problems_are_refused_at_once():
+    x = np.random.default_rng(0).standard_normal((400, 60)).cumsum(axis=0)
+    with pytest.raises(ValueError, match="limit is 4,000,000"):
+        PartialVECM(x, coint_rank=20).fit("beta[y1, 1] = 0")
+    with pytest.raises(ValueError, match="k_ar_diff=1"):
+        ReducedRankVECM(x, k_ar_diff=2)
+    assert WeakExogeneityTest(x, variables=0, coint_rank=20).fit(None).df == 20

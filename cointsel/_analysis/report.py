@@ -132,8 +132,8 @@ class Report(Result, tag="report"):
             )
             return [
                 *findings,
-                f"Weak exogeneity of the conditioning variables is {verdict} (p "
-                f"{text.pvalue(test.pvalue)}).",
+                f"Weak exogeneity of the conditioning variables is {verdict} "
+                f"({text.stated(test.pvalue)}).",
             ]
         adjusts = np.asarray(test.pvalue <= 0.05)
         active, passive = test.pvalue.index[adjusts], test.pvalue.index[~adjusts]

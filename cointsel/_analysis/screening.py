@@ -53,15 +53,15 @@ def choose_deterministic(
         )
     rank = PartialVECM._on(coli, k_ar_diff=k_ar_diff, coint_rank="pic").fit().coint_rank
     if (p := _pvalue(co, coli, k_ar_diff, rank)) < _LEVEL:
-        return "coli", f"a trend in the relations is significant (p {text.pvalue(p)})"
+        return "coli", f"a trend in the relations is significant ({text.stated(p)})"
     if (p := _pvalue(ci, co, k_ar_diff, rank)) < _LEVEL:
         return (
             "co",
-            f"the series drift (p {text.pvalue(p)}) and the relations need no trend",
+            f"the series drift ({text.stated(p)}) and the relations need no trend",
         )
     return (
         "ci",
-        f"neither a trend nor a drift (p {text.pvalue(p)}) is significant at 1%",
+        f"neither a trend nor a drift ({text.stated(p)}) is significant at 1%",
     )
 
 
@@ -75,7 +75,7 @@ def seasonal_doubts(sample: Sample, k_ar_diff: int, rank: int) -> list[str]:
         p = _pvalue(sample, seasonal, k_ar_diff, rank)
     except ValueError:  # too few rows, or exog holds the dummies already
         return []
-    return [f"The data look seasonal (p {text.pvalue(p)}): try seasons={seasons}."] * (
+    return [f"The data look seasonal ({text.stated(p)}): try seasons={seasons}."] * (
         p < _LEVEL
     )
 

@@ -113,6 +113,21 @@ def equation_covariance(
     return Covariance(regressors, errors, np.linalg.qr(join(*parts))[0])
 
 
+def free_relation_stderr(
+    triangle: Triangle, estimates: Estimates, identity: list[int]
+) -> Array:
+    """Return the standard errors of a beta that is only normalised, on ``identity``."""
+    free = np.delete(np.arange(triangle.design.n_levels), identity)
+    whitened = tr(inverse(estimates.root)) @ estimates.alpha * np.sqrt(triangle.nobs)
+    by_row, by_column = (
+        np.linalg.norm(inverse(triangularize(a)), axis=-1)
+        for a in (triangle.long_run.xx[..., free], whitened)
+    )
+    stderr = np.zeros_like(estimates.beta)
+    stderr[..., free, :] = by_row[..., None] * by_column[..., None, :]
+    return stderr
+
+
 def relation_stderr(
     triangle: Triangle, estimates: Estimates, normalised: Restrictions
 ) -> tuple[Array | None, Array]:

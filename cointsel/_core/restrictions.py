@@ -212,11 +212,25 @@ class Restrictions:
             self.rank * len(self.alpha_hull.rows),
         )
 
+    @cached_property
+    def lone_relation(self) -> int | None:
+        """The only relation that is restricted beyond its scale, if alpha is free."""
+        by_relation = self.beta_span.reshape(self.rank, self.n_levels, -1)
+        sizes = np.count_nonzero(by_relation.any(axis=1), axis=1)
+        (short,) = np.nonzero(sizes < self.n_levels)
+        separate = self.groups.max() + 1 == self.rank and not self.on_alpha.size
+        binding = sizes.min() + self.rank <= self.n_levels
+        return int(short[0]) if separate and binding and len(short) == 1 else None
+
     @property
     def fills_hulls(self) -> bool:
         """Whether, beyond what all relations share, the equations only identify."""
-        rank, sizes = self.rank, len(self.beta_hull.rows) + len(self.alpha_hull.rows)
-        return self.common or self.n_params == rank * (sizes - rank)
+        return self.n_params == self._n_params_of_hulls
+
+    @property
+    def _n_params_of_hulls(self) -> int:
+        sizes = len(self.beta_hull.rows) + len(self.alpha_hull.rows)
+        return self.rank * (sizes - self.rank)
 
     def impose(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
         """Rescale a solution from ``beta_span`` so that the equations hold exactly."""
@@ -259,12 +273,12 @@ class Restrictions:
     @cached_property
     def n_params(self) -> int:
         """The number of free parameters in ``alpha beta'``."""
-        return _rank(self._jacobian)
+        return self._n_params_of_hulls if self.common else _rank(self._jacobian)
 
     @property
     def n_undetermined(self) -> int:
         """The number of ways to move alpha and beta but not their product."""
-        return self._jacobian.shape[1] - self.n_params
+        return self.beta_basis.shape[1] + self.alpha_basis.shape[1] - self.n_params
 
     @property
     def identified(self) -> bool:

@@ -6,14 +6,13 @@ last batch axis of every result.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.iteration import minimize_from_starts
 from cointsel._core.linalg import Array, join, split_space, tr, triangularize
+from cointsel._core.one_relation import fit_one_relation
 from cointsel._core.regression import Regression, regress
 
 
@@ -118,50 +117,22 @@ class Space:
         return inside[..., 0], inside[..., 1:]
 
     def likelihood_ratio(self, members: Array) -> tuple[Array, Array]:
-        """Test by LR, switching between the vector and the other relations.
+        """Test by likelihood ratio.
 
         Returns the statistics and the vectors, ``(..., subsets, M)``.
         """
         full, r, kept = self.long_run, self.rank, self._kept(members)
-        x, y, simulated = (
-            full.x[..., None, :, :],
-            full.y[..., None, :, :],
-            full.simulated,
-        )
         if self.df(members.shape[1], "lr") == 0:
             vectors = self.wald_vectors(members)[0]
             return np.zeros(vectors.shape[:-1]), vectors
-        alone = regress(y, x @ kept, None, simulated)
-        value, vector = alone.log_dets[..., 1], kept @ alone.vectors(1)
-        if r > 1:
-            value, vector = self._switch(members, vector)
-        best = full.log_dets[..., r, None]
-        return self.nobs * np.maximum(value - best, 0), vector[..., 0]
-
-    def _switch(self, members: Array, alone: Array) -> tuple[Array, Array]:
-        full, r, simulated = self.long_run, self.rank, self.long_run.simulated
-        # In orthonormal coordinates the complement of a vector is free of units.
-        y, kept = full.y[..., None, :, :], self._kept(members)
-        span, back = np.linalg.qr(full.x[..., None, :, :] @ kept)
-        pad = np.eye(y.shape[-2], full.n_x)
-
-        def step(
-            state: Sequence[Array], data: Sequence[Array]
-        ) -> tuple[list[Array], Array]:
-            (value, phi), (y, span) = state, data
-            one = span @ phi
-            rest = pad @ split_space(pad.T @ one)[1]
-            others = rest @ regress(y, rest, one, simulated).vectors(r - 1)
-            fit = regress(y, span, others, simulated)
-            new = fit.log_dets[..., 1]
-            return [new, fit.vectors(1)], ~(value - new > 1e-7 / self.nobs)
-
-        wald = self.wald_vectors(members)[0][..., None]
-        phi = np.stack([back @ tr(kept) @ start for start in (wald, alone)])
-        (value, phi), _ = minimize_from_starts(
-            step, (np.full(phi.shape[:-2], np.inf), phi), (y, span), 500
-        )
-        return value, kept @ np.linalg.solve(back, phi)
+        each = Regression(full.r[..., None, :, :], full.n_x, full.simulated)
+        if r == 1:
+            alone = regress(each.y, each.x @ kept, None, full.simulated)
+            value, beta = alone.log_dets[..., 1], kept @ alone.vectors(1)
+        else:
+            value, beta, _ = fit_one_relation(each, r, kept)
+        statistic = self.nobs * np.maximum(value - full.log_dets[..., r, None], 0)
+        return statistic, (kept @ tr(kept) @ beta)[..., 0]
 
     def ratio_vectors(self, members: Array) -> tuple[Array, Array]:
         """Return the LR test's vectors, with the Wald ones' covariance factors."""

@@ -28,7 +28,8 @@ from cointsel._core.linalg import (
     unvec,
     vec,
 )
-from cointsel._core.regression import Regression
+from cointsel._core.one_relation import fit_one_relation
+from cointsel._core.regression import Regression, regress
 from cointsel._core.restrictions import Restrictions, jacobians, linked
 
 _STARTS = 24
@@ -81,6 +82,8 @@ def restricted_long_run(
 ) -> LongRun:
     """Estimate alpha and beta; a ``start`` for beta replaces the random starts."""
     rank = restrictions.rank
+    if not restrictions.common and restrictions.lone_relation is not None:
+        return _with_lone_relation(full, restrictions, restrictions.lone_relation)
     inner, rest = _within_hulls(full, restrictions)
     beta = restrictions.beta_hull.rows.T @ inner.vectors(rank)
     if restrictions.common:
@@ -112,6 +115,17 @@ def restricted_long_run(
     b = unvec((h @ phi)[..., 0], restrictions.n_levels, rank)
     alpha, beta = restrictions.impose(tr(full.yy) @ a, inverse(full.xx) @ b)
     return LongRun(alpha, beta, value + log_det(full.yy), converged)
+
+
+def _with_lone_relation(
+    full: Regression, restrictions: Restrictions, lone: int
+) -> LongRun:
+    block = restrictions.beta_span.reshape(restrictions.rank, full.n_x, -1)[lone]
+    basis, starts = block[:, block.any(axis=0)], 2 if full.simulated else 8
+    value, beta, converged = fit_one_relation(full, restrictions.rank, basis, starts)
+    beta = beta[..., np.insert(np.arange(1, restrictions.rank), lone, 0)]
+    alpha = regress(full.y, full.x @ beta, None, full.simulated).coefficients
+    return LongRun(*restrictions.impose(alpha, beta), value, converged)
 
 
 def _orthonormal(root: Array, basis: Array) -> Array:

@@ -12,6 +12,7 @@ import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._core.restrictions import Echelon, Restrictions
+from cointsel._data.requests import MAX_JACOBIAN
 from cointsel._data.sample import Sample
 
 
@@ -175,4 +176,12 @@ def check_feasible(restrictions: Restrictions) -> Restrictions:
                 f"The restrictions lower the rank of {name} to {rank}, below "
                 f"coint_rank={restrictions.rank}. Relax them, or fit the lower rank."
             )
+    n, m = restrictions.n_modelled, restrictions.n_levels
+    size = n * m * restrictions.rank * (n + m)
+    if size > MAX_JACOBIAN and not restrictions.common:
+        raise ValueError(
+            f"Restrictions that differ between relations need a Jacobian of {size:,} "
+            f"elements here, and the limit is {MAX_JACOBIAN:,}. Use fewer series, or "
+            "restrict every relation alike."
+        )
     return restrictions

@@ -6,10 +6,13 @@ import itertools
 import math
 
 from cointsel._core.criteria import PENALISED
+from cointsel._core.design import Design
 from cointsel._core.restrictions import Restrictions
 from cointsel._data.arguments import choice, integer
 
 MAX_SUBSETS = {"wald": 2_000_000, "lr": 100_000, "residual": 5_000}
+MAX_JACOBIAN = 4_000_000
+MAX_LAG_COEFFICIENTS = 5_000
 _LARGEST_RESIDUAL_SET = 13  # where the tables of Z_t end
 
 
@@ -79,3 +82,14 @@ def subset_criterion(subset: bool | str, null: Restrictions, df: int) -> str:
             "relations tested."
         )
     return choice("subset", subset, PENALISED) if isinstance(subset, str) else "aic"
+
+
+def check_short_run(design: Design, argument: str) -> None:
+    """Refuse a short-run rank restriction on more coefficients than is workable."""
+    per_lag = design.n_modelled * design.n_series
+    if per_lag * design.k_ar_diff > MAX_LAG_COEFFICIENTS:
+        raise ValueError(
+            f"A short-run rank can restrict at most {MAX_LAG_COEFFICIENTS:,} lag "
+            f"coefficients, and this model has {per_lag * design.k_ar_diff:,}. Use "
+            f"fewer series, or {argument}={MAX_LAG_COEFFICIENTS // per_lag}."
+        )

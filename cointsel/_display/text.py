@@ -28,6 +28,11 @@ def pvalue(value: float) -> str:
     return "<0.001" if value < 0.0005 else fixed(value, 3)
 
 
+def stated(value: float) -> str:
+    """Write a p-value within a sentence."""
+    return "p < 0.001" if value < 0.0005 else f"p = {pvalue(value)}"
+
+
 def percent(share: float) -> str:
     """Write a significance level."""
     return f"{100 * share:g}%"

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from cointsel._core.criteria import short_run_criterion, short_run_scores
 from cointsel._core.estimation import Specification
 from cointsel._data.arguments import choice, integer, probability
+from cointsel._data.requests import check_short_run
 from cointsel._models.base import FixedLagModel
 from cointsel._results import rules
 from cointsel._results.fit.results import ReducedRankVECMResults
@@ -66,6 +67,7 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
                 "At k_ar_diff=0 there are no lags, so short_run_rank must be 0, not "
                 f"{s}."
             )
+        check_short_run(self._triangle.design, "k_ar_diff")
         self._short_run_rank = s
 
     @property

@@ -8,6 +8,7 @@ from cointsel._data.index import periods_per_year
 from cointsel._data.input import build_sample, check_keywords
 from cointsel._data.order import Order
 from cointsel._data.reduction import default_maxlags, reduce_sample
+from cointsel._data.requests import check_short_run
 from cointsel._data.sample import Sample
 from cointsel._models.base import SystemModel
 from cointsel._models.reduced_rank import ReducedRankVECM
@@ -77,6 +78,8 @@ class PICSelector(SystemModel, tag="pic_selector"):
                 sample.design(0), len(sample.levels), periods_per_year(sample.index)
             )
         self._triangle = reduce_sample(sample, maxlags, "maxlags")
+        if short_run:
+            check_short_run(self._triangle.design, "maxlags")
 
     @property
     def maxlags(self) -> int:

@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from cointsel._core.covariance import (
     Covariance,
     equation_covariance,
+    free_relation_stderr,
     relation_stderr,
     var_covariance,
 )
@@ -75,7 +76,10 @@ class FitInference(FitEstimates):
 
     @cached_property
     def _relation_stderr(self) -> tuple[Array | None, Array]:
-        return relation_stderr(self._triangle, self._estimates, self._pinned)
+        triangle, estimates = self._triangle, self._estimates
+        if self._specification.restrictions is None and estimates.indices is None:
+            return None, free_relation_stderr(triangle, estimates, self._normalized_on)
+        return relation_stderr(triangle, estimates, self._pinned)
 
     @cached_property
     def _equation_stderr(self) -> Array:

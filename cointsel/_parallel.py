@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 from typing import TypeAlias, TypeVar
@@ -63,9 +64,12 @@ def map_blocks(
         raise ValueError(
             f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}."
         )
-    results = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)(
-        joblib.delayed(work)(size, np.random.default_rng(seed)) for size, seed in blocks
-    )
+    tasks = ((size, np.random.default_rng(seed)) for size, seed in blocks)
+    if n_jobs == 1:
+        results = itertools.starmap(work, tasks)
+    else:
+        run = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
+        results = run(itertools.starmap(joblib.delayed(work), tasks))
     with tqdm(
         total=sum(size for size, _ in blocks),
         desc=label,

@@ -64,15 +64,18 @@ def resample(
     residuals -= residuals.mean(axis=0)
     paths = np.empty((*x.shape, size))
     paths[:order], shocks = x[:order, :, None], paths[order:]
+    drift = system.drift(design.terms, order, rows)
     if scheme == "iid":
-        by_series = np.ascontiguousarray(residuals.T)
+        # What is the same at every date is cheaper to add before the draw.
+        by_series, drift = (residuals + drift[0]).T.copy(), drift - drift[0]
         picks = rng.integers(len(residuals), size=(len(residuals), size))
         for shock, pick in zip(shocks, picks, strict=True):
             by_series.take(pick, axis=1, out=shock, mode="clip")
     else:
         signs = 2.0 * rng.integers(2, size=(len(residuals), 1, size)) - 1
         np.multiply(residuals[..., None], signs, out=shocks)
-    shocks += system.drift(design.terms, order, rows)[..., None]
+    if drift.any():
+        shocks += drift[..., None]
     return np.moveaxis(system.recurse(paths), -1, 0)
 
 
@@ -102,6 +105,7 @@ def _block(
         for draws, experiment in zip(out, experiments, strict=True):
             samples = resample(design, x, experiment.system, scheme, size, rng)
             triangle = design.reduce(samples, simulated=True)
+            del samples  # the refits reuse its memory, which spares page faults
             # A sample that overflowed, or that repeats a few residuals, has no fit.
             pivots = diagonal(triangle.r) ** 2
             sizes = np.einsum("bij,bij->bj", triangle.r, triangle.r)

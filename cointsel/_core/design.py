@@ -16,6 +16,7 @@ from scipy.linalg.lapack import dtpqrt
 from cointsel._core.linalg import (
     Array,
     cholesky_if_accurate,
+    empty_moments,
     join,
     lower_moments,
     tr,
@@ -155,10 +156,12 @@ class Design:
         """Return the cross-products of ``(samples, rows, N)``, a cacheful at a time."""
         size = max(_CACHED_NUMBERS // (x.shape[1] * self.width), 1)
         buffer = self._empty((min(size, len(x)),), self.k_ar_diff + 1, x.shape[1])
-        parts = (x[i : i + size] for i in range(0, len(x), size))
-        return np.concatenate(
-            [lower_moments(self._fill(buffer[: len(p)], p)) for p in parts]
-        )
+        out = empty_moments(len(x), self.width)
+        for start in range(0, len(x), size):
+            part = x[start : start + size]
+            columns = self._fill(buffer[: len(part)], part)
+            out[start : start + size] = lower_moments(columns)
+        return out
 
     def reduce(self, x: Array, simulated: bool = False) -> Triangle:
         """Reduce levels ``(..., rows, N)`` to their triangle, in one pass."""

@@ -129,7 +129,7 @@ def least_log_det(
         estimates = estimate(triangle, specification, start)
         return np.where(estimates.converged, log_det(estimates.root), np.nan)
     if specification.restrictions is None:
-        return triangle.long_run.log_dets[..., specification.rank]
+        return triangle.long_run.log_det(specification.rank)
     return restricted_log_det(triangle.long_run, specification.restrictions, start)
 
 

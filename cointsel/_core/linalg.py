@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cointsel._core import small
+
 Array: TypeAlias = NDArray[Any]
 
 # Below this share of a column left unexplained, squaring would cost half the digits.
 _CHOLESKY_FLOOR = 1e-8
-# From this many small matrices on, numpy's loops across the batch beat LAPACK calls.
-_MANY = 64
 
 
 def tr(a: Array) -> Array:
@@ -62,14 +62,26 @@ def lower_moments(a: Array) -> Array:
     return out
 
 
+def empty_moments(count: int, size: int) -> Array:
+    """Allocate matrices in the layout that their Cholesky factors are fastest in."""
+    out = np.empty((count, size, size))
+    return out.reshape(size, size, count).T if small.many(out, 16) else out
+
+
 def cholesky_if_accurate(moments: Array) -> Array | None:
-    """Return the upper root of moments, unless squaring has cost too many digits."""
+    """Return the upper root, unless squaring has cost too many digits.
+
+    ``moments`` may be overwritten.
+    """
+    floor = _CHOLESKY_FLOOR * diagonal(moments)
     try:
-        lower = np.linalg.cholesky(moments)
+        if small.many(moments, 16):
+            root = small.cholesky(tr(moments))
+        else:
+            root = tr(np.linalg.cholesky(moments))
     except np.linalg.LinAlgError:
         return None
-    accurate = np.all(diagonal(lower) ** 2 > _CHOLESKY_FLOOR * diagonal(moments))
-    return tr(lower) if accurate else None
+    return root if (diagonal(root) ** 2 > floor).all() else None
 
 
 def triangularize(a: Array, simulated: bool = False) -> Array:
@@ -84,16 +96,7 @@ def triangularize(a: Array, simulated: bool = False) -> Array:
 
 def inverse(upper: Array) -> Array:
     """Invert upper triangles by back substitution, which no scaling upsets."""
-    n = upper.shape[-1]
-    if upper.size < _MANY * n * n or n > 12:
-        return np.linalg.inv(upper)
-    r = np.ascontiguousarray(np.moveaxis(upper, (-2, -1), (0, 1)))
-    out = np.zeros_like(r)
-    for i in reversed(range(n)):
-        out[i, i] = 1
-        out[i, i + 1 :] = -(r[i, i + 1 :, None] * out[i + 1 :, i + 1 :]).sum(axis=0)
-        out[i, i:] /= r[i, i]
-    return np.ascontiguousarray(np.moveaxis(out, (0, 1), (-2, -1)))
+    return small.inverse(upper) if small.many(upper, 12) else np.linalg.inv(upper)
 
 
 def log_det(upper: Array) -> Array:
@@ -112,8 +115,8 @@ def squared_singular_values(a: Array, simulated: bool = False) -> Array:
     """Return them in descending order."""
     if not simulated:
         return np.linalg.svd(a, compute_uv=False) ** 2
-    small = lower_moments(a if a.shape[-2] >= a.shape[-1] else tr(a))
-    return np.maximum(np.linalg.eigvalsh(small)[..., ::-1], np.finfo(float).tiny)
+    square = lower_moments(a if a.shape[-2] >= a.shape[-1] else tr(a))
+    return np.maximum(np.linalg.eigvalsh(square)[..., ::-1], np.finfo(float).tiny)
 
 
 def tail_sums(a: Array) -> Array:

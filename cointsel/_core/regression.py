@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cointsel._core import small
 from cointsel._core.linalg import (
     Array,
     inverse,
@@ -75,6 +76,12 @@ class Regression:
     def log_dets(self) -> Array:
         """``ln|U'U|`` of the residuals at every rank from 0 up."""
         return log_det(self.yy)[..., None] + tail_sums(np.log1p(self.odds))
+
+    def log_det(self, rank: int) -> Array:
+        """Return one of :attr:`log_dets`; rank 1 needs a single eigenvalue."""
+        if rank == 1 and self.simulated and small.many(self.whitened, 6):
+            return log_det(self.yy) + small.log_det_past_first(self.whitened)
+        return self.log_dets[..., rank]
 
     @cached_property
     def _directions(self) -> Array:

@@ -31,15 +31,18 @@ class Echelon:
         pivots: list[int] = []
         for column in range(rows.shape[1]):
             done = len(pivots)
+            if done == len(rows):
+                break
             if not rows[done:, column].any():
                 continue
             best = done + np.abs(rows[done:, column]).argmax()
             pivot = rows[best] / rows[best, column]
             rows[best] = rows[done]
-            touched = np.flatnonzero(rows[:, column])
-            old = rows[touched]
-            new = old - old[:, [column]] * pivot
-            rows[touched] = np.where(np.abs(new) > _CANCELLED * np.abs(old), new, 0)
+            rows[done] = 0
+            if (touched := rows[:, column].nonzero()[0]).size:
+                old = rows[touched]
+                new = old - old[:, [column]] * pivot
+                rows[touched] = np.where(np.abs(new) > _CANCELLED * np.abs(old), new, 0)
             rows[done] = pivot
             pivots.append(column)
         return cls(rows[: len(pivots)], np.array(pivots, int))
@@ -47,7 +50,9 @@ class Echelon:
     @cached_property
     def free(self) -> Array:
         """The columns without a pivot."""
-        return np.delete(np.arange(self.rows.shape[1]), self.pivots)
+        is_free = np.ones(self.rows.shape[1], bool)
+        is_free[self.pivots] = False
+        return is_free.nonzero()[0]
 
     @cached_property
     def null_space(self) -> Array:
@@ -204,7 +209,7 @@ class Restrictions:
         """The smallest space that holds every column of alpha, as rows."""
         return self._hull(self.alpha_basis, self.n_modelled)
 
-    @property
+    @cached_property
     def common(self) -> bool:
         """Whether all relations are restricted alike, so that a closed form exists."""
         return (self.beta_span.shape[1], self.alpha_basis.shape[1]) == (
@@ -263,6 +268,9 @@ class Restrictions:
     @property
     def ranks(self) -> tuple[int, int]:
         """The highest ranks that alpha and beta can reach."""
+        if self.common:
+            hulls = len(self.alpha_hull.rows), len(self.beta_hull.rows)
+            return min(hulls[0], self.rank), min(hulls[1], self.rank)
         alpha, beta = self._generic
         return _rank(alpha), _rank(beta)
 

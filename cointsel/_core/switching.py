@@ -72,7 +72,7 @@ def restricted_log_det(
     """Return the least ``ln|U'U|``, or NaN where the iteration did not settle."""
     if restrictions.fills_hulls:
         inner, rest = _within_hulls(full, restrictions)
-        return inner.log_dets[..., restrictions.rank] + rest
+        return inner.log_det(restrictions.rank) + rest
     solution = restricted_long_run(full, restrictions, start)
     return np.where(solution.converged, solution.log_det, np.nan)
 

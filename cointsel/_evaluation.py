@@ -90,7 +90,20 @@ def _fit_own(build: Callable[[pd.DataFrame], Any], sample: Sample) -> FittedVECM
             "A function must return a PartialVECM or ReducedRankVECM, or its fit, of "
             "the same series."
         )
+    if len(fit._sample.index) > len(sample.index) or not np.array_equal(
+        _modelled(fit, sample, fit._sample.levels[-1:]),
+        sample.levels[-1:, : sample.n_modelled],
+    ):
+        raise ValueError(
+            "A function's model must end with the last row that the function was "
+            "given, or its forecasts would be for other dates."
+        )
     return fit
+
+
+def _modelled(fit: FittedVECM, sample: Sample, values: np.ndarray) -> np.ndarray:
+    """Pick the scored series from columns in the fit's order."""
+    return values[:, [fit._sample.series.index(name) for name in sample.modelled]]
 
 
 def _forecast(fit: FittedVECM, sample: Sample, origin: int, horizon: int) -> np.ndarray:
@@ -101,7 +114,7 @@ def _forecast(fit: FittedVECM, sample: Sample, origin: int, horizon: int) -> np.
     )
     forecast = fit.get_forecast(horizon, None, exog, exog_coint)
     path = np.hstack([forecast.predicted_mean, forecast.conditioning])
-    return path[:, [fit._sample.series.index(name) for name in sample.modelled]]
+    return _modelled(fit, sample, path)
 
 
 def evaluate_forecasts(
@@ -168,11 +181,9 @@ def evaluate_forecasts(
     horizon = integer("horizon", horizon, 1)
     first = _first_forecast(sample, start, horizon)
     if not isinstance(specifications, Mapping):
-        listed = (
-            [specifications]
-            if isinstance(specifications, str)
-            else list(specifications)
-        )
+        single = callable(specifications) or isinstance(specifications, str)
+        single = single or any(isinstance(s, int) for s in specifications)
+        listed = [specifications] if single else list(specifications)
         specifications = {getattr(s, "__name__", str(s)): s for s in listed}
         if len(specifications) < len(listed):
             raise ValueError(

@@ -179,3 +179,7 @@ def test_a_mistake_is_one_line_and_status_2(file, capsys, tmp_path, words, messa
     assert (stop.value.code, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert [path.name for path in tmp_path.iterdir()] == [file]
+
+
+def test_numpy_numbers_are_written_into_the_code(danish):
+    assert "seasons=4," in quick(danish, seasons=np.int64(4)).code

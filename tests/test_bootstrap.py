@@ -93,8 +93,9 @@ def test_pvalue_and_its_error(danish):
     close(200 * p, (200 * p).round())
     close(test.bootstrap["stderr"], np.sqrt(p * (1 - p) / 199))
     assert test.selected["bootstrap"] == (p > 0.05).idxmax()
-    with pytest.raises(ValueError, match="at least 19"):
-        test.model.rank_test(bootstrap="iid", reps=18)
+    blind = test.model.rank_test(bootstrap="iid", reps=18)
+    assert blind.selected["bootstrap"] is None
+    assert "can never reject at 5%" in " ".join(blind.summary().notes)
 
 
 def test_failed_replications_are_counted_and_left_out():

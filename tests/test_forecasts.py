@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -195,3 +196,62 @@ def test_rules_see_only_the_past(danish):
 def test_evaluation_mistakes(danish, keywords, message):
     with pytest.raises(ValueError, match=message):
         evaluate_forecasts(danish, **keywords)
+
+
+def scenario_fit(data, right="ibo"):
+    return PartialVECM.from_formula(f"lrm + lry ~ {right}", data, coint_rank=1).fit()
+
+
+def test_a_scenario_goes_through_terms_that_use_the_index(danish):
+    fit = scenario_fit(danish, "I(ibo + ibo.index.quarter / 100)")
+    forecast = fit.get_forecast(2, {"ibo": [0.1, 0.1]})
+    close(forecast.conditioning, [[0.14], [0.11]])
+
+
+def test_a_scenario_may_not_change_the_past(danish):
+    with pytest.raises(ValueError, match="past values"):
+        scenario_fit(danish, "I(ibo - ibo.mean())").get_forecast(2, {"ibo": [1, 1]})
+    forecast = scenario_fit(danish, "center(ibo)").get_forecast(1, {"ibo": [1]})
+    close(forecast.conditioning, [[1 - danish["ibo"].mean()]])
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_keeps_the_formula(danish, duplicate):
+    fit = duplicate(scenario_fit(danish, "np.log(ibo)"))
+    close(fit.get_forecast(1, {"ibo": [0.1]}).conditioning, [[np.log(0.1)]])
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(50, None)])
+def test_numbered_rows_must_cover_the_forecast(danish, rows):
+    data = danish.reset_index(drop=True)
+    fit, path = scenario_fit(data[:50]), data[["ibo"]][rows]
+    close(fit.get_forecast(5, path).conditioning, data[["ibo"]][50:])
+    with pytest.raises(ValueError, match="from 50 to 55"):
+        fit.get_forecast(6, path)
+
+
+def test_a_daily_scenario_brings_its_holidays(danish):
+    data = danish.set_axis(pd.bdate_range("2020-01-01", periods=56).delete(52))
+    forecast = scenario_fit(data[:50]).get_forecast(5, data[["ibo"]])
+    assert forecast.predicted_mean.index.equals(data.index[50:])
+    close(forecast.conditioning, data[["ibo"]][50:])
+
+
+def test_a_function_must_fit_up_to_the_origin(danish):
+    def peeks(data):
+        return PartialVECM(danish, coint_rank=1)
+
+    def lags_behind(data):
+        return PartialVECM(data[:-1], coint_rank=1)
+
+    for build_model in peeks, lags_behind:
+        with pytest.raises(ValueError, match="must end with the last row"):
+            evaluate_forecasts(danish, ["var", build_model], start=50, horizon=1)
+
+
+def test_one_specification_needs_no_list(danish):
+    one, listed = (
+        evaluate_forecasts(danish, given, start=50, horizon=1)
+        for given in ((1, 1), [(1, 1)])
+    )
+    close(one.errors, listed.errors)

@@ -336,3 +336,55 @@ def test_formula_mistakes(danish, formula, message):
     data = danish.assign(country="DK", hole=danish.lry.mask(danish.index == "1980Q2"))
     with pytest.raises(ValueError, match=message):
         PartialVECM.from_formula(formula, data)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        1974 + np.arange(55) / 4,
+        pd.MultiIndex.from_product([range(1974, 1988), range(1, 5)])[:55],
+        [100 * (1974 + i // 4) + i % 4 + 1 for i in range(55)],
+    ],
+    ids=["decimal", "year and quarter", "digits"],
+)
+def test_dates_held_as_numbers_are_sorted_and_checked(danish, index):
+    data = danish.set_axis(index)
+    close(traces(plain(data[::-1])), traces(plain(danish)))
+    assert str(plain(data).fit().get_forecast(1).predicted_mean.index[0]) == "1987Q4"
+    with pytest.raises(ValueError, match="1976Q2 to 1976Q4"):
+        plain(data.iloc[np.r_[:10, 11:55]])
+
+
+@pytest.mark.parametrize(
+    ("index", "note"),
+    [
+        (np.arange(55)[::-1], "The index descends"),
+        (np.arange(1950, 2005)[::-1], "read as years"),
+        (np.r_[:10, 11:56], "row numbers skip"),
+        (pd.date_range("2020", periods=85)[np.r_[:20, 50:85]], "dates jump from"),
+    ],
+)
+def test_a_doubtful_order_of_rows_is_noted(danish, index, note):
+    assert note in " ".join(plain(danish.set_axis(index)).fit().summary().notes)
+    assert note not in " ".join(plain(danish).fit().summary().notes)
+
+
+def test_arguments_of_different_frequencies_are_refused(danish):
+    months = pd.date_range("1974", periods=165, freq="MS")
+    with pytest.raises(ValueError, match="frequencies differ"):
+        plain(danish, exog=pd.Series(walks(165, 1)[:, 0], months))
+
+
+def test_common_slips_get_their_way_out(danish):
+    with pytest.raises(ValueError, match=r"data\[\['ide'\]\]"):
+        plain(danish, exog=["ide"])
+    with pytest.raises(ValueError, match=r"write np\.log"):
+        PartialVECM.from_formula("log(lrm) + lry ~ 1", danish)
+
+
+def test_a_thin_sample_is_noted(danish):
+    assert "only 48 rows for 29" in " ".join(
+        plain(danish, k_ar_diff=6).fit().summary().notes
+    )
+    grid = cointsel.PICSelector(danish, maxlags=8, deterministic="ci").fit()
+    assert "Trust a smaller maxlags" in " ".join(grid.summary().notes)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import blocks, build, close, gaussian_llf, gretl_cases, residuals
 from scipy import stats
@@ -281,3 +282,42 @@ def test_huge_iterative_problems_are_refused_at_once():
     with pytest.raises(ValueError, match="k_ar_diff=1"):
         ReducedRankVECM(x, k_ar_diff=2)
     assert WeakExogeneityTest(x, variables=0, coint_rank=20).fit(None).df == 20
+
+
+def test_labelled_matrices_are_matched_by_name(danish):
+    fit = PartialVECM(danish, coint_rank=1, deterministic="co").fit()
+    basis = pd.DataFrame([[0, 1], [0, -1], [-1, 0], [1, 0]], danish.columns[::-1])
+    stated = "beta[lrm] + beta[lry] = 0; beta[ibo] + beta[ide] = 0"
+    basis = basis.iloc[[1, 3, 0, 2]]
+    close(
+        fit.test_restrictions({"beta": basis}).statistic,
+        fit.test_restrictions(stated).statistic,
+    )
+
+
+def test_an_equation_that_only_sets_the_scale_is_pointed_out(danish):
+    fit = PartialVECM(danish, coint_rank=1, deterministic="co").fit()
+    loose = fit.test_restrictions("beta[lry, 1] = -1; beta[ide, 1] = 0")
+    assert loose.df == 1
+    assert "add beta[lrm, 1] = 1" in " ".join(loose.summary().notes)
+    meant = fit.test_restrictions("beta[lrm, 1] = 1; beta[lry, 1] = -1")
+    assert "scale" not in " ".join(meant.summary().notes)
+
+
+def test_normalize_cannot_overrule_a_restriction(danish):
+    model = PartialVECM(danish, coint_rank=1, deterministic="co")
+    assert model.fit("beta[lry, 1] = 1", normalize="lry").beta[1, 0] == 1
+    with pytest.raises(ValueError, match="already fix the scale"):
+        model.fit("beta[lry, 1] = 1", normalize="lrm")
+
+
+def test_at_full_rank_only_restricted_terms_can_be_excluded(danish):
+    large, small = (
+        PartialVECM(danish, coint_rank=4, deterministic=case).fit()
+        for case in ("coli", "co")
+    )
+    test = large.test_exclusion()
+    assert test.df.tolist() == [4]
+    close(test.statistic, [2 * (large.llf - small.llf)])
+    with pytest.raises(ValueError, match="nothing to test"):
+        small.test_exclusion()

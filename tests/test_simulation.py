@@ -209,3 +209,19 @@ def test_study_mistakes():
         monte_carlo(PROCESS, "rank", 8)
     with pytest.raises(ValueError, match="cannot be counted"):
         monte_carlo(PROCESS, lambda d: [1], 8)
+
+
+def test_an_outcome_may_be_written_in_any_container():
+    sets = monte_carlo(PROCESS, "irreducible", 200, reps=20, rng=0)
+    found = np.mean(sets.outcomes["wald"].map(lambda s: s == (("y1", "y2", "y3"),)))
+    assert sets.share([{"y3", "y1", "y2"}])["frequency"].item() == found > 0
+    orders = monte_carlo(PROCESS, "order", 200, reps=20, rng=0)
+    assert orders.share([1, 1]).equals(orders.share((1, 1)))
+    assert orders.share([1, 1])["frequency"].max() > 0
+
+
+def test_options_are_checked_in_the_name_of_the_rule():
+    with pytest.raises(TypeError, match=r"exogeneity' has no option 'sig'.*signif"):
+        monte_carlo(PROCESS, "weak_exogeneity", 50, variables="y3", sig=0.1)
+    with pytest.raises(TypeError, match="needs the option variables"):
+        monte_carlo(PROCESS, "weak_exogeneity", 50)

@@ -83,23 +83,18 @@ class Report(Result, tag="report"):
             f"The deterministic case is {deterministic_words(self._sample.terms)}: "
             f"{reasons['deterministic']}.",
         ]
-        rivals = [
-            f"{RULE_NAMES[rule]} {rank}"
-            for rule, rank in self.rank_test.selected.items()
-            if rank not in (None, fit.coint_rank) and rule != "aic"
-        ]
+        rivals: dict[int | None, list[str]] = {}
+        for rule, rank in self.rank_test.selected.items():
+            if rank not in (None, fit.coint_rank) and rule != "aic":
+                rivals.setdefault(rank, []).append(RULE_NAMES[rule])
         if rivals:
+            votes = (f"{rank} by {text.listing(by)}" for rank, by in rivals.items())
             findings.append(
-                "The rank is in doubt, as other rules choose differently at this lag: "
-                f"{', '.join(rivals)}."
+                f"The rank is in doubt. At this lag, on all {fit.nobs} rows, it is "
+                f"{'; '.join(votes)}."
             )
-        if (
-            fit.k_ar_diff == self.selection.model.maxlags
-            and reasons["k_ar_diff"] != "given"
-        ):
-            findings.append(
-                "The lag is the longest that was tried; a longer one may be better."
-            )
+        if reasons["k_ar_diff"] != "given":
+            findings += self.selection._lag_notes(fit.k_ar_diff)
         return findings
 
     def _relation_findings(self) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+import numpy as np
 import patsy
 
 from cointsel._analysis import screening
@@ -25,6 +26,7 @@ from cointsel._results.selection import SelectionResults
 
 def _literal(name: str, value: Any) -> str:
     """Write an argument as code; data stand under the argument's own name."""
+    value = value.item() if isinstance(value, np.generic) else value
     names = (
         isinstance(value, list | tuple)
         and len(value) <= 100
@@ -54,7 +56,7 @@ def _order(
 ) -> tuple[int, Any, dict[str, str]]:
     """Return the lag, the rank or its rule, and where each came from."""
     rule = selection.criterion
-    by = f"by {RULE_NAMES[rule]}"
+    by = f"by {RULE_NAMES[rule]} on the grid"
     reasons = {
         "k_ar_diff": by if k_ar_diff is None else "given",
         "coint_rank": by if coint_rank == "auto" else "given",
@@ -155,13 +157,12 @@ def analyze(
     --------
     >>> import cointsel
     >>> data = cointsel.datasets.load_danish()
-    >>> report = cointsel.analyze(data, "lrm + lry ~ ibo + ide", seasons=4, rng=0)
+    >>> report = cointsel.analyze(data, seasons=4, rng=0)
     >>> report.results.deterministic, report.results.coint_rank
     ('ci', 1)
     """
     check_keywords("analyze", kwargs)
-    if (plan := resampling(bootstrap, reps, rng, n_jobs, progress)) is not None:
-        requests.check_power(plan.reps, 0.05)
+    plan = resampling(bootstrap, reps, rng, n_jobs, progress)
     k_ar_diff = (
         None if k_ar_diff is None else integer("k_ar_diff", k_ar_diff, 0, MAX_LAGS)
     )

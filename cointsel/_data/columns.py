@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._data.index import as_time, is_dates, time_order, where
+from cointsel._data.index import as_time, is_dates, periods_per_year, time_order, where
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,15 @@ def aligned(other: Columns, index: pd.Index, argument: str) -> Array:
     own = other.index
     if own is None or own.equals(index):
         return other.values
+    if (
+        is_dates(own)
+        and is_dates(index)
+        and periods_per_year(own) != periods_per_year(index)
+    ):
+        raise ValueError(
+            f"The rows of {argument} cannot be matched to those of endog, because "
+            "their frequencies differ. Resample one of them."
+        )
     if isinstance(index, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
         own = own.tz_localize(None).to_period(index.freq)
     elif isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):

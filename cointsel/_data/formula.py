@@ -66,12 +66,22 @@ class Formula:
                 "formula's environment. Pass the transformed columns, named as in the "
                 "model."
             )
-        # The past comes along for terms such as x.diff().
         raw = self.raw[argument]
-        past = self.history[raw].iloc[
-            : self.history.index.get_indexer_for([last]).max() + 1
-        ]
-        rows = pd.concat([past, future[raw]], ignore_index=True)
+        fitted = self._apply(argument, self.history[raw])
+        # The past comes along for terms such as x.diff().
+        rows = self.history.index.get_indexer_for([last]).max() + 1
+        values = self._apply(
+            argument, pd.concat([self.history[raw].iloc[:rows], future[raw]])
+        )
+        if not np.allclose(values[:rows], fitted[:rows], 1e-12, 0, equal_nan=True):
+            raise ValueError(
+                f"New rows of {argument} change the formula's past values, as a term "
+                "with x.mean() does. Pass the transformed columns, or use patsy's "
+                "center(x) or standardize(x), which remember the sample."
+            )
+        return values[rows:]
+
+    def _apply(self, argument: str, rows: pd.DataFrame) -> Any:
         try:
             with np.errstate(all="ignore"):
                 parts = patsy.build_design_matrices(
@@ -81,8 +91,10 @@ class Formula:
             raise ValueError(
                 f"{argument} does not fit the formula: {error.message}"
             ) from None
-        values = [np.asarray(part)[:, _not_intercept(part)] for part in parts]
-        return np.hstack(values)[-len(future) :]
+        return np.hstack([np.asarray(part)[:, _not_intercept(part)] for part in parts])
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Formula:
+        return self  # it never changes, and patsy's parts cannot be copied
 
 
 def _not_intercept(matrix: Any) -> list[int]:
@@ -142,6 +154,8 @@ def _evaluate(
                 f"The term {text} cannot be evaluated: {message}"
             ) from None
         name, known = unknown[1] or unknown[2], [str(label) for label in frame.columns]
+        if callable(getattr(np, name, None)) and f"{name}(" in text:
+            raise ValueError(f"The formula calls {name}; write np.{name}.") from None
         near = [k for k in known if name.lower() in k.lower()][:5]
         near = near or difflib.get_close_matches(name, known, 5) or known[:10]
         raise ValueError(

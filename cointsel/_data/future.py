@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,14 +15,31 @@ from cointsel._core.linalg import Array
 from cointsel._data.columns import to_columns
 from cointsel._data.index import (
     as_time,
-    is_dates,
+    continuation,
+    is_daily,
     is_time,
-    periods_per_year,
+    long_gaps,
     show,
     time_order,
     where,
 )
 from cointsel._data.sample import Sample
+
+
+def forecast_index(sample: Sample, steps: int, *given: Any) -> pd.Index:
+    """Continue the index. In daily data, dated future values set the holidays."""
+    index = sample.index
+    for data in given if is_daily(index) else ():
+        own = (
+            as_time(data.index) if isinstance(data, pd.DataFrame | pd.Series) else None
+        )
+        if own is not None and type(own) is type(index):
+            # Dates in another zone or frequency cannot be compared.
+            with contextlib.suppress(TypeError, ValueError):
+                ahead = own[own > index[-1]].unique().sort_values()[:steps]
+                if len(ahead) == steps and not long_gaps(index[-1:].append(ahead)).size:
+                    return ahead.rename(index.name)
+    return continuation(index, steps)
 
 
 def _future_rows(
@@ -37,13 +55,20 @@ def _future_rows(
         future = future.tz_localize(None).to_period(index.freq)
     if frame.index.is_unique and future.isin(frame.index).all():
         return frame.loc[future]
-    if not (is_time(index) and is_time(future)):
+    # Row numbers that count from 0 are positions, unless they could be the sample's.
+    numbered = index.equals(pd.RangeIndex(len(index)))
+    if is_time(future):
+        by_position = not is_time(index)
+    elif index.dtype.kind in "iu" and sample.index.dtype.kind in "iu":
+        by_position = numbered and (
+            len(index) <= len(future) + 1 or sample.index[-1] not in index
+        )
+    else:
+        by_position = True
+    if by_position:
         return frame
-    irregular = is_dates(index) and periods_per_year(sample.index) is None
-    if irregular and frame.index.dtype == sample.index.dtype:
-        return frame[frame.index > sample.index[-1]]  # the user knows the holidays
     raise ValueError(
-        f"{argument} must have one row for each date from {show(future[0])} to "
+        f"{argument} must have one row for each label from {show(future[0])} to "
         f"{show(future[-1])}. Pass an array to match rows by position."
     )
 
@@ -79,6 +104,7 @@ def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) ->
             and len(data)
             and all(label in data.columns for label in raw)
         ):
+            data = data.set_axis(future[: len(data)])
             data = formula.transform(argument, data, sample.index[-1])
         elif not data.columns.equals(pd.RangeIndex(len(labels))):
             either = (

@@ -8,12 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._core.restrictions import Echelon, Restrictions
+from cointsel._data.columns import positions
 from cointsel._data.requests import MAX_JACOBIAN
-from cointsel._data.sample import Sample
+from cointsel._data.sample import Labels, Sample
 
 
 def _name_pattern(label: Any) -> str:
@@ -90,8 +92,14 @@ def _matrix(value: Any, name: str) -> Array:
     return matrix
 
 
-def _orthogonal_to(basis: Any, name: str, size: int, rank: int) -> Array:
+def _orthogonal_to(basis: Any, name: str, labels: Labels, rank: int) -> Array:
     """Turn a basis, for one relation or for all stacked, into equations."""
+    size = len(labels)
+    if isinstance(basis, pd.DataFrame | pd.Series) and not isinstance(
+        basis.index, pd.RangeIndex
+    ):
+        rows = positions(list(basis.index), labels, f"The matrix for {name}")
+        basis = basis.iloc[np.argsort(rows)]
     basis = _matrix(basis, f"The matrix for {name}")
     basis = basis if basis.ndim == 2 else basis.reshape(-1, 1)
     if len(basis) not in (size, size * rank):
@@ -106,19 +114,21 @@ def _orthogonal_to(basis: Any, name: str, size: int, rank: int) -> Array:
     return Echelon.of(basis.T).null_space.T
 
 
-def _from_bases(bases: Mapping[str, Any], free: Restrictions) -> Restrictions:
+def _from_bases(
+    bases: Mapping[str, Any], sample: Sample, free: Restrictions
+) -> Restrictions:
     if not set(bases) <= {"alpha", "beta"}:
         raise ValueError(
             'A dict of restrictions has the keys "beta" and "alpha", not '
             f"{list(bases)}."
         )
     if "alpha" in bases:
-        rows = _orthogonal_to(bases["alpha"], "alpha", free.n_modelled, free.rank)
+        rows = _orthogonal_to(bases["alpha"], "alpha", sample.modelled, free.rank)
         free = replace(free, on_alpha=rows)
     if "beta" in bases:
         size, pair = free.n_levels * free.rank, isinstance(bases["beta"], tuple)
         basis, offset = bases["beta"] if pair else (bases["beta"], np.zeros(size))
-        rows = _orthogonal_to(basis, "beta", free.n_levels, free.rank)
+        rows = _orthogonal_to(basis, "beta", sample.level_labels, free.rank)
         offset = _matrix(offset, "h").ravel()
         if len(offset) != size:
             raise ValueError(f"h has {len(offset)} elements and vec(beta) has {size}.")
@@ -143,7 +153,7 @@ def read_restrictions(given: Any, sample: Sample, rank: int) -> Restrictions:
         raise ValueError("At coint_rank=0 there is no alpha or beta to restrict.")
     free = Restrictions.none(rank, sample.n_modelled, len(sample.level_labels))
     if isinstance(given, Mapping):
-        return _from_bases(given, free)
+        return _from_bases(given, sample, free)
     n_beta, given = rank * free.n_levels, [given] if isinstance(given, str) else given
     if isinstance(given, list | tuple) and all(isinstance(text, str) for text in given):
         rows = _from_strings(list(given), sample, rank)

@@ -18,10 +18,14 @@ def is_dates(index: pd.Index) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
 
 
+def _within_years(values: pd.Index) -> bool:
+    return bool(values.min() >= 1600 and values.max() < 2101)
+
+
 def is_years(index: pd.Index) -> bool:
-    """Tell whether the index holds integers that can only be years."""
+    """Tell whether the index holds integers that are most likely years."""
     integers = pd.api.types.is_integer_dtype(index.dtype) and not index.hasnans
-    return integers and len(index) > 0 and index.min() >= 1200 and index.max() <= 2200
+    return integers and len(index) > 0 and _within_years(index)
 
 
 def is_time(index: pd.Index) -> bool:
@@ -29,12 +33,39 @@ def is_time(index: pd.Index) -> bool:
     return is_dates(index) or is_years(index)
 
 
+def _from_numbers(index: pd.Index) -> pd.Index | None:
+    """Read 1974.25, (1974, 2) and 197404 as periods."""
+    if isinstance(index, pd.MultiIndex):
+        if index.nlevels != 2 or any(
+            level.dtype.kind not in "iu" for level in index.levels
+        ):
+            return None
+        year, part = index.get_level_values(0), index.get_level_values(1)
+    elif index.dtype.kind == "f" and not index.hasnans:
+        months = np.round(12 * np.asarray(index))
+        if np.abs(months - 12 * index).max() > 0.1:
+            return None
+        year, part = pd.Index(months // 12), pd.Index(months % 12)
+        part = part // (1 if (part % 3).any() else 3) + 1
+    elif index.dtype.kind in "iu" and not isinstance(index, pd.RangeIndex):
+        year, part = index // 100, index % 100
+    else:
+        return None
+    if not (_within_years(year) and part.min() >= 1 and part.max() <= 12):
+        return None
+    freq, per_year = ("Q", 4) if part.max() <= 4 else ("M", 12)
+    ordinals = np.asarray((year - 1970) * per_year + part - 1, int)
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=freq)
+
+
 def as_time(index: pd.Index) -> pd.Index:
-    """Read dates that are held as text, as objects or as whole floats."""
-    if isinstance(index, pd.MultiIndex) or not len(index) or is_dates(index):
+    """Read dates that are held as text, as objects or as numbers."""
+    if not len(index) or is_dates(index):
         return index
     if pd.api.types.is_float_dtype(index.dtype) and (index % 1 == 0).all():
-        return index.astype(int)
+        index = index.astype(int)
+    if (periods := _from_numbers(index)) is not None:
+        return periods
     if isinstance(index[0], str | datetime.date | pd.Period):
         try:
             dates = parse_dates(list(index))
@@ -87,7 +118,7 @@ def _month_steps(index: pd.Index) -> Array | None:
     if steps.min() < 1:
         return None
     if isinstance(index, pd.DatetimeIndex):
-        days = np.diff(index.tz_localize(None)) / np.timedelta64(1, "D")
+        days = _days(index)
         weeks = np.ptp(days) == 0 and np.ptp(steps) > 0
         if weeks or days.min() < 20:
             return None
@@ -103,6 +134,49 @@ def periods_per_year(index: pd.Index) -> int | None:
     """Return 1, 4 or 12 and the like, or ``None`` for finer or unknown frequencies."""
     steps = _month_steps(index)
     return None if steps is None else max(12 // int(_usual(steps)), 1)
+
+
+def _days(index: pd.Index) -> Array:
+    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return np.diff(dates.tz_localize(None)) / np.timedelta64(1, "D")
+
+
+def is_daily(index: pd.Index) -> bool:
+    """Tell whether the rows are usually a day apart."""
+    return is_dates(index) and len(index) > 1 and _usual(_days(index)) == 1
+
+
+def long_gaps(index: pd.Index) -> Array:
+    """Return the rows of daily data that more than a long holiday follows."""
+    return np.flatnonzero(_days(index) > 14)
+
+
+def order_notes(given: pd.Index | None, kept: pd.Index) -> list[str]:
+    """Say where the rows may not be consecutive periods, oldest first."""
+    notes = []
+    if given is not None and is_years(given) and not given.is_monotonic_increasing:
+        notes.append("The index was read as years, and the rows sorted oldest first.")
+    if is_daily(kept) and (gaps := long_gaps(kept)).size:
+        notes.append(
+            f"The dates jump from {show(kept[gaps[0]])} to {show(kept[gaps[0] + 1])}; "
+            "the rows count as consecutive."
+        )
+    if is_time(kept) or len(kept) < 2:
+        return notes
+    if kept.is_monotonic_decreasing and kept.is_unique:
+        notes.append(
+            "The index descends but holds no dates, so the first row counts as the "
+            "oldest. If it is the newest, reverse the rows."
+        )
+    elif (
+        kept.dtype.kind in "iu"
+        and not isinstance(kept, pd.RangeIndex)
+        and np.ptp(np.diff(kept))
+    ):
+        notes.append(
+            "The row numbers skip, as after dropna(); the rows count as consecutive."
+        )
+    return notes
 
 
 def refuse_gaps(index: pd.Index) -> None:

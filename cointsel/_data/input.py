@@ -19,6 +19,7 @@ from cointsel._data.index import (
     as_time,
     is_dates,
     is_time,
+    order_notes,
     refuse_gaps,
     where,
     with_freq,
@@ -157,6 +158,16 @@ def _read_arguments(
             chosen = sorted(chosen) if isinstance(data, set) else chosen
             rest = [i for i in range(len(columns.labels)) if i not in chosen]
             given = {"endog": columns.take(rest), name: columns.take(chosen)}
+        elif (
+            isinstance(data, list)
+            and data
+            and isinstance(data[0], str)
+            and len(data) != len(columns.values)
+        ):
+            raise ValueError(
+                f"{name} must be data, such as data[{data!r}], and endog must leave "
+                "those columns out. from_formula takes their names."
+            )
         elif data is not None:
             given[name] = to_columns(data, name, _PREFIXES[name])
             if (
@@ -209,6 +220,7 @@ def build_sample(
     arguments.choice("missing", missing, ("drop", "raise", "none"))
     others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
     given = _read_arguments(endog, others, dates, freq)
+    as_given = given["endog"].index
     whole, blocks = _on_one_index(given)
     with np.errstate(invalid="ignore", over="ignore"):
         span = _complete_rows(whole, blocks, given, missing)
@@ -228,20 +240,11 @@ def build_sample(
     if "conditioning" in blocks:
         levels = np.hstack([levels, blocks.pop("conditioning")])
     first_season = (first_season + span.start) % seasons if seasons else first_season
-    notes = []
+    notes = order_notes(as_given, index)
     if len(index) < len(whole):
         notes.append(
             f"Incomplete rows were trimmed: {span.start} at the start and "
             f"{len(whole) - span.stop} at the end."
-        )
-    if (
-        not is_time(index)
-        and index.dtype.kind in "iu"
-        and len(index) > 1
-        and np.ptp(np.diff(index))
-    ):
-        notes.append(
-            "The row numbers skip, as after dropna(); the rows count as consecutive."
         )
     return Sample(
         levels,

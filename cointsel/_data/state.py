@@ -9,6 +9,7 @@ are the format: changing one needs a new version and a migration in :func:`resto
 from __future__ import annotations
 
 import contextlib
+import copy
 import dataclasses
 import os
 import pickle
@@ -234,6 +235,17 @@ class Saved:
     def __reduce__(self) -> tuple[Any, ...]:
         state = {"format_version": FORMAT_VERSION, "cointsel": __version__}
         return restore, (state | {"object": _encode(self, {})},)
+
+    # A copy, unlike a pickle, keeps a formula's environment.
+    def __copy__(self: _Saved) -> _Saved:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self: _Saved, memo: dict[int, Any]) -> _Saved:
+        twin = memo[id(self)] = type(self).__new__(type(self))
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def save(self, fname: File) -> None:
         """Write a pickle that later versions of cointsel can load.

@@ -72,7 +72,7 @@ def _count(
 def main(argv: Sequence[str] | None = None) -> None:
     """Write ``trace.csv`` and ``max_eig.csv``."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1_000_000)
+    parser.add_argument("--draws", type=int, default=470_000)
     parser.add_argument("--steps", type=int, default=2400, help="an even number")
     parser.add_argument("--seed", type=int, default=1998)
     parser.add_argument("--trends", type=int, default=12, choices=range(1, 13))

@@ -8,7 +8,6 @@ from cointsel._core.bootstrap import bootstrap_rank
 from cointsel._core.estimation import Specification
 from cointsel._data.arguments import probability, resampling
 from cointsel._data.hypotheses import check_feasible, read_restrictions
-from cointsel._data.requests import check_power
 from cointsel._distributions.lookup import resolve_drift
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
@@ -121,7 +120,6 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
         drift = resolve_drift(self.deterministic, design.n_conditioning, drift)
         plan, test = resampling(bootstrap, reps, rng, n_jobs, progress), None
         if plan is not None:
-            check_power(plan.reps, signif)
             test = bootstrap_rank(
                 self._triangle, self._sample.levels, range(design.n_modelled), plan
             )

@@ -120,10 +120,21 @@ class Result(Displayed):
         ]
         return Table(title, None, rows, align="l")
 
+    @property
+    def _thin(self) -> bool:
+        """Whether there are fewer than two rows for each regressor."""
+        return self.nobs < 2 * self._triangle.design.levels.stop
+
     def _data_notes(self) -> list[str]:
         """Say what is doubtful about the data, whichever the results."""
         sample = self._sample
         notes = [*sample.notes, *near_collinearity(sample, self._triangle)]
+        if self._thin:
+            notes.append(
+                f"There are only {self.nobs} rows for "
+                f"{self._triangle.design.levels.stop} regressors, so asymptotic tests "
+                "and standard errors are far too optimistic."
+            )
         if sample.terms.deterministic == "n":
             offset = np.abs(sample.levels.mean(axis=0)) > 3 * sample.levels.std(axis=0)
             constant = any(
@@ -163,7 +174,9 @@ def bootstrap_frame(test: BootstrapTest | None, index: pd.Index) -> pd.DataFrame
     )
 
 
-def bootstrap_notes(test: BootstrapTest | None, labels: Iterable[Any]) -> list[str]:
+def bootstrap_notes(
+    test: BootstrapTest | None, labels: Iterable[Any], signif: float = 0.05
+) -> list[str]:
     """Report the replications, the Monte Carlo error and what went wrong."""
     if test is None:
         return []
@@ -172,6 +185,11 @@ def bootstrap_notes(test: BootstrapTest | None, labels: Iterable[Any]) -> list[s
         f"Bootstrap: {test.reps} {test.scheme} replications under each null; the Monte "
         "Carlo standard errors of its p-values stand in parentheses."
     ]
+    if 1 / (test.reps + 1) > signif:
+        notes.append(
+            f"So few replications can never reject at {text.percent(signif)}: raise "
+            "reps."
+        )
     if test.failed.any():
         counts = (
             f"{n} for {name}" for name, n in zip(names, test.failed, strict=True) if n

@@ -156,8 +156,8 @@ class ForecastEvaluation(Displayed, tag="forecast_evaluation"):
         ]
         if origins < 3 * n * horizon:
             notes.append(
-                f"GFESM needs {n} forecasts for each horizon to exist, and many more "
-                f"to be reliable; there are {origins}."
+                f"GFESM needs {n * horizon} forecasts to exist at horizon {horizon}, "
+                f"and many more to be reliable; there are {origins}."
             )
         return Summary(
             [

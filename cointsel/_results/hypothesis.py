@@ -136,6 +136,29 @@ class RestrictionTestResults(Result, tag="restriction_test"):
         """Bootstrap p-values, Monte Carlo errors, failures and explosive flags."""
         return bootstrap_frame(self._bootstrap, self.table.index)
 
+    def _scale_notes(self) -> list[str]:
+        """Point out an equation that may be meant relative to the normalisation."""
+        shown, null = self.unrestricted, next(iter(self._nulls.values()))
+        before, after = (
+            shown._specification.restrictions,
+            null._specification.restrictions,
+        )
+        if len(after.unscaled_groups) == len(
+            (before or shown._unrestricted).unscaled_groups
+        ):
+            return []
+        freed = [
+            f"beta[{self._sample.series[i]}, {j + 1}] = 1"
+            for j, i in enumerate(shown._normalized_on)
+            if after.groups[j] not in after.unscaled_groups
+            and not null._fixed_beta[i, j]
+        ]
+        return [
+            "An equation of the null only sets a relation's scale, because the fit's "
+            "normalisation is not part of the null. To keep it, add "
+            f"{'; '.join(freed)}."
+        ] * bool(freed)
+
     def _notes(self) -> list[str]:
         headline = "chi-squared" if self._bootstrap is None else "bootstrap"
         pvalues, df = np.atleast_1d(self.pvalue), self._columns["df"]
@@ -162,6 +185,7 @@ class RestrictionTestResults(Result, tag="restriction_test"):
                 "The chi-squared test rejects too often in short samples; "
                 'bootstrap="iid" corrects much of that.'
             )
+        notes += self._scale_notes()
         if residual_df(self._triangle, self.unrestricted.coint_rank)[1]:
             notes.append(
                 "The sample is too short for Brüggemann's correction (2.14), so the "

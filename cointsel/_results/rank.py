@@ -76,7 +76,7 @@ class RankTestResults(Result, tag="rank_test"):
 
     @cached_property
     def selected(self) -> dict[str, int | None]:
-        """Each rule's rank; ``None`` for a test that has no critical values."""
+        """Each rule's rank; ``None`` for a test that cannot decide."""
         ranks = rules.select_ranks(
             self._triangle, self.signif, self._drift, self._df_correction
         )
@@ -87,7 +87,10 @@ class RankTestResults(Result, tag="rank_test"):
         if self._bootstrap is not None:
             pvalues = np.append(self._bootstrap.pvalue, 1)
             rank = int(first_accepted(pvalues <= self.signif))
-            selected["bootstrap"] = None if np.isnan(pvalues[rank]) else rank
+            blind = (
+                np.isnan(pvalues[rank]) or 1 / (self._bootstrap.reps + 1) > self.signif
+            )
+            selected["bootstrap"] = None if blind else rank
         return selected
 
     @property
@@ -226,7 +229,7 @@ class RankTestResults(Result, tag="rank_test"):
             [
                 *self._choice_notes(),
                 *self._table_notes(),
-                *bootstrap_notes(self._bootstrap, nulls),
+                *bootstrap_notes(self._bootstrap, nulls, self.signif),
                 *self._data_notes(),
             ],
         )

@@ -187,12 +187,18 @@ class SelectionResults(Result, tag="selection"):
             if rule in self.selected
         )
 
+    def _lag_notes(self, k_ar_diff: int) -> list[str]:
+        maxlags = self.model.maxlags
+        if self._thin:
+            return [
+                f"With maxlags={maxlags} the largest model nearly uses up the sample, "
+                "which draws every criterion toward it. Trust a smaller maxlags more."
+            ] * (maxlags > 0)
+        longer = f"The lag is at maxlags={maxlags}; a longer one may be better still."
+        return [longer] * (k_ar_diff == maxlags)
+
     def _notes(self) -> list[str]:
-        order, name, maxlags = (
-            self.order,
-            RULE_NAMES[self.criterion],
-            self.model.maxlags,
-        )
+        order, name = self.order, RULE_NAMES[self.criterion]
         short_run = f" and short-run rank {order.short_run_rank}" * self.model.short_run
         notes = [
             f"Winners in the grid: {self._legend()}.",
@@ -212,10 +218,7 @@ class SelectionResults(Result, tag="selection"):
                 f"The best model by PIC has only {self.grid['weight'].max():.0%} of "
                 "the weight."
             )
-        if order.k_ar_diff == maxlags:
-            notes.append(
-                f"The lag is at maxlags={maxlags}; a longer one may be better still."
-            )
+        notes += self._lag_notes(order.k_ar_diff)
         if cause := rules.missing_table(self._triangle.design):
             notes.append(f"The routes through the trace test are unavailable: {cause}.")
         if self._sample.conditioning:

@@ -15,7 +15,13 @@ from cointsel._parallel import Seed, block_size, map_blocks, split
 from cointsel._results.base import labelled
 from cointsel.simulation._process import VECMProcess
 from cointsel.simulation._results import MonteCarloResults
-from cointsel.simulation._studies import STUDIES, Outcomes, Study, own_study
+from cointsel.simulation._studies import (
+    STUDIES,
+    Outcomes,
+    Study,
+    check_options,
+    own_study,
+)
 
 _DATA_KEYWORDS = (
     "conditioning",
@@ -124,6 +130,7 @@ def monte_carlo(
             choice("rule", rule, STUDIES),
             {k: options.pop(k) for k in _DATA_KEYWORDS if k in options},
         )
+        check_options(title, options)
         # One sample goes through the input rules, and stands for all.
         sample = build_sample(
             pd.DataFrame(

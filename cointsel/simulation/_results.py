@@ -22,12 +22,30 @@ if TYPE_CHECKING:
 _SHOWN = 8
 
 
+def _is_sets(outcome: Any) -> bool:
+    return isinstance(outcome, tuple) and all(isinstance(s, tuple) for s in outcome)
+
+
+def _matches(value: Any, wanted: Any) -> bool:
+    """Compare outcomes, whichever containers the wanted one is written in."""
+    if not isinstance(value, tuple):
+        return bool(value == wanted)
+    listed = isinstance(wanted, list | tuple | set | frozenset)
+    if isinstance(value, Order):
+        if not listed or len(wanted) not in (2, 3):
+            raise ValueError(f"An order is (k_ar_diff, coint_rank), not {wanted!r}.")
+        return value[: len(wanted)] == tuple(wanted)
+    if listed and _is_sets(value):
+        return set(map(frozenset, value)) == set(map(frozenset, wanted))
+    return listed and value == tuple(wanted)
+
+
 def _written(outcome: Any) -> str:
     if isinstance(outcome, Order):
         return " ".join(
             f"{a}={n}" for a, n in zip("krs", outcome, strict=True) if n is not None
         )
-    if isinstance(outcome, tuple) and all(isinstance(part, tuple) for part in outcome):
+    if _is_sets(outcome):
         return (
             " ".join("{" + ",".join(map(str, part)) + "}" for part in outcome) or "none"
         )
@@ -150,14 +168,9 @@ class MonteCarloResults(Displayed, tag="monte_carlo"):
         """
 
         def counts(value: Any) -> bool:
-            if callable(outcome):
-                return bool(outcome(value))
-            pair = (
-                isinstance(value, Order)
-                and isinstance(outcome, tuple)
-                and len(outcome) == 2
+            return (
+                bool(outcome(value)) if callable(outcome) else _matches(value, outcome)
             )
-            return bool((value[:2] if pair else value) == outcome)
 
         valid = self.reps - self.failed
         share = (

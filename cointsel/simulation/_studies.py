@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -345,3 +346,19 @@ STUDIES: dict[str, Callable[..., Study]] = {
     "restrictions": restriction_study,
     "irreducible": irreducible_study,
 }
+
+
+def check_options(rule: str, options: Mapping[str, Any]) -> None:
+    """Refuse a misspelt or missing option in the name of the rule."""
+    known = dict(inspect.signature(STUDIES[rule]).parameters)
+    if any(p.kind is p.VAR_KEYWORD for p in known.values()):
+        known = {**inspect.signature(_ratio_study).parameters, **known}
+    known = {name: p for name, p in known.items() if p.kind is p.KEYWORD_ONLY}
+    for name in options:
+        if name not in known:
+            raise TypeError(
+                f"The rule {rule!r} has no option {name!r}; it has {', '.join(known)}."
+            )
+    for name, parameter in known.items():
+        if parameter.default is parameter.empty and name not in options:
+            raise TypeError(f"The rule {rule!r} needs the option {name}.")

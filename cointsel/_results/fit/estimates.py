@@ -52,11 +52,6 @@ def _normalised(
         singular = rows is not None and normalization.is_singular(unit_free, rows)
         rows = normalization.leading_rows(unit_free) if rows is None else rows
     else:
-        if rows is not None and not len(restrictions.unscaled_groups):
-            raise ValueError(
-                "The restrictions already fix the scale of every relation; drop "
-                "normalize."
-            )
         present = np.abs(unit_free) > 1e-8 * size
         rows = present.argmax(axis=0).tolist() if rows is None else rows
         singular = not present[rows, range(rank)].all()
@@ -71,6 +66,12 @@ def _normalised(
         pinned = normalization.pin(restrictions, rows, _rotatable(restrictions))
         alpha, beta = pinned.impose(estimates.alpha, estimates.beta)
         estimates = replace(estimates, alpha=alpha, beta=beta)
+        if normalize is not None and (beta[rows, range(rank)] != 1).any():
+            raise ValueError(
+                "The restrictions already fix the scale of a relation on another "
+                "variable. Drop normalize, and set any remaining scale by a "
+                "restriction."
+            )
     return estimates, rows
 
 

@@ -10,8 +10,7 @@ import pandas as pd
 from cointsel._core.linalg import diagonal
 from cointsel._core.system import pass_through
 from cointsel._data.arguments import integer
-from cointsel._data.future import future_terms, future_values
-from cointsel._data.index import continuation
+from cointsel._data.future import forecast_index, future_terms, future_values
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates
 from cointsel._results.fit.inference import normal_quantile
@@ -50,7 +49,7 @@ class FitForecasting(FitEstimates):
             Means, standard errors, intervals and a fan chart.
         """
         sample, steps, n = self._sample, integer("steps", steps, 1), self.neqs
-        future = continuation(sample.index, steps)
+        future = forecast_index(sample, steps, conditioning, exog, exog_coint)
         terms = future_terms(sample, future, exog, exog_coint)
         if conditioning is None:
             system, path = (

@@ -143,7 +143,8 @@ class FitTesting(FitEstimates):
     ) -> RestrictionTestResults:
         """Test, for each variable in turn, that it enters no relation.
 
-        Restricted terms are tested too. The alternative has no restrictions.
+        Restricted terms are tested too, and at full rank they alone. The alternative
+        has no restrictions.
 
         Parameters
         ----------
@@ -155,9 +156,13 @@ class FitTesting(FitEstimates):
         RestrictionTestResults
             A row for each row of ``long_run``, with r degrees of freedom.
         """
-        self._need_trends("test_exclusion")
-        starts = self._design.n_levels * np.arange(self.coint_rank)
-        zeros = {label: starts + i for i, label in enumerate(self._sample.level_labels)}
+        design, labels = self._design, self._sample.level_labels
+        # At full rank no series can be left out, but a restricted term can.
+        first = design.n_series * (self.coint_rank == design.n_series)
+        if not self.coint_rank or first == len(labels):
+            self._need_trends("test_exclusion")
+        starts = design.n_levels * np.arange(self.coint_rank)
+        zeros = {labels[i]: starts + i for i in range(first, len(labels))}
         return self._each_variable(
             "exclusion", zeros, (bootstrap, reps, rng, n_jobs, progress)
         )

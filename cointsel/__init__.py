@@ -13,6 +13,7 @@ from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import PartialVECM
+from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.evaluation import ForecastEvaluation
 from cointsel._results.fit.results import PartialVECMResults, ReducedRankVECMResults
@@ -20,7 +21,7 @@ from cointsel._results.forecast import ForecastResults
 from cointsel._results.hypothesis import RestrictionTestResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
-from cointsel._results.responses import ImpulseResponses, VarianceDecomposition
+from cointsel._results.responses import ImpulseResponses
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
 from cointsel._results.space import SpaceTestResults

@@ -14,7 +14,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 from cointsel._core import minimal
 from cointsel._core.linalg import Array
 from cointsel._core.space import Space
-from cointsel._display import plots, text
+from cointsel._display import plots, relations, text
 from cointsel._display.summary import Summary, Table
 from cointsel._results import residual
 from cointsel._results.base import RULE_NAMES, Result, labelled
@@ -285,68 +285,15 @@ class IrreducibleResults(Result, tag="irreducible"):
             )
         return notes
 
-    def _overview(self) -> list[Table]:
+    def _tables(self) -> list[Table]:
         if not len(self._sets):
             return []
-        rows = [
-            [
-                name,
-                text.fixed(statistic),
-                "" if np.isnan(df) else int(df),
-                text.pvalue(p),
-                text.fixed(z),
-                status,
-            ]
-            for name, (statistic, df, p, z, status) in self.table.head(
-                _SHOWN
-            ).iterrows()
-        ]
-        equations = self.equations.head(_SHOWN).items()
-        header = [
-            "",
-            _STATISTICS[self.test],
-            "df",
-            "p-value",
-            "Phillips-Perron",
-            "status",
-        ]
+        name, shown = _STATISTICS[self.test], self._names[:_SHOWN]
+        vectors, stderr, drops = self.vectors, self.stderr, self.drop_statistics
         return [
-            Table(
-                "Irreducible relations, up to a stationary error", None, equations, "l"
-            ),
-            Table("Tests of the relations", header, rows, "lrrrrl"),
+            *relations.overview(self.equations[shown], self.table.loc[shown], name),
+            *relations.coefficients(vectors[shown], stderr[shown], drops[shown], name),
         ]
-
-    def _coefficients(self) -> list[Table]:
-        (labels, vectors, stderr), drops, rows = (
-            self._estimates,
-            self.drop_statistics.to_numpy().T,
-            [],
-        )
-        for name, vector, errors, drop in zip(
-            self._names[:_SHOWN], vectors, stderr, drops, strict=False
-        ):
-            for n, i in enumerate(
-                np.flatnonzero(vector) if np.isfinite(drop).any() else ()
-            ):
-                error = text.number(errors[i]) if errors[i] else ""
-                rows.append(
-                    [
-                        "" if n else name,
-                        labels[i],
-                        text.number(vector[i]),
-                        error,
-                        text.fixed(drop[i]) if i < len(drop) else "",
-                    ]
-                )
-        header = [
-            "",
-            "variable",
-            "coefficient",
-            "std. error",
-            f"{_STATISTICS[self.test]} without it",
-        ]
-        return [Table("Vectors", header, rows, "llr")] if rows else []
 
     def summary(self) -> Summary:
         """Summarise each relation, and say how far its label can be trusted.
@@ -369,7 +316,7 @@ class IrreducibleResults(Result, tag="irreducible"):
             rows.insert(0, ("Cointegrating rank", f"{self.coint_rank}{rule}"))
         heading = self._heading("Irreducible cointegrating relations", *rows)
         return Summary(
-            [heading, *self._overview(), *self._coefficients()],
+            [heading, *self._tables()],
             self._notes() + self._data_notes(),
         )
 

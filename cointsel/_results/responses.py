@@ -1,9 +1,8 @@
-"""Impulse responses and the forecast error variance decomposition."""
+"""Impulse responses, and their bands."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,9 +15,9 @@ from cointsel._core.linalg import Array, diagonal, unvec
 from cointsel._data.arguments import choice, probability, resampling
 from cointsel._data.columns import positions
 from cointsel._display import plots, text
-from cointsel._display.summary import Summary, Table
-from cointsel._results.base import Result
+from cointsel._display.summary import Summary
 from cointsel._results.fit.inference import normal_quantile
+from cointsel._results.horizons import ByHorizon
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,53 +38,7 @@ def _kind(orth: bool, generalized: bool) -> str:
 
 
 @dataclass(eq=False, repr=False)
-class _Dynamics(Result):
-    _fit: Any
-    periods: int
-
-    @property
-    def names(self) -> list[Any]:
-        """The labels of the responses and shocks: modelled, then conditioning."""
-        return list(self._sample.series)
-
-    @property
-    def _order(self) -> Array:
-        return responses.causal_order(self._triangle.design)
-
-    def _tables(
-        self,
-        title: str,
-        caption: str,
-        values: Array,
-        first: int,
-        write: Callable[[float], str],
-    ) -> Summary:
-        """Make a table of horizons by shocks from ``values[variable]``."""
-        tables = [
-            Table(
-                f"{caption} {name}, by shock",
-                ["horizon", *self.names],
-                ([h, *map(write, row)] for h, row in enumerate(block, first)),
-            )
-            for name, block in zip(self.names, values, strict=True)
-        ]
-        notes = [
-            "The shocks are orthogonalised in the order "
-            f"{', '.join(str(self.names[i]) for i in self._order)}."
-        ]
-        if self._sample.conditioning:
-            notes.append(
-                "The conditioning variables follow a marginal model: a regression on "
-                "the relations, lags and terms."
-            )
-        return Summary(
-            [self._heading(title, self._fit._rank_row()), *tables],
-            notes + self._data_notes(),
-        )
-
-
-@dataclass(eq=False, repr=False)
-class ImpulseResponses(_Dynamics, tag="impulse_responses"):
+class ImpulseResponses(ByHorizon, tag="impulse_responses"):
     """Responses of the levels, as ``[horizon, response, shock]``, from ``irf()``.
 
     A partial system is completed by its marginal model, so all N series respond, and
@@ -367,58 +320,3 @@ class ImpulseResponses(_Dynamics, tag="impulse_responses"):
             0,
             text.number,
         )
-
-
-@dataclass(eq=False, repr=False)
-class VarianceDecomposition(_Dynamics, tag="variance_decomposition"):
-    """Each orthogonal shock's share of the forecast error variance, from ``fevd()``.
-
-    Attributes
-    ----------
-    periods : int
-        The last horizon.
-
-    Examples
-    --------
-    >>> import cointsel
-    >>> data = cointsel.datasets.load_danish()
-    >>> res = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
-    >>> res.fevd(8).decomp[0, 0].tolist()
-    [1.0, 0.0, 0.0, 0.0]
-    """
-
-    @cached_property
-    def decomp(self) -> Array:
-        """The shares, as ``[variable, horizon, shock]`` for 1 to ``periods`` ahead."""
-        return responses.variance_shares(self._fit._system, self.periods, self._order)
-
-    def summary(self) -> Summary:
-        """Tabulate the shares.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
-        return self._tables(
-            "Forecast error variance decomposition",
-            "Variance of",
-            self.decomp,
-            1,
-            "{:.3f}".format,
-        )
-
-    def plot(self, figsize: plots.Size = None) -> Figure:
-        """Draw the shares as stacked bars.
-
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A panel for each series.
-        """
-        return plots.shares(self.decomp, self.names, figsize)

@@ -17,8 +17,9 @@ from cointsel._data.arguments import integer, resampling
 from cointsel._display import plots
 from cointsel._parallel import Seed
 from cointsel._results.base import labelled
+from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.fit.estimates import FitEstimates
-from cointsel._results.responses import ImpulseResponses, VarianceDecomposition
+from cointsel._results.responses import ImpulseResponses
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

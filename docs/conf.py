@@ -1,6 +1,10 @@
 """Sphinx settings. Pages with code cells are executed, and an error fails the build."""
 
+import os
+
 import cointsel
+
+os.environ.pop("MPLBACKEND", None)  # another back end would hide the plots
 
 project = "cointsel"
 copyright = "2026, the cointsel developers"

@@ -136,6 +136,10 @@ def _selection(outcomes):
         "samples and 11% of theirs. So we do not confirm that HQ-PIC leads everywhere. "
         f"It does lead in the {faint.sum()} designs where SC usually misses that lag, "
         f"with {on_faint['hq-pic']:.0f}% against {on_faint['pic']:.0f}% for PIC.",
+        "At T = 100 PIC also finds the rank more often than in the paper. So does SC, "
+        "whose formula leaves no room for choice, which points to weaker relations in "
+        "their designs. Our PIC also has its own normalisation (see Methods), and we "
+        "cannot separate the two causes.",
         "The +J rules overstate the rank because these series do not drift, while the "
         "default critical values for an unrestricted constant assume that they do; "
         "the last row uses `drift=False`. The paper's critical values are adjusted for "

@@ -20,7 +20,9 @@ def arguments(description, reps, **data_files):
 
 def markdown(frame):
     """Write a frame of finished cells as a table; its index is left out."""
-    rows = [frame.columns, ["--:"] * frame.shape[1], *frame.to_numpy()]
+    prose = [max(len(str(cell)) for cell in cells) > 25 for cells in frame.to_numpy().T]
+    rule = [":--" if left else "--:" for left in prose]
+    rows = [frame.columns, rule, *frame.to_numpy()]
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
 
 

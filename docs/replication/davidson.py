@@ -396,7 +396,7 @@ def report(first, second, longer, trending, reps, seed):
         f"1's variants (the VAR(2), the unrestricted trend) have {fewer(reps):,} "
         "samples a cell, which gives their averages a standard error of at most "
         f"{50 / np.sqrt(fewer(reps) * len(first)):.1f} points.",
-        markdown(findings).replace("--:", ":--"),
+        markdown(findings),
         "We take the true sets from the printed matrices. Two rows of β are "
         "proportional in Model 3, which gives it an overidentified set of three; the "
         "matrices that were simulated may not be the printed ones. The paper leaves "

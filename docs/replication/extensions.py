@@ -51,7 +51,8 @@ def deterministic_choices(reps, seed, jobs):
     drift = np.full(4, 0.2)
     designs = {
         "`ci`": {"const": 5 * ALPHA},
-        "`co`": {"const": drift},
+        "`co`, drift 0.2": {"const": drift},
+        "`co`, drift 0.6": {"const": 3 * drift},
         "`coli`, slope 0.1": {"const": drift, "trend": 0.1 * ALPHA},
         "`coli`, slope 0.5": {"const": drift, "trend": 0.5 * ALPHA},
     }
@@ -136,12 +137,13 @@ def main():
         f"{100 * np.sqrt(0.0475 / reps):.1f}. The process has four series, one "
         "relation and one lagged difference.",
         "### The gamma approximation",
-        "Size at 5% of the trace test beyond the tables, in draws from its limit: the "
-        "lowest and the highest over the deterministic cases.",
-        common.markdown(gamma_sizes(reps, seed)),
+        "Size at 5% of the trace test beyond the tables: the lowest and the highest "
+        f"over the deterministic cases, in {4 * reps:,} draws from its limit.",
+        common.markdown(gamma_sizes(4 * reps, seed)),
         "### The deterministic case",
-        "How often `analyze` chooses each case. A gentle trend in a relation is hard "
-        "to see, because a drifting series can stand in for it.",
+        "How often `analyze` chooses each case; the shocks have a standard deviation "
+        "of 1.2. Tests at 1% often miss a weak drift or trend, and in short samples "
+        "they find too many trends that are not there.",
         common.markdown(deterministic_choices(reps, seed, args.jobs)),
         "### Diagnostics",
         "Size at 5%, with the default lags.",

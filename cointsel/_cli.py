@@ -231,10 +231,8 @@ def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
 def _load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
     """Return the data, and the lines of Python that give them."""
     if args.example:
-        data, code = (
-            getattr(datasets, f"load_{args.example}")(),
-            f"data = cointsel.datasets.load_{args.example}()",
-        )
+        data = getattr(datasets, f"load_{args.example}")()
+        code = f"data = cointsel.datasets.load_{args.example}()"
     else:
         options = {
             name: value
@@ -259,10 +257,8 @@ def _load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
             f"{', '.join(map(str, idle))}.",
             stacklevel=1,
         )
-        data, code = (
-            data.drop(columns=idle),
-            f"{code}\ndata = data.drop(columns={idle!r})",
-        )
+        data = data.drop(columns=idle)
+        code = f"{code}\ndata = data.drop(columns={idle!r})"
     return data, code
 
 

@@ -46,10 +46,8 @@ def test_the_rule_finds_the_deterministic_case(case):
     ],
 )
 def test_the_closing_lines_rebuild_the_model(danish, formula, keywords):
-    report, names = (
-        quick(danish, formula, **keywords),
-        {"data": danish, "exog": keywords.get("exog")},
-    )
+    report = quick(danish, formula, **keywords)
+    names = {"data": danish, "exog": keywords.get("exog")}
     assert str(report).endswith(report.code)
     exec(report.code, names)
     close(names["results"].params, report.results.params)

@@ -113,10 +113,8 @@ def test_failed_replications_are_counted_and_left_out():
 
     draws = bootstrap.replicate(fit._design, *run(lambda t: t.long_run.odds[:, 0]))[0]
     x, experiments, plan = run(fragile)
-    test, kept = (
-        bootstrap.bootstrap_test(fit._triangle, x, experiments, np.ones(1), plan),
-        draws[draws <= 1.5],
-    )
+    test = bootstrap.bootstrap_test(fit._triangle, x, experiments, np.ones(1), plan)
+    kept = draws[draws <= 1.5]
     assert 0 < test.failed == 99 - len(kept)
     assert test.pvalue == (1 + (kept >= 1).sum()) / (1 + len(kept))
 

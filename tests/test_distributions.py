@@ -30,10 +30,8 @@ def test_tables_agree_with_mackinnon_haug_michelis(order, case, test, published)
 )
 def test_leading_blocks_equal_the_literal_functional(cell):
     e = np.random.default_rng(0).standard_normal((200, 6))
-    b, u = (
-        (e.cumsum(axis=0) - e)[:, : 3 + cell.n_conditioning],
-        np.arange(200.0)[:, None] / 200,
-    )
+    b = (e.cumsum(axis=0) - e)[:, : 3 + cell.n_conditioning]
+    u = np.arange(200.0)[:, None] / 200
     one, trend = u**0, np.hstack([u**0, u])
     f = {
         ("n", False): b,

@@ -103,10 +103,8 @@ def test_instantaneous_causality_between_two_pairs_tests_all_four_covariances():
     covariance = [
         [s[i, k] * s[j, m] + s[i, m] * s[j, k] for k, m in cells] for i, j in cells
     ]
-    values, test = (
-        np.array([s[cell] for cell in cells]),
-        fit.test_inst_causality(["lrm", "lry"]),
-    )
+    values = np.array([s[cell] for cell in cells])
+    test = fit.test_inst_causality(["lrm", "lry"])
     assert (test.df, test.test_statistic) == (
         4,
         pytest.approx(53 * values @ np.linalg.solve(covariance, values)),

@@ -130,24 +130,20 @@ def test_mistakes(name, keywords, message):
 @pytest.mark.parametrize("differences", [False, True])
 def test_evaluation_equals_a_literal_loop(us, differences):
     data = us.iloc[:, :3]
-    x, contest = (
-        data.to_numpy(),
-        evaluate_forecasts(
-            data,
-            ["var", (1, 1)],
-            start="2002Q1",
-            horizon=2,
-            maxlags=3,
-            differences=differences,
-        ),
+    x = data.to_numpy()
+    contest = evaluate_forecasts(
+        data,
+        ["var", (1, 1)],
+        start="2002Q1",
+        horizon=2,
+        maxlags=3,
+        differences=differences,
     )
     order = VAR(x[:172]).select_order(4).selected_orders["bic"]
     errors = []
     for t in range(172, 202):
-        path, truth = (
-            np.vstack([x[t - 1], VAR(x[:t]).fit(order).forecast(x[:t], 2)]),
-            x[t - 1 : t + 2],
-        )
+        path = np.vstack([x[t - 1], VAR(x[:t]).fit(order).forecast(x[:t], 2)])
+        truth = x[t - 1 : t + 2]
         errors.append(
             np.diff(truth - path, axis=0) if differences else (truth - path)[1:]
         )

@@ -33,10 +33,8 @@ def sample(number, nobs, seed):
 
 def true_sets(number):
     rank = len(MODELS[number][0])
-    beta, found = (
-        pd.DataFrame(np.vstack([MODELS[number], -np.eye(rank)]), list("abcde")),
-        [],
-    )
+    beta = pd.DataFrame(np.vstack([MODELS[number], -np.eye(rank)]), list("abcde"))
+    found = []
     for size in range(1, 5):
         for subset in itertools.combinations("abcde", size):
             holds = np.linalg.matrix_rank(beta.drop(list(subset))) < rank
@@ -67,10 +65,8 @@ def test_the_papers_models_are_recovered(number, test, nobs, reps):
 
 def test_the_wald_statistic_is_the_stated_formula(danish):
     dy, levels, lags = blocks(danish, 1)
-    r0, r1 = (
-        residuals(dy, lags),
-        residuals(np.column_stack([levels, np.ones(53)]), lags),
-    )
+    r0 = residuals(dy, lags)
+    r1 = residuals(np.column_stack([levels, np.ones(53)]), lags)
     roots, v = (
         a[..., ::-1]
         for a in eigh(
@@ -117,10 +113,8 @@ def test_limit_distributions_and_coverage():
 
 def test_lr_equals_the_general_switching_algorithm(us):
     keywords = {"coint_rank": 3, "deterministic": "coli"}
-    found, res = (
-        IrreducibleVectors(us, **keywords).fit("lr", 0.5),
-        PartialVECM(us, **keywords).fit(),
-    )
+    found = IrreducibleVectors(us, **keywords).fit("lr", 0.5)
+    res = PartialVECM(us, **keywords).fit()
     for row in found.tested.query("size < 3").itertuples():
         test = res.test_restrictions(
             [f"beta[{name}, 1] = 0" for name in us if name not in row.subset]

@@ -41,10 +41,8 @@ def imports():
 
 
 def test_imports_run_down_the_floor_plan():
-    floor, graph = (
-        {name: i for i, names in enumerate(FLOORS) for name in names},
-        imports(),
-    )
+    floor = {name: i for i, names in enumerate(FLOORS) for name in names}
+    graph = imports()
     for module, names in graph.items():
         own = module.split(".")[1]
         used = {name.split(".")[1] for name in names if name.startswith("cointsel.")}

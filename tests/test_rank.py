@@ -51,10 +51,8 @@ def test_long_series_agree_with_the_moment_formula():
     changes, levels, lags = blocks(x, 2)
     trend = np.arange(3.0, 5000)[:, None]
     given = np.hstack([lags, changes[:, 2:], trend**0, trend % 4 == range(3)])
-    r0, r1 = (
-        residuals(changes[:, :2], given),
-        residuals(np.hstack([levels, trend]), given),
-    )
+    r0 = residuals(changes[:, :2], given)
+    r1 = residuals(np.hstack([levels, trend]), given)
     roots = eigh(r1.T @ r0 @ np.linalg.solve(r0.T @ r0, r0.T @ r1), r1.T @ r1)[0]
     model = PartialVECM(
         x, conditioning=[2], k_ar_diff=2, deterministic="coli", seasons=4

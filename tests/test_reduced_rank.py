@@ -19,10 +19,8 @@ def test_no_general_optimiser_finds_a_higher_likelihood(restricted):
     dy, levels, lags = blocks(x, 2)
 
     def loss(p):
-        alpha, beta = (
-            p[:3] * [1, 1, not restricted],
-            [1, -1 if restricted else p[3], p[4]],
-        )
+        alpha = p[:3] * [1, 1, not restricted]
+        beta = [1, -1 if restricted else p[3], p[4]]
         return -gaussian_llf(
             dy - np.outer(levels @ beta, alpha) - np.outer(lags @ p[7:], [1, *p[5:7]])
         )
@@ -40,10 +38,8 @@ def test_no_general_optimiser_finds_a_higher_likelihood(restricted):
 
 def test_the_extreme_ranks_are_ordinary_models(danish):
     keywords = {"coint_rank": 2, "deterministic": "co", "conditioning": "ide"}
-    full, plain = (
-        ReducedRankVECM(danish, short_run_rank=3, **keywords).fit(),
-        PartialVECM(danish, **keywords).fit(),
-    )
+    full = ReducedRankVECM(danish, short_run_rank=3, **keywords).fit()
+    plain = PartialVECM(danish, **keywords).fit()
     none = ReducedRankVECM(danish, short_run_rank=0, **keywords).fit()
     short = PartialVECM(danish.iloc[1:], k_ar_diff=0, **keywords).fit()
     close(full.bse, plain.bse)

@@ -6,6 +6,7 @@ systems.
 """
 
 import cavaliere as paper
+import cavaliere_application as application
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,14 +86,14 @@ def macro_file(tmp_path):
     return path
 
 
-@pytest.mark.parametrize("given", paper.APPLICATION)
+@pytest.mark.parametrize("given", application.APPLICATION)
 def test_application_solves_the_papers_eigenvalue_problem(macro_file, given):
-    data = paper.read_us_macro(macro_file)
-    table = paper.rank_test(data, given).table.iloc[:-1]
+    data = application.read_us_macro(macro_file)
+    table = application.rank_test(data, given).table.iloc[:-1]
     assert len(data) == 98
-    assert_allclose(table["trace"], paper.literal_traces(data, given), rtol=1e-7)
+    assert_allclose(table["trace"], application.literal_traces(data, given), rtol=1e-7)
     # The printed values come from simulations with few steps, which bias them down.
-    excess = table["trace_crit"] / paper.APPLICATION[given][1] - 1
+    excess = table["trace_crit"] / application.APPLICATION[given][1] - 1
     assert excess.between(0, 0.04).all()
 
 
@@ -102,7 +103,7 @@ def test_reports_are_written(macro_file, monkeypatch):
     results, johansen = paper.simulate_all(2), paper.with_johansen_value(2)
     for blocks in (
         paper.report(results, 2, 0, johansen),
-        paper.report_application(paper.read_us_macro(macro_file), draws=19),
+        application.report_application(application.read_us_macro(macro_file), draws=19),
     ):
         assert blocks[0].startswith("## Cavaliere")
         assert "nan" not in " ".join(blocks)

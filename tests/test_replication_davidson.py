@@ -1,6 +1,7 @@
 """A small version of Davidson's (1998) experiments, against what his text states."""
 
-import davidson as paper
+import davidson
+import davidson_designs as paper
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,10 +106,12 @@ def test_rule_of_thumb_is_nearly_perfect_in_favourable_cases_only():
 
 def test_report_and_figure_are_written(tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "GAMMAS", (0, 0.9))
+    monkeypatch.setattr(davidson, "GAMMAS", (0, 0.9))
     monkeypatch.setattr(paper, "SIGMAS", (1, 4))
+    monkeypatch.setattr(davidson, "SIGMAS", (1, 4))
     first, second = paper.figure_1(2), paper.figure_2(2)
     first["d"] = first["d with singles"] = 0.0
-    paper.plot(first, second, tmp_path / "surfaces.png")
-    blocks = paper.report(first, second, first, first, 2, 0)
+    davidson.plot(first, second, tmp_path / "surfaces.png")
+    blocks = davidson.report(first, second, first, first, 2, 0)
     assert blocks[0] == "## Davidson (1998)"
     assert (tmp_path / "surfaces.png").stat().st_size

@@ -17,10 +17,8 @@ def model(danish):
 
 @gretl_cases("weak_exogeneity")
 def test_weak_exogeneity_agrees_with_gretl(case):
-    want, test = (
-        case["expected"],
-        build(case, WeakExogeneityTest, variables=case["variables"]).fit(None),
-    )
+    want = case["expected"]
+    test = build(case, WeakExogeneityTest, variables=case["variables"]).fit(None)
     close(
         [test.statistic, test.df, test.pvalue],
         [want["lr"], want["df"], want["pvalue"]],
@@ -30,10 +28,8 @@ def test_weak_exogeneity_agrees_with_gretl(case):
 
 @gretl_cases("restriction")
 def test_restrictions_agree_with_gretl(case):
-    want, test = (
-        case["expected"],
-        build(case).fit().test_restrictions(case["restrictions"]),
-    )
+    want = case["expected"]
+    test = build(case).fit().test_restrictions(case["restrictions"])
     res = test.restricted
     assert (test.df, res.identified) == (want["df"], want["identified"])
     assert res.llf >= want["llf"] - 1e-6
@@ -93,10 +89,8 @@ def test_what_is_not_identified_has_no_standard_error(model):
     ids=["through beta", "through alpha"],
 )
 def test_standard_errors_match_the_spread_in_simulation(restrictions):
-    alpha, beta = (
-        [[-0.4, 0], [0.2, 0.2], [0, -0.5], [0, 0]],
-        [[1, 0], [-1, 0.5], [0, 1], [0.5, -1]],
-    )
+    alpha = [[-0.4, 0], [0.2, 0.2], [0, -0.5], [0, 0]]
+    beta = [[1, 0], [-1, 0.5], [0, 1], [0.5, -1]]
     process = VECMProcess(alpha, beta, 0.2 * np.eye(4), np.eye(4) + 0.5)
     fits = [
         PartialVECM(x, coint_rank=2).fit(restrictions)

@@ -112,10 +112,8 @@ def test_short_run_pic_is_the_literal_determinant(n):
 )
 def test_both_penalties_agree_at_full_short_run_rank(danish, keywords):
     model = PICSelector(danish, maxlags=2, **keywords)
-    grid, plain = (
-        PICSelector(danish, maxlags=2, short_run=True, **keywords).fit().grid,
-        model.fit().grid,
-    )
+    grid = PICSelector(danish, maxlags=2, short_run=True, **keywords).fit().grid
+    plain = model.fit().grid
     n, odds = len(model.endog_names), model._triangle.long_run.odds
     joint, closed = grid.xs((2, n), level=[0, 2]), plain.loc[2]
     fit_by_trace = 52 * np.r_[odds[::-1].cumsum()[::-1], 0]

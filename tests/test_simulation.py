@@ -13,10 +13,8 @@ PROCESS = VECMProcess(*PARAMETERS)
 
 
 def test_the_recursion_is_the_stated_one():
-    lags, start = (
-        [0.3 * np.eye(2), [[0, 0.1], [-0.2, 0]]],
-        np.arange(6.0).reshape(3, 2) ** 2,
-    )
+    lags = [0.3 * np.eye(2), [[0, 0.1], [-0.2, 0]]]
+    start = np.arange(6.0).reshape(3, 2) ** 2
     process = VECMProcess(
         [-0.3, 0.1],
         [1, -1],

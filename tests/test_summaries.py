@@ -48,10 +48,8 @@ def results():
 def test_html_keeps_names_as_text(results):
     for result in results:
         parser, tags, words = HTMLParser(), set(), []
-        parser.handle_starttag, parser.handle_data = (
-            lambda tag, _, tags=tags: tags.add(tag),
-            words.append,
-        )
+        parser.handle_starttag = lambda tag, _, tags=tags: tags.add(tag)
+        parser.handle_data = words.append
         parser.feed(result._repr_html_())
         assert "b" not in tags
         assert all(name in "".join(words) for name in NAMES[:3])

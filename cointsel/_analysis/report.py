@@ -167,10 +167,8 @@ class Report(Result, tag="report"):
         Summary
             Renders as text, HTML, LaTeX and CSV.
         """
-        sections, said = (
-            {"Findings": Summary([], self.findings)},
-            set(self._data_notes()),
-        )
+        sections = {"Findings": Summary([], self.findings)}
+        said = set(self._data_notes())
         for name, title in _TITLES.items():
             if name in self.skipped:
                 sections[title] = Summary([], [f"Skipped. {self.skipped[name]}"])

@@ -204,10 +204,8 @@ def analyze(
     }
     seeds = seed_sequence(plan.rng if plan else None).spawn(2)
     rank_test = model.rank_test(rng=seeds[0], **options)
-    exogeneity, irreducible = (
-        _exogeneity(sample, order, options | {"rng": seeds[1]}),
-        _irreducible(sample, order),
-    )
+    exogeneity = _exogeneity(sample, order, options | {"rng": seeds[1]})
+    irreducible = _irreducible(sample, order)
     steps = {"weak_exogeneity": exogeneity, "irreducible": irreducible}
     return Report(
         model,

@@ -47,10 +47,8 @@ def search(
 ) -> list[Trial]:
     """Test subsets by increasing size, skipping supersets of those accepted."""
     trials: list[Trial] = []
-    found, holds = (
-        np.empty((0, n_series), np.float32),
-        np.empty((*batch, 0), np.float32),
-    )
+    found = np.empty((0, n_series), np.float32)
+    holds = np.empty((*batch, 0), np.float32)
     for size in range(1, max_size + 1):
         first = len(trials)
         for members in _subsets(n_series, size, max(_CHUNK // int(np.prod(batch)), 16)):

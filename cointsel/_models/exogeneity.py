@@ -124,10 +124,8 @@ class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
         RestrictionTestResults
             The tests, and the model under the null.
         """
-        plan, names = (
-            resampling(bootstrap, reps, rng, n_jobs, progress),
-            self._sample.modelled,
-        )
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        names = self._sample.modelled
         rank, rule = resolve_rank(self._triangle, self.coint_rank)
         groups = (
             [[i] for i in range(len(names))] if self._tested is None else [self._tested]

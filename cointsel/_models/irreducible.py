@@ -71,11 +71,9 @@ class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
         IrreducibleResults
             The sets, their vectors and their status.
         """
-        sample, triangle, signif = (
-            self._sample,
-            self._triangle,
-            probability("signif", signif),
-        )
+        sample = self._sample
+        triangle = self._triangle
+        signif = probability("signif", signif)
         rank, rule = (
             (None, None)
             if test == "residual"

@@ -139,10 +139,8 @@ class RestrictionTestResults(Result, tag="restriction_test"):
     def _scale_notes(self) -> list[str]:
         """Point out an equation that may be meant relative to the normalisation."""
         shown, null = self.unrestricted, next(iter(self._nulls.values()))
-        before, after = (
-            shown._specification.restrictions,
-            null._specification.restrictions,
-        )
+        before = shown._specification.restrictions
+        after = null._specification.restrictions
         if len(after.unscaled_groups) == len(
             (before or shown._unrestricted).unscaled_groups
         ):

@@ -70,10 +70,8 @@ def fully_modified(x: Array, members: Array, trend: int) -> tuple[Array, Array]:
     vector, stderr = np.eye(n + trend)[first], np.zeros(n + trend)
     if not len(rest):
         powers = np.arange(1.0, len(x) + 1)[:, None] ** np.arange(trend)
-        vector[n:], stderr[n:] = (
-            -np.linalg.lstsq(powers, x[:, first], rcond=None)[0],
-            np.nan,
-        )
+        vector[n:] = -np.linalg.lstsq(powers, x[:, first], rcond=None)[0]
+        stderr[n:] = np.nan
         return vector, stderr
     estimator = _arch("unitroot.cointegration").FullyModifiedOLS
     fit = estimator(standard[:, first], standard[:, rest], trend=TRENDS[trend]).fit()

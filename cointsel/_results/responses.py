@@ -206,11 +206,9 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
         lower, upper : ndarray
             Shaped like ``irfs``.
         """
-        kind, plan, alpha = (
-            _kind(orth, generalized),
-            self._with(options),
-            probability("alpha", alpha),
-        )
+        kind = _kind(orth, generalized)
+        plan = self._with(options)
+        alpha = probability("alpha", alpha)
         centre = self._responses(kind, cumulative)
         if plan is None:
             if generalized:

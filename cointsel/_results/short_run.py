@@ -46,10 +46,8 @@ class ShortRunRankTestResults(Result, tag="short_run_rank_test"):
         """A row for each rank: its test, and its criteria with unrestricted levels."""
         triangle = self._triangle
         lags = lag_regression(triangle, triangle.long_run.vectors(self.coint_rank))
-        statistic, ranks = (
-            rank_statistics(lags.odds, self.nobs)["trace"],
-            np.arange(len(lags.odds)),
-        )
+        statistic = rank_statistics(lags.odds, self.nobs)["trace"]
+        ranks = np.arange(len(lags.odds))
         df = (len(ranks) - ranks) * (lags.n_x - ranks)
         tests = {
             "eigenvalue": lags.odds / (1 + lags.odds),

@@ -108,11 +108,9 @@ def monte_carlo(
             "process must be a VECMProcess; VECMProcess.from_results takes a fitted "
             "model."
         )
-    nobs, reps, burn = (
-        integer("nobs", nobs, 1),
-        integer("reps", reps, 1),
-        integer("burn", burn),
-    )
+    nobs = integer("nobs", nobs, 1)
+    reps = integer("reps", reps, 1)
+    burn = integer("burn", burn)
     settings = ", ".join(
         f"{k}={v!r}" if np.ndim(np.array(v, object)) < 2 else f"{k}=..."
         for k, v in options.items()
@@ -126,10 +124,8 @@ def monte_carlo(
             )
         study, title = own_study(rule, process), getattr(rule, "__name__", "a function")
     else:
-        title, data = (
-            choice("rule", rule, STUDIES),
-            {k: options.pop(k) for k in _DATA_KEYWORDS if k in options},
-        )
+        title = choice("rule", rule, STUDIES)
+        data = {k: options.pop(k) for k in _DATA_KEYWORDS if k in options}
         check_options(title, options)
         # One sample goes through the input rules, and stands for all.
         sample = build_sample(
@@ -144,10 +140,8 @@ def monte_carlo(
                 "In a study, conditioning holds names of the process's series, and "
                 "exog has nobs complete rows."
             )
-        study, columns = (
-            STUDIES[title](sample, process, **options),
-            [names.index(n) for n in sample.series],
-        )
+        study = STUDIES[title](sample, process, **options)
+        columns = [names.index(n) for n in sample.series]
 
     blocks = split(reps, block_size((nobs + burn) * study.width, study.most), rng)
     work = partial(

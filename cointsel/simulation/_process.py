@@ -121,10 +121,8 @@ class VECMProcess(Saved, tag="process"):
                 for name, v in (("const", const), ("trend", trend))
             ]
         )
-        self._system, self._terms = (
-            System(alpha, beta, gamma, phi, sigma),
-            Terms("colo"),
-        )
+        self._system = System(alpha, beta, gamma, phi, sigma)
+        self._terms = Terms("colo")
         order = self._system.order
         self._start = (
             np.zeros((order, n))

@@ -164,14 +164,10 @@ def _ratio_study(
     both = check_feasible(
         restrictions if maintained is None else maintained & restrictions
     )
-    null, alternative = (
-        Specification(rank, None, both),
-        Specification(rank, None, maintained),
-    )
-    df, plan = (
-        alternative.n_params(design) - null.n_params(design),
-        _plan(bootstrap, bootstrap_reps, signif),
-    )
+    null = Specification(rank, None, both)
+    alternative = Specification(rank, None, maintained)
+    df = alternative.n_params(design) - null.n_params(design)
+    plan = _plan(bootstrap, bootstrap_reps, signif)
     if not df:
         raise ValueError(
             "These restrictions only normalise or identify, so there is nothing to "
@@ -219,10 +215,8 @@ def exogeneity_study(
     **test: Any,
 ) -> Study:
     """Test weak exogeneity by every test of ``WeakExogeneityTest``."""
-    design, rank = (
-        _design(sample, process, k_ar_diff),
-        _rank(sample, process, coint_rank),
-    )
+    design = _design(sample, process, k_ar_diff)
+    rank = _rank(sample, process, coint_rank)
     tested = np.array(positions(variables, sample.modelled, "variables"), int)
     requests.check_exogeneity(rank, design.n_modelled, len(tested))
     free = Restrictions.none(rank, design.n_modelled, design.n_levels)
@@ -240,10 +234,8 @@ def restriction_study(
     **test: Any,
 ) -> Study:
     """Test restrictions by every test of ``test_restrictions``."""
-    design, rank = (
-        _design(sample, process, k_ar_diff),
-        _rank(sample, process, coint_rank),
-    )
+    design = _design(sample, process, k_ar_diff)
+    rank = _rank(sample, process, coint_rank)
     if maintained is not None:
         maintained = check_feasible(read_restrictions(maintained, sample, rank))
     return _ratio_study(
@@ -263,16 +255,12 @@ def irreducible_study(
     max_size: int | None = None,
 ) -> Study:
     """Search for the irreducible sets as ``IrreducibleVectors`` does."""
-    design, n, signif = (
-        _design(sample, process, k_ar_diff),
-        len(sample.series),
-        probability("signif", signif),
-    )
+    design = _design(sample, process, k_ar_diff)
+    n = len(sample.series)
+    signif = probability("signif", signif)
     rank = None if test == "residual" else _rank(sample, process, coint_rank)
-    size, trend = (
-        requests.search_size(n, rank, test, rule_of_thumb, max_size),
-        residual.trend_order(sample.terms),
-    )
+    size = requests.search_size(n, rank, test, rule_of_thumb, max_size)
+    trend = residual.trend_order(sample.terms)
 
     def found(trials: list[minimal.Trial], *which: int) -> tuple[Any, ...]:
         rows = (

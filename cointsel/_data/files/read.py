@@ -87,10 +87,11 @@ def read_data(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import cointsel
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "money.csv")
     ...     _ = path.write_text("date;m1;rate\n1974Q2;1.210,5;9\n1974Q1;.;8,25\n")
-    ...     data = read_data(path)
+    ...     data = cointsel.read_data(path)
     >>> data
                 m1  rate
     date

@@ -32,10 +32,8 @@ def _reading(test: Diagnostic, signif: float) -> tuple[float, float, float, Any,
     if test.df_denom is None:
         critical, df = special.chdtri(test.df, signif), test.df
     else:
-        critical, df = (
-            special.fdtri(test.df, test.df_denom, 1 - signif),
-            (test.df, test.df_denom),
-        )
+        critical = special.fdtri(test.df, test.df_denom, 1 - signif)
+        df = (test.df, test.df_denom)
     return float(test.statistic), float(critical), float(test.pvalue), df, signif
 
 
@@ -93,10 +91,8 @@ class FitChecking(FitInference):
             One table. A default test that the sample is too short for is left empty.
         """
         n, nobs, resid = self.neqs, self.nobs, self.resid
-        spare, products = (
-            nobs - self._whitened.regressors.shape[1] - n,
-            n * (n + 1) // 2,
-        )
+        spare = nobs - self._whitened.regressors.shape[1] - n
+        products = n * (n + 1) // 2
         long_lags = max(min(nobs // 4, self.k_ar_diff + 16), self.k_ar + 1)
         tests: dict[
             str, tuple[str, int | None, int, int, int, Callable[[int], Diagnostic]]

@@ -52,10 +52,8 @@ class FitForecasting(FitEstimates):
         future = forecast_index(sample, steps, conditioning, exog, exog_coint)
         terms = future_terms(sample, future, exog, exog_coint)
         if conditioning is None:
-            system, path = (
-                self._system,
-                self._system.forecast(terms, sample.levels, steps),
-            )
+            system = self._system
+            path = self._system.forecast(terms, sample.levels, steps)
         else:
             given = future_values(sample, "conditioning", conditioning, future)
             changes = np.diff(given, axis=0, prepend=sample.levels[-1:, n:])

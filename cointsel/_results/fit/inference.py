@@ -47,10 +47,8 @@ def _views(name: str) -> tuple[property, property, Callable[..., Array]]:
         return values
 
     def conf_int(self: Any, alpha: float = 0.05) -> Array:
-        value, half = (
-            getattr(self, name),
-            normal_quantile(alpha) * getattr(self, f"stderr_{name}"),
-        )
+        value = getattr(self, name)
+        half = normal_quantile(alpha) * getattr(self, f"stderr_{name}")
         out = np.zeros(value.shape, [("lower", float), ("upper", float)])
         out["lower"], out["upper"] = value - half, value + half
         return out

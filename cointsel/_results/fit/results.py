@@ -195,10 +195,8 @@ class ReducedRankVECMResults(FittedVECM, tag="reduced_rank_results"):
 
     def _factors(self) -> tuple[Array, list[int]]:
         """Return C, free of units, and the equations on which it is the identity."""
-        indices, scale = (
-            self._estimates.indices,
-            self._triangle.scale[: self.neqs, None],
-        )
+        indices = self._estimates.indices
+        scale = self._triangle.scale[: self.neqs, None]
         if indices is None:
             return np.eye(self.neqs, self.short_run_rank), list(
                 range(self.short_run_rank)

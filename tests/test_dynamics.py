@@ -1,7 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FITS, REFERENCE, blocks, close, each_fit, residuals, within_error
+from helpers import (
+    FITS,
+    REFERENCE,
+    blocks,
+    close,
+    each_fit,
+    residuals,
+    walks,
+    within_error,
+)
 from scipy import stats
 
 from cointsel import PartialVECM, ReducedRankVECM
@@ -194,3 +203,9 @@ def test_a_short_sample_leaves_a_test_empty_and_says_so(danish):
     assert "too short" in str(res.diagnostics())
     with pytest.raises(ValueError, match="too short"):
         res.diagnostics(arch_lags=1)
+
+
+def test_bands_leave_out_draws_with_a_singular_covariance():
+    fit = PartialVECM(walks(14, 6), k_ar_diff=0, coint_rank=5, deterministic="ci").fit()
+    with pytest.warns(UserWarning, match=r"replications failed|explosive"):
+        assert np.isfinite(fit.irf(2, reps=4999, rng=0).conf_int(orth=True)).all()

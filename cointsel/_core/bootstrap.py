@@ -208,4 +208,8 @@ def bootstrap_responses(
     shape = (periods + 2, design.n_series, design.n_series)
     draws = replicate(design, x, [Experiment(system, refit, shape)], plan)[0]
     draws = draws[np.isfinite(draws).all(axis=(1, 2, 3))]
+    # A short sample can repeat so few residuals that their covariance is singular.
+    size = np.sqrt(diagonal(draws[:, 0]))
+    correlation = draws[:, 0] / size[:, None] / size[..., None]
+    draws = draws[np.linalg.eigvalsh(correlation)[:, 0] > 1e-14]
     return draws[:, 0], draws[:, 1:]

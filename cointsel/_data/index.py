@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import warnings
 from typing import Any
 
 import numpy as np
@@ -222,7 +223,9 @@ def with_freq(index: pd.Index, freq: Any) -> pd.Index:
     """Attach a frequency, or accept one such as "Q" that the dates follow."""
     periods = isinstance(index, pd.PeriodIndex)
     starts = index.to_timestamp() if periods else index
-    with contextlib.suppress(ValueError):
+    with contextlib.suppress(ValueError, FutureWarning), warnings.catch_warnings():
+        # pandas 2 warns of "Q" for dates, which the next attempt reads as periods.
+        warnings.simplefilter("error", FutureWarning)
         dates = pd.DatetimeIndex(starts, freq=freq)
         return index if periods else dates
     with contextlib.suppress(ValueError):

@@ -2,6 +2,7 @@ import sys
 import warnings
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -303,5 +304,14 @@ def test_excel_errors_are_not_missing_values(workbook):
 def test_excel_extra_is_named(workbook, monkeypatch):
     path = workbook(Data=SHEET)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"cointsel\[excel\]"):
+    with pytest.raises(ImportError, match="pip install openpyxl"):
         read_data(path)
+
+
+def test_legacy_workbook():
+    data = read_data(Path(__file__).with_name("reference") / "legacy.xls")
+    assert data.index.equals(pd.period_range("1974Q1", "1974Q3", freq="Q"))
+    np.testing.assert_equal(
+        data.to_dict("list"),
+        {"m1": [1190, 1210.5, 1234.5], "rate": [np.nan, 9.5, 8.25]},
+    )

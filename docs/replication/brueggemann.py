@@ -111,11 +111,7 @@ def _size(grid, size):
             + ", ".join(f"`{test}` {nearest[test]:.1f}" for test in tests),
         ),
     ]
-    d, h = (
-        size.query(f"design == '{x}' and nobs == 60 and tested == 1").iloc[0]
-        for x in "dh"
-    )
-    d_long = grid.query("design == 'd' and nobs == 1000 and tested == 1").iloc[0]
+    h = size.query("design == 'h' and nobs == 60 and tested == 1").iloc[0]
     return [
         "### Size",
         "Percent of true nulls rejected at 5%. The null sets one to three loadings of "
@@ -128,12 +124,7 @@ def _size(grid, size):
         "The patterns are his, with one gap that we cannot explain: our LR test still "
         f"rejects {long.query('nobs == 200')['lr'].mean():.1f}% on average at T = 200, "
         "more than his text suggests. The bootstrap is not exact either: it rejects "
-        f"{h['bootstrap']:.0f}% in (h) at T = 60. For (d) with one zero at T = 60, a "
-        "separate NumPy simulation gave 15, 10, 7 and 42% for `lr`, `lr_modified`, "
-        "`bootstrap` and `subset`, against "
-        f"{listed(d[['lr', 'lr_modified', 'bootstrap', 'subset']])}% here. At T = 1000 "
-        f"it gave 19% for `subset`, against {d_long['subset']:.0f}% here (standard "
-        f"error {_error(19, d_long['reps']):.1f}).",
+        f"{h['bootstrap']:.0f}% in (h) at T = 60.",
     ]
 
 

@@ -6,13 +6,13 @@ The engines are called directly because ``pandas.read_excel`` turns errors such 
 
 from __future__ import annotations
 
-import importlib
 import io
 import warnings
 from datetime import date
 from typing import Any
 
 from cointsel._data.files.cells import Cell, Row, kind
+from cointsel._optional import optional_module
 
 # name -> (visible, values by row)
 _Sheets = dict[str, tuple[bool, list[list[Any]]]]
@@ -21,12 +21,7 @@ _Sheets = dict[str, tuple[bool, list[list[Any]]]]
 def read_sheet(raw: bytes, sheet: str | None) -> list[Row]:
     """Return the rows of the named sheet, or of the only one that holds data."""
     name, load = ("openpyxl", _xlsx) if raw.startswith(b"PK") else ("xlrd", _xls)
-    try:
-        engine = importlib.import_module(name)
-    except ImportError:
-        raise ImportError(
-            f"Reading this Excel file needs {name}: pip install 'cointsel[excel]'"
-        ) from None
+    engine = optional_module(name, "excel", "Reading this Excel file")
     try:
         sheets = load(engine, raw)
     except Exception as error:  # the engines have no common error class

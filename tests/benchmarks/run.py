@@ -3,7 +3,7 @@
 Usage: python tests/benchmarks/run.py [job ...]
 
 Each row runs in a fresh process, so that its peak memory is its own. gretl and urca are
-timed where they are installed.
+timed where they are installed; nan means that one failed.
 """
 
 import json
@@ -68,7 +68,7 @@ def peer(command, y, settings):
             command, capture_output=True, text=True, errors="replace", env=environment
         )
     lines = [line for line in done.stdout.splitlines() if line.startswith("seconds ")]
-    return float(lines[0].split()[1]) if lines else None
+    return float(lines[0].split()[1] if lines else "nan")
 
 
 def measure(job, rows, series, lags, reps):

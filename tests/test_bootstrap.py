@@ -200,7 +200,7 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
     with contextlib.ExitStack() as stack:
         if {dask}:
-            options = dict(host="127.0.0.1", dashboard_address=None)
+            options = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0")
             stack.enter_context(Client(n_workers=2, **options))
             stack.enter_context(joblib.parallel_config(backend="dask"))
         process = VECMProcess([-0.5, 0], [1, -1])

@@ -159,7 +159,11 @@ def numbers(n_jobs):
 def test_every_back_end_gives_identical_numbers():
     want = numbers(1)
     assert numbers(2) == want
-    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "processes": True,
+    }
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,

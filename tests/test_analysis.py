@@ -181,3 +181,8 @@ def test_a_mistake_is_one_line_and_status_2(file, capsys, tmp_path, words, messa
 
 def test_numpy_numbers_are_written_into_the_code(danish):
     assert "seasons=4," in quick(danish, seasons=np.int64(4)).code
+
+
+def test_a_relation_cannot_stand_in_for_plain_growth(us):
+    growing = us.loc["1984":, ["lcons", "linv"]]
+    assert quick(growing).results.deterministic == "co"

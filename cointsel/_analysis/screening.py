@@ -39,7 +39,7 @@ def choose_deterministic(
     """Return ``"coli"``, ``"co"`` or ``"ci"``, and the reason in words.
 
     In the full system with ``"coli"``, HQ chooses the lag and PIC the rank. At these,
-    two likelihood-ratio tests at 1% go from general to specific (Johansen 1995).
+    likelihood-ratio tests at 1% go from general to specific (Johansen 1995).
     """
     ci, co, coli = (
         full_system(sample, deterministic=case) for case in ("ci", "co", "coli")
@@ -54,7 +54,8 @@ def choose_deterministic(
     rank = PartialVECM._on(coli, k_ar_diff=k_ar_diff, coint_rank="pic").fit().coint_rank
     if (p := _pvalue(co, coli, k_ar_diff, rank)) < _LEVEL:
         return "coli", f"a trend in the relations is significant ({text.stated(p)})"
-    if (p := _pvalue(ci, co, k_ar_diff, rank)) < _LEVEL:
+    # A relation with a constant can imitate a drift, which at rank 0 none can.
+    if (p := min(_pvalue(ci, co, k_ar_diff, r) for r in {0, rank})) < _LEVEL:
         return (
             "co",
             f"the series drift ({text.stated(p)}) and the relations need no trend",

@@ -31,11 +31,15 @@ class Plan:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A process to resample and the statistic, ``(draws, ...)``, to compute from it."""
+    """A process to resample and the statistic, ``(draws, ...)``, to compute from it.
+
+    ``switches`` says that the statistic needs the switching algorithm.
+    """
 
     system: System
     statistic: Statistic
     shape: tuple[int, ...] = ()
+    switches: bool = False
 
 
 @dataclass(frozen=True)
@@ -121,8 +125,10 @@ def replicate(
     design: Design, x: Array, experiments: Sequence[Experiment], plan: Plan
 ) -> Array:
     """Return ``(experiments, reps, ...)`` statistics, NaN where a draw failed."""
-    # Switching holds a Jacobian for every draw, which can outweigh the sample.
-    numbers = x.size + design.width**2 + 4 * (design.n_levels * design.n_modelled) ** 2
+    numbers = x.size + 4 * design.width**2 + int(np.prod(experiments[0].shape))
+    if any(experiment.switches for experiment in experiments):
+        # Switching holds a Jacobian for every draw, which can outweigh the sample.
+        numbers += 4 * (design.n_levels * design.n_modelled) ** 2
     blocks = split(plan.reps, block_size(numbers), plan.rng)
     work = partial(
         _block, design=design, x=x, experiments=experiments, scheme=plan.scheme
@@ -181,7 +187,7 @@ def ratio_experiment(
     statistic = partial(
         likelihood_ratio, null=null, alternative=alternative, start=system.beta
     )
-    return Experiment(system, statistic)
+    return Experiment(system, statistic, (), null.switches or alternative.switches)
 
 
 def _refit(
@@ -206,7 +212,8 @@ def bootstrap_responses(
         _refit, specification=specification, start=system.beta, periods=periods
     )
     shape = (periods + 2, design.n_series, design.n_series)
-    draws = replicate(design, x, [Experiment(system, refit, shape)], plan)[0]
+    experiment = Experiment(system, refit, shape, specification.switches)
+    draws = replicate(design, x, [experiment], plan)[0]
     draws = draws[np.isfinite(draws).all(axis=(1, 2, 3))]
     # A short sample can repeat so few residuals that their covariance is singular.
     size = np.sqrt(diagonal(draws[:, 0]))

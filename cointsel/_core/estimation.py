@@ -26,6 +26,11 @@ class Specification:
     short_run_rank: int | None = None
     restrictions: Restrictions | None = None
 
+    @property
+    def switches(self) -> bool:
+        """Whether the restrictions have no closed form."""
+        return self.restrictions is not None and not self.restrictions.common
+
     def reduces_lags(self, design: Design) -> bool:
         """Tell whether the short-run rank binds."""
         s = self.short_run_rank

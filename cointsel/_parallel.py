@@ -70,12 +70,14 @@ def map_blocks(
     else:
         run = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
         results = run(itertools.starmap(joblib.delayed(work), tasks))
+    if progress is False or (progress is None and len(blocks) == 1):
+        yield from results
+        return
     with tqdm(
         total=sum(size for size, _ in blocks),
         desc=label,
         unit=" draws",
         leave=False,
-        disable=progress is False,
         delay=0 if progress else _QUIET_SECONDS,
     ) as bar:
         for result, (size, _) in zip(results, blocks, strict=True):

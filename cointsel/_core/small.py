@@ -62,9 +62,10 @@ def _largest_eigenvalue(m: NDArray[Any]) -> NDArray[Any]:
             value, slope = value * root + coefficient, slope * root + value
         step = value / slope
         root = root - step
-        if (settled := np.abs(step) <= 1e-9 * root).all():
+        settled = np.abs(step) <= 1e-9 * root
+        if settled.size - np.count_nonzero(settled) < 16:
             break
-    # Near a repeated root the polynomial is too flat to place it.
+    # LAPACK takes the stragglers, and roots too close to another to be placed.
     if (unsure := ~(settled & (slope > 1e-4 * root ** (n - 1)))).any():
         root[unsure] = np.linalg.eigvalsh(m[:, :, unsure].T)[:, -1]
     return root

@@ -13,7 +13,7 @@ from cointsel._data.writing import whole_file
 from cointsel._display import plots, text
 from cointsel._display.document import Document
 from cointsel._display.summary import Summary
-from cointsel._results.base import RULE_NAMES, Result, deterministic_words
+from cointsel._results.base import Result, deterministic_words
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.results import PartialVECMResults
 from cointsel._results.hypothesis import RestrictionTestResults
@@ -83,10 +83,8 @@ class Report(Result, tag="report"):
             f"The deterministic case is {deterministic_words(self._sample.terms)}: "
             f"{reasons['deterministic']}.",
         ]
-        rivals: dict[int | None, list[str]] = {}
-        for rule, rank in self.rank_test.selected.items():
-            if rank not in (None, fit.coint_rank) and rule != "aic":
-                rivals.setdefault(rank, []).append(RULE_NAMES[rule])
+        rivals = self.rank_test._votes(without="aic")
+        rivals.pop(fit.coint_rank, None)
         if rivals:
             votes = (f"{rank} by {text.listing(by)}" for rank, by in rivals.items())
             findings.append(

@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[Any]
 
 # Below this share of a column left unexplained, squaring would cost half the digits.
 _CHOLESKY_FLOOR = 1e-8
+# Up to this many columns, Cholesky factors are taken across the batch.
+_SMALL_ROOT = 16
 
 
 def tr(a: Array) -> Array:
@@ -65,7 +67,7 @@ def lower_moments(a: Array) -> Array:
 def empty_moments(count: int, size: int) -> Array:
     """Allocate matrices in the layout that their Cholesky factors are fastest in."""
     out = np.empty((count, size, size))
-    return out.reshape(size, size, count).T if small.many(out, 16) else out
+    return out.reshape(size, size, count).T if small.many(out, _SMALL_ROOT) else out
 
 
 def cholesky_if_accurate(moments: Array) -> Array | None:
@@ -75,7 +77,7 @@ def cholesky_if_accurate(moments: Array) -> Array | None:
     """
     floor = _CHOLESKY_FLOOR * diagonal(moments)
     try:
-        if small.many(moments, 16):
+        if small.many(moments, _SMALL_ROOT):
             root = small.cholesky(tr(moments))
         else:
             root = tr(np.linalg.cholesky(moments))

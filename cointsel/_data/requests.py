@@ -16,9 +16,14 @@ MAX_LAG_COEFFICIENTS = 5_000
 _LARGEST_RESIDUAL_SET = 13  # where the tables of Z_t end
 
 
+def can_reject(reps: int, signif: float) -> bool:
+    """Tell whether a bootstrap's smallest p-value reaches the level."""
+    return 1 / (reps + 1) <= signif
+
+
 def check_power(reps: int, signif: float) -> None:
-    """Refuse a bootstrap whose smallest p-value could not reject."""
-    if 1 / (reps + 1) > signif:
+    """Refuse a bootstrap that can never reject."""
+    if not can_reject(reps, signif):
         raise ValueError(
             f"With reps={reps} the bootstrap can never reject at signif={signif}. Use "
             f"at least {math.ceil(1 / signif) - 1}."

@@ -14,6 +14,7 @@ from cointsel._core.bootstrap import BootstrapTest
 from cointsel._core.design import Terms, Triangle
 from cointsel._data.index import is_time, show
 from cointsel._data.reduction import near_collinearity
+from cointsel._data.requests import can_reject
 from cointsel._data.sample import Sample
 from cointsel._data.state import Saved
 from cointsel._display import text
@@ -185,7 +186,7 @@ def bootstrap_notes(
         f"Bootstrap: {test.reps} {test.scheme} replications under each null; the Monte "
         "Carlo standard errors of its p-values stand in parentheses."
     ]
-    if 1 / (test.reps + 1) > signif:
+    if not can_reject(test.reps, signif):
         notes.append(
             f"So few replications can never reject at {text.percent(signif)}: raise "
             "reps."

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cointsel._core.bootstrap import BootstrapTest
 from cointsel._core.criteria import first_accepted, rank_scores
+from cointsel._data.requests import can_reject
 from cointsel._display import text
 from cointsel._display.summary import Summary, Table
 from cointsel._distributions.lookup import upper_tail
@@ -87,10 +88,10 @@ class RankTestResults(Result, tag="rank_test"):
         if self._bootstrap is not None:
             pvalues = np.append(self._bootstrap.pvalue, 1)
             rank = int(first_accepted(pvalues <= self.signif))
-            blind = (
-                np.isnan(pvalues[rank]) or 1 / (self._bootstrap.reps + 1) > self.signif
+            able = can_reject(self._bootstrap.reps, self.signif)
+            selected["bootstrap"] = (
+                rank if able and not np.isnan(pvalues[rank]) else None
             )
-            selected["bootstrap"] = None if blind else rank
         return selected
 
     @property
@@ -147,11 +148,16 @@ class RankTestResults(Result, tag="rank_test"):
             rows,
         )
 
-    def _choice_notes(self) -> list[str]:
+    def _votes(self, without: str | None = None) -> dict[int, list[str]]:
+        """Name the rules that select each rank."""
         by_rank: dict[int, list[str]] = {}
         for rule, rank in self.selected.items():
-            if rank is not None:
+            if rank is not None and rule != without:
                 by_rank.setdefault(rank, []).append(RULE_NAMES[rule])
+        return by_rank
+
+    def _choice_notes(self) -> list[str]:
+        by_rank = self._votes()
         top = max(by_rank)
         if len(by_rank) == 1:
             notes = [f"Every rule selects rank {top} (*)."]

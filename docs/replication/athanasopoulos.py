@@ -5,7 +5,7 @@ import athanasopoulos_designs as designs
 import numpy as np
 import pandas as pd
 from athanasopoulos_designs import BURN, LAG, MAXLAGS, RANK, WEAK_BELOW
-from common import arguments, markdown, write
+from common import arguments, listed, markdown, write
 
 REPS, DESIGNS, SIZES = 50, 100, (100, 200, 400)
 # The lag, the rank and the short-run rank; the paper writes the last two the other
@@ -101,17 +101,13 @@ def _shares(outcomes, printed, parts=None):
     return markdown(pd.DataFrame(rows, columns=columns)), largest
 
 
-def _listed(values):
-    return ", ".join(f"{value:.0f}" for value in values)
-
-
 def _selection(outcomes):
     models, error = _shares(outcomes, RIGHT_MODEL)
     ranks, rank_error = _shares(outcomes, RIGHT_RANK, RANK)
     first = [outcomes[FIRST, nobs] for nobs in SIZES]
     weak = {
-        rule: f"{_listed(o.right(rule)[o.r2 < WEAK_BELOW].mean() for o in first)}% "
-        f"({_listed(printed)})"
+        rule: f"{listed(o.right(rule)[o.r2 < WEAK_BELOW].mean() for o in first)}% "
+        f"({listed(printed)})"
         for rule, printed in WEAK.items()
     }
     short = outcomes[SECOND, 100]

@@ -13,7 +13,7 @@ from brueggemann_designs import (
     read,
     simulate,
 )
-from common import arguments, markdown, write
+from common import arguments, listed, markdown, write
 
 REPS = 1000
 
@@ -77,9 +77,6 @@ def _size(grid, size):
     higher = size.query("nobs == 30 and design in ('n', 's')")["lr_modified"]
     usual = size.query("nobs >= 60")
     nearest = (usual[tests] - 5).abs().mean()
-
-    def listed(values):
-        return ", ".join(f"{v:.0f}" for v in values)
 
     claims = [
         (

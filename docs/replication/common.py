@@ -18,6 +18,11 @@ def arguments(description, reps, **data_files):
     return parser.parse_args()
 
 
+def listed(values):
+    """Write numbers without decimals, one after another."""
+    return ", ".join(f"{value:.0f}" for value in values)
+
+
 def markdown(frame):
     """Write a frame of finished cells as a table; its index is left out."""
     prose = [max(len(str(cell)) for cell in cells) > 25 for cells in frame.to_numpy().T]

@@ -388,3 +388,8 @@ def test_a_thin_sample_is_noted(danish):
     )
     grid = cointsel.PICSelector(danish, maxlags=8, deterministic="ci").fit()
     assert "Trust a smaller maxlags" in " ".join(grid.summary().notes)
+
+
+def test_periods_may_be_older_than_timestamps(danish):
+    old = danish.set_axis(pd.period_range("1620", periods=55, freq="Y"))
+    assert plain(old).fit().get_forecast(1).predicted_mean.index[0].year == 1675

@@ -138,8 +138,9 @@ def periods_per_year(index: pd.Index) -> int | None:
 
 
 def _days(index: pd.Index) -> Array:
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    return np.diff(dates.tz_localize(None)) / np.timedelta64(1, "D")
+    if isinstance(index, pd.PeriodIndex):  # pandas 2 has no timestamps before 1677
+        return np.diff(index.asfreq("D", "start").asi8)
+    return np.diff(index.tz_localize(None)) / np.timedelta64(1, "D")
 
 
 def is_daily(index: pd.Index) -> bool:

@@ -1,13 +1,10 @@
 """Lags, rank, conditioning and relations of cointegrated VARs."""
 
 from cointsel import datasets, simulation
-from cointsel._analysis.report import Report
-from cointsel._analysis.workflow import analyze
-from cointsel._data.files import read_data
-from cointsel._data.order import Order
-from cointsel._data.state import load, restore
 from cointsel._distributions.lookup import critical_value, rank_pvalue
-from cointsel._evaluation import evaluate_forecasts
+from cointsel._input.order import Order
+from cointsel._io.read import read_data
+from cointsel._io.saved.state import load, restore
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
@@ -26,6 +23,9 @@ from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
 from cointsel._results.space import SpaceTestResults
 from cointsel._version import __version__
+from cointsel._workflows.analysis import analyze
+from cointsel._workflows.evaluation import evaluate_forecasts
+from cointsel._workflows.report import Report
 
 __all__ = [
     "DiagnosticsResults",

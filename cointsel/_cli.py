@@ -16,14 +16,14 @@ import pandas as pd
 import patsy
 
 from cointsel import datasets
-from cointsel._analysis.report import Report
-from cointsel._analysis.workflow import analyze
-from cointsel._data.dates import parse_dates
-from cointsel._data.files import read_data
-from cointsel._data.index import is_dates, periods_per_year, show
-from cointsel._data.writing import writable_target
-from cointsel._display.escaping import one_line
+from cointsel._input.calendar import is_dates, periods_per_year, show
+from cointsel._input.dates import parse_dates
+from cointsel._io.read import read_data
+from cointsel._io.writing import writable_target
+from cointsel._reporting.render.escaping import one_line
 from cointsel._version import __version__
+from cointsel._workflows.analysis import analyze
+from cointsel._workflows.report import Report
 
 # Each example's number of seasons.
 _EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}

@@ -16,10 +16,13 @@ ROOT = Path(__file__).parents[1]
 FLOORS = [
     {"_optional", "_parallel", "_version"},
     {"_core", "_distributions"},
-    {"_data", "_display", "datasets"},
+    {"_input", "datasets"},
+    {"_io"},
+    {"_procedures"},
+    {"_reporting"},
     {"_results"},
     {"_models", "simulation"},
-    {"_analysis", "_evaluation"},
+    {"_workflows"},
     {"_cli"},
     {"__init__", "__main__"},
 ]

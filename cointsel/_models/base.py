@@ -8,15 +8,15 @@ from typing import Any, Literal, TypeVar
 import patsy
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from cointsel._core.linalg import Array
-from cointsel._data import arguments
-from cointsel._data.formula import evaluate_formula
-from cointsel._data.index import is_dates
-from cointsel._data.input import build_sample
-from cointsel._data.reduction import reduce_sample
-from cointsel._data.sample import Sample
-from cointsel._data.state import Saved
-from cointsel._results.rules import RANK_RULES
+from cointsel._core.linalg.matrices import Array
+from cointsel._input import arguments
+from cointsel._input.calendar import is_dates
+from cointsel._input.formula import evaluate_formula
+from cointsel._input.frames import build_sample
+from cointsel._input.reduction import reduce_sample
+from cointsel._input.sample import Sample
+from cointsel._io.saved.state import Saved
+from cointsel._procedures.rank_rules import RANK_RULES
 
 _Model = TypeVar("_Model", bound="SystemModel")
 RankRule = Literal["auto", "trace", "max_eig", "aic", "bic", "hqic", "pic"]
@@ -188,7 +188,7 @@ class FixedLagModel(SystemModel):
             self._coint_rank = arguments.integer(
                 "coint_rank", coint_rank, 0, self._sample.n_modelled
             )
-        self._triangle = reduce_sample(self._sample, k_ar_diff)
+        self._reduced = reduce_sample(self._sample, k_ar_diff)
         if own:
             self._configure_own(**own)
 
@@ -199,7 +199,7 @@ class FixedLagModel(SystemModel):
     @property
     def k_ar_diff(self) -> int:
         """The number of lagged differences."""
-        return self._triangle.design.k_ar_diff
+        return self._reduced.design.k_ar_diff
 
     @property
     def coint_rank(self) -> int | str:

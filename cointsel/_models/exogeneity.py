@@ -8,16 +8,16 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cointsel._core.estimation import Specification
-from cointsel._data.arguments import resampling
-from cointsel._data.columns import as_list, positions
-from cointsel._data.requests import check_exogeneity
+from cointsel._core.estimation.estimates import Specification
+from cointsel._input.arguments import resampling
+from cointsel._input.columns import as_list, positions
+from cointsel._input.requests import check_exogeneity
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
+from cointsel._procedures.rank_rules import resolve_rank
 from cointsel._results.base import RULE_NAMES
 from cointsel._results.fit.results import PartialVECMResults
 from cointsel._results.hypothesis import RestrictionTestResults, run_tests
-from cointsel._results.rules import resolve_rank
 
 
 class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
@@ -126,7 +126,7 @@ class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         names = self._sample.modelled
-        rank, rule = resolve_rank(self._triangle, self.coint_rank)
+        rank, rule = resolve_rank(self._reduced, self.coint_rank)
         groups = (
             [[i] for i in range(len(names))] if self._tested is None else [self._tested]
         )

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Literal
 
-from cointsel._core import minimal
-from cointsel._core.space import Space
-from cointsel._data.arguments import probability
-from cointsel._data.requests import search_size
+from cointsel._core.inference import irreducible
+from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._input.arguments import probability
+from cointsel._input.requests import search_size
 from cointsel._models.base import FixedLagModel
-from cointsel._results import residual
+from cointsel._procedures import residual_test as residual
+from cointsel._procedures.rank_rules import resolve_rank
 from cointsel._results.irreducible import IrreducibleResults
-from cointsel._results.rules import resolve_rank
 
 
 class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
@@ -72,12 +72,12 @@ class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
             The sets, their vectors and their status.
         """
         sample = self._sample
-        triangle = self._triangle
+        reduced = self._reduced
         signif = probability("signif", signif)
         rank, rule = (
             (None, None)
             if test == "residual"
-            else resolve_rank(triangle, self.coint_rank)
+            else resolve_rank(reduced, self.coint_rank)
         )
         size = search_size(len(sample.series), rank, test, rule_of_thumb, max_size)
         if rank is None:
@@ -85,9 +85,11 @@ class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
                 sample.levels, residual.trend_order(sample.terms), signif
             )
         else:
-            space = Space(triangle.long_run, rank, triangle.scale, triangle.nobs)
-            run = minimal.system_test(space, test, signif, rule_of_thumb)
-        trials = minimal.search(run, len(sample.series), size)
+            space = CointegratingSpace(
+                reduced.long_run, rank, reduced.scale, reduced.nobs
+            )
+            run = irreducible.system_test(space, test, signif, rule_of_thumb)
+        trials = irreducible.search(run, len(sample.series), size)
         return IrreducibleResults(
             self, test, signif, rank, rule, bool(rule_of_thumb), size, trials
         )

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from cointsel._core.criteria import short_run_criterion, short_run_scores
-from cointsel._core.estimation import Specification
-from cointsel._data.arguments import choice, integer, probability
-from cointsel._data.requests import check_short_run
+from cointsel._core.estimation.estimates import Specification
+from cointsel._core.selection.criteria import short_run_criterion, short_run_scores
+from cointsel._input.arguments import choice, integer, probability
+from cointsel._input.requests import check_short_run
 from cointsel._models.base import FixedLagModel
-from cointsel._results import rules
+from cointsel._procedures import rank_rules as rules
 from cointsel._results.fit.results import ReducedRankVECMResults
 from cointsel._results.short_run import ShortRunRankTestResults
 
@@ -67,7 +67,7 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
                 "At k_ar_diff=0 there are no lags, so short_run_rank must be 0, not "
                 f"{s}."
             )
-        check_short_run(self._triangle.design, "k_ar_diff")
+        check_short_run(self._reduced.design, "k_ar_diff")
         self._short_run_rank = s
 
     @property
@@ -77,14 +77,14 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
 
     def _ranks(self) -> tuple[int, int, str | None]:
         """Return the cointegrating rank, the short-run rank and the former's rule."""
-        triangle, rank, s = self._triangle, self.coint_rank, self.short_run_rank
+        reduced, rank, s = self._reduced, self.coint_rank, self.short_run_rank
         by_hq = isinstance(s, str)
-        s = int(short_run_criterion(triangle, "hqic").argmin() if by_hq else s)
+        s = int(short_run_criterion(reduced, "hqic").argmin() if by_hq else s)
         if not isinstance(rank, str) or rank in rules.TESTS:
-            rank, rule = rules.resolve_rank(triangle, rank)
+            rank, rule = rules.resolve_rank(reduced, rank)
             return rank, s, rule
-        rule = rules.automatic_rule(triangle.design) if rank == "auto" else rank
-        rank = int(short_run_scores(triangle, self.k_ar_diff, s)[rule].argmin())
+        rule = rules.automatic_rule(reduced.design) if rank == "auto" else rank
+        rank = int(short_run_scores(reduced, self.k_ar_diff, s)[rule].argmin())
         return rank, s, "hq-pic" if by_hq and rule == "pic" else rule
 
     def fit(self, normalize: Any = None) -> ReducedRankVECMResults:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from cointsel._data.index import periods_per_year
-from cointsel._data.input import build_sample, check_keywords
-from cointsel._data.order import Order
-from cointsel._data.reduction import default_maxlags, reduce_sample
-from cointsel._data.requests import check_short_run
-from cointsel._data.sample import Sample
+from cointsel._input.calendar import periods_per_year
+from cointsel._input.frames import build_sample, check_keywords
+from cointsel._input.order import Order
+from cointsel._input.reduction import default_maxlags, reduce_sample
+from cointsel._input.requests import check_short_run
+from cointsel._input.sample import Sample
 from cointsel._models.base import SystemModel
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.vecm import PartialVECM
@@ -77,14 +77,14 @@ class PICSelector(SystemModel, tag="pic_selector"):
             maxlags = default_maxlags(
                 sample.design(0), len(sample.levels), periods_per_year(sample.index)
             )
-        self._triangle = reduce_sample(sample, maxlags, "maxlags")
+        self._reduced = reduce_sample(sample, maxlags, "maxlags")
         if short_run:
-            check_short_run(self._triangle.design, "maxlags")
+            check_short_run(self._reduced.design, "maxlags")
 
     @property
     def maxlags(self) -> int:
         """The largest number of lagged differences that is searched."""
-        return self._triangle.design.k_ar_diff
+        return self._reduced.design.k_ar_diff
 
     @property
     def short_run(self) -> bool:

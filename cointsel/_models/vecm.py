@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from cointsel._core.bootstrap import bootstrap_rank
-from cointsel._core.estimation import Specification
-from cointsel._data.arguments import probability, resampling
-from cointsel._data.hypotheses import check_feasible, read_restrictions
+from cointsel._core.estimation.estimates import Specification
+from cointsel._core.inference.bootstrap import bootstrap_rank
 from cointsel._distributions.lookup import resolve_drift
+from cointsel._input.arguments import probability, resampling
+from cointsel._input.restrictions import check_feasible, read_restrictions
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
+from cointsel._procedures.rank_rules import resolve_rank
 from cointsel._results.fit.results import PartialVECMResults
 from cointsel._results.rank import RankTestResults
-from cointsel._results.rules import resolve_rank
 
 
 class PartialVECM(FixedLagModel, tag="partial_vecm"):
@@ -116,12 +116,12 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
         RankTestResults
             The table, and each rule's rank.
         """
-        design, signif = self._triangle.design, probability("signif", signif)
+        design, signif = self._reduced.design, probability("signif", signif)
         drift = resolve_drift(self.deterministic, design.n_conditioning, drift)
         plan, test = resampling(bootstrap, reps, rng, n_jobs, progress), None
         if plan is not None:
             test = bootstrap_rank(
-                self._triangle, self._sample.levels, range(design.n_modelled), plan
+                self._reduced, self._sample.levels, range(design.n_modelled), plan
             )
         return RankTestResults(self, signif, drift, bool(df_correction), test)
 
@@ -147,7 +147,7 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
         PartialVECMResults
             The fitted model.
         """
-        rank, rule = resolve_rank(self._triangle, self.coint_rank)
+        rank, rule = resolve_rank(self._reduced, self.coint_rank)
         if restrictions is not None:
             restrictions = check_feasible(
                 read_restrictions(restrictions, self._sample, rank)

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from statsmodels.base.model import Results
 
-from cointsel._core.bootstrap import BootstrapTest
-from cointsel._core.design import Terms, Triangle
-from cointsel._data.index import is_time, show
-from cointsel._data.reduction import near_collinearity
-from cointsel._data.requests import can_reject
-from cointsel._data.sample import Sample
-from cointsel._data.state import Saved
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
+from cointsel._core.inference.bootstrap import BootstrapTest
+from cointsel._core.model.design import ReducedData, Terms
+from cointsel._input.calendar import is_time, show
+from cointsel._input.reduction import near_collinearity
+from cointsel._input.requests import can_reject
+from cointsel._input.sample import Sample
+from cointsel._io.saved.state import Saved
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 
 RULE_NAMES = {
     "trace": "trace test",
@@ -86,17 +86,17 @@ class Result(Displayed):
         return self.model._sample
 
     @property
-    def _triangle(self) -> Triangle:
-        return self.model._triangle
+    def _reduced(self) -> ReducedData:
+        return self.model._reduced
 
     @property
     def nobs(self) -> int:
         """The number of fitted rows."""
-        return self._triangle.nobs
+        return self._reduced.nobs
 
     def _heading(self, title: str, *extra: tuple[str, Any], lag: bool = True) -> Table:
         """State the variables, the sample and the deterministic case."""
-        sample, k_ar_diff = self._sample, self._triangle.design.k_ar_diff
+        sample, k_ar_diff = self._sample, self._reduced.design.k_ar_diff
         span = f"{show(sample.index[k_ar_diff + 1])} to {show(sample.index[-1])}"
         groups = {
             "Modelled": sample.modelled,
@@ -124,16 +124,16 @@ class Result(Displayed):
     @property
     def _thin(self) -> bool:
         """Whether there are fewer than two rows for each regressor."""
-        return self.nobs < 2 * self._triangle.design.levels.stop
+        return self.nobs < 2 * self._reduced.design.levels.stop
 
     def _data_notes(self) -> list[str]:
         """Say what is doubtful about the data, whichever the results."""
         sample = self._sample
-        notes = [*sample.notes, *near_collinearity(sample, self._triangle)]
+        notes = [*sample.notes, *near_collinearity(sample, self._reduced)]
         if self._thin:
             notes.append(
                 f"There are only {self.nobs} rows for "
-                f"{self._triangle.design.levels.stop} regressors, so asymptotic tests "
+                f"{self._reduced.design.levels.stop} regressors, so asymptotic tests "
                 "and standard errors are far too optimistic."
             )
         if sample.terms.deterministic == "n":

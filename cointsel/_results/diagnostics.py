@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Result
 
 _TESTS = {

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cointsel._core.accuracy import log_losses
-from cointsel._core.linalg import Array
-from cointsel._data.index import where
-from cointsel._data.order import Order
-from cointsel._display import plots, text
-from cointsel._display.summary import Summary, Table
+from cointsel._core.dynamics.accuracy import log_losses
+from cointsel._core.linalg.matrices import Array
+from cointsel._input.calendar import where
+from cointsel._input.order import Order
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Displayed, deterministic_words, labelled
 
 if TYPE_CHECKING:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cointsel._data.arguments import integer
-from cointsel._data.columns import positions
-from cointsel._data.index import show
-from cointsel._display import plots, text
-from cointsel._display.summary import Summary
-from cointsel._display.tables import estimates_table
+from cointsel._input.arguments import integer
+from cointsel._input.calendar import show
+from cointsel._input.columns import positions
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary
+from cointsel._reporting.render.tables import estimates_table
 from cointsel._results.base import Result, labelled
 from cointsel._results.fit.inference import normal_quantile
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from cointsel._core import responses
-from cointsel._core.linalg import Array
-from cointsel._display.summary import Summary, Table
+from cointsel._core.dynamics import responses
+from cointsel._core.linalg.matrices import Array
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Result
 
 
@@ -26,7 +26,7 @@ class ByHorizon(Result):
 
     @property
     def _order(self) -> Array:
-        return responses.causal_order(self._triangle.design)
+        return responses.causal_order(self._reduced.design)
 
     def _tables(
         self,

@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.bootstrap import (
+from cointsel._core.inference.bootstrap import (
     BootstrapTest,
     Plan,
     bootstrap_test,
     ratio_experiment,
 )
-from cointsel._core.linalg import Array
-from cointsel._core.ratio import ratio_pvalues, residual_df
-from cointsel._core.restrictions import Restrictions
-from cointsel._core.subset import subset_pvalue
-from cointsel._data.requests import subset_criterion
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
+from cointsel._core.inference.likelihood_ratio import ratio_pvalues, residual_df
+from cointsel._core.inference.subset import subset_pvalue
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.restrictions import Restrictions
+from cointsel._input.requests import subset_criterion
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import (
     Result,
     bootstrap_frame,
@@ -91,7 +91,7 @@ class RestrictionTestResults(Result, tag="restriction_test"):
     def _columns(self) -> dict[str, Array]:
         statistic, df = _ratios(self.unrestricted, list(self._nulls.values()))
         pvalues = ratio_pvalues(
-            statistic, df, self._triangle, self.unrestricted.coint_rank
+            statistic, df, self._reduced, self.unrestricted.coint_rank
         )
         if self._bootstrap is not None:
             pvalues["bootstrap"] = self._bootstrap.pvalue
@@ -184,7 +184,7 @@ class RestrictionTestResults(Result, tag="restriction_test"):
                 'bootstrap="iid" corrects much of that.'
             )
         notes += self._scale_notes()
-        if residual_df(self._triangle, self.unrestricted.coint_rank)[1]:
+        if residual_df(self._reduced, self.unrestricted.coint_rank)[1]:
             notes.append(
                 "The sample is too short for Brüggemann's correction (2.14), so the "
                 "modified LR and F tests use his (2.15)."
@@ -251,10 +251,10 @@ def _subset_pvalues(
     df: Array,
     subset: bool | str,
 ) -> Array:
-    triangle, beta = alternative._triangle, alternative._estimates.beta
+    reduced, beta = alternative._reduced, alternative._estimates.beta
     pvalues = [
         subset_pvalue(
-            triangle, beta, null.alpha_equations.rows, subset_criterion(subset, null, n)
+            reduced, beta, null.alpha_equations.rows, subset_criterion(subset, null, n)
         )
         for null, n in zip(nulls.values(), df, strict=True)
     ]
@@ -289,7 +289,7 @@ def run_tests(
             for fit in fits.values()
         ]
         test = bootstrap_test(
-            alternative._triangle,
+            alternative._reduced,
             alternative._sample.levels,
             experiments,
             statistic,

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.adfvalues import mackinnonp
 
-from cointsel._core import minimal
-from cointsel._core.linalg import Array
-from cointsel._core.space import Space
-from cointsel._display import plots, relations, text
-from cointsel._display.summary import Summary, Table
-from cointsel._results import residual
+from cointsel._core.inference import irreducible
+from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._core.linalg.matrices import Array
+from cointsel._procedures import residual_test as residual
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries import irreducible as relations
 from cointsel._results.base import RULE_NAMES, Result, labelled
 from cointsel._results.space import on_first_member
 
@@ -63,12 +65,14 @@ class IrreducibleResults(Result, tag="irreducible"):
     _rule: str | None
     _rule_of_thumb: bool
     _max_size: int
-    _trials: list[minimal.Trial]
+    _trials: list[irreducible.SubsetTest]
 
     @cached_property
-    def _space(self) -> Space:
-        triangle = self._triangle
-        return Space(triangle.long_run, self.coint_rank or 0, triangle.scale, self.nobs)
+    def _space(self) -> CointegratingSpace:
+        reduced = self._reduced
+        return CointegratingSpace(
+            reduced.long_run, self.coint_rank or 0, reduced.scale, self.nobs
+        )
 
     @cached_property
     def _groups(self) -> list[Array]:
@@ -83,7 +87,7 @@ class IrreducibleResults(Result, tag="irreducible"):
     def _sets(self) -> Array:
         n = len(self._sample.series)
         return np.vstack(
-            [np.empty((0, n)), *(minimal.membership(g, n) for g in self._groups)]
+            [np.empty((0, n)), *(irreducible.membership(g, n) for g in self._groups)]
         )
 
     @cached_property
@@ -206,21 +210,21 @@ class IrreducibleResults(Result, tag="irreducible"):
         errors = vectors[:, :n] @ sample.levels.T
         if sample.exog_coint and self.test != "residual":
             errors += vectors[:, -len(sample.exog_coint) :] @ sample.terms.exog_coint.T
-        theorems = zip(*minimal.structural_theorems(self._sets), strict=True)
+        theorems = zip(*irreducible.structural_theorems(self._sets), strict=True)
         status = [
             _STATUS[both] if size > 1 else "stationary"
             for both, size in zip(theorems, self._sets.sum(axis=1), strict=True)
         ]
         found = self.tested.loc[self.tested["accepted"], ["statistic", "df", "pvalue"]]
         return found.set_axis(self._names).assign(
-            phillips_perron=minimal.phillips_perron(errors, trend),
+            phillips_perron=irreducible.phillips_perron(errors, trend),
             status=pd.Series(status, self._names, dtype=object),
         )
 
     def _doubts(self) -> list[str]:
         """Say when the sets, or their labels, cannot be trusted."""
         n, rank, causes = len(self._sample.series), self.coint_rank, []
-        dimension = minimal.spanned_dimension(self._sets)
+        dimension = irreducible.spanned_dimension(self._sets)
         largest = n - (dimension if rank is None else rank) + 1
         if rank is not None and dimension < rank:
             causes.append(
@@ -229,7 +233,9 @@ class IrreducibleResults(Result, tag="irreducible"):
             )
         elif rank is not None and dimension > rank:
             causes.append(f"the sets found would need rank {dimension}, not {rank}")
-        elif minimal.lacks_solved_sets(self._sets, min(largest, self._max_size + 1)):
+        elif irreducible.lacks_solved_sets(
+            self._sets, min(largest, self._max_size + 1)
+        ):
             causes.append("two of the sets imply a third that the test did not accept")
         if self._max_size < min(largest, n):
             causes.append(

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cointsel._core.bootstrap import BootstrapTest
-from cointsel._core.criteria import first_accepted, rank_scores
-from cointsel._data.requests import can_reject
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
+from cointsel._core.inference.bootstrap import BootstrapTest
+from cointsel._core.selection.criteria import first_accepted, rank_scores
 from cointsel._distributions.lookup import upper_tail
-from cointsel._results import rules
+from cointsel._input.requests import can_reject
+from cointsel._procedures import rank_rules as rules
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import (
     RULE_NAMES,
     Result,
@@ -54,13 +54,16 @@ class RankTestResults(Result, tag="rank_test"):
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each rank: the tests of that null, and that model's criteria."""
-        triangle, odds = self._triangle, self._triangle.long_run.odds
-        cells = rules.null_distributions(triangle.design, self._drift)
-        tests = {"eigenvalue": odds / (1 + odds)}
-        for name, values in rules.statistics(triangle, self._df_correction).items():
+        reduced, eigenvalue_ratio = (
+            self._reduced,
+            self._reduced.long_run.eigenvalue_ratio,
+        )
+        cells = rules.null_distributions(reduced.design, self._drift)
+        tests = {"eigenvalue": eigenvalue_ratio / (1 + eigenvalue_ratio)}
+        for name, values in rules.statistics(reduced, self._df_correction).items():
             tests[name] = values
             tests[f"{name}_crit"] = rules.critical_values(
-                triangle.design, name, self.signif, self._drift
+                reduced.design, name, self.signif, self._drift
             )
             tests[f"{name}_pvalue"] = np.array(
                 [
@@ -69,17 +72,19 @@ class RankTestResults(Result, tag="rank_test"):
                 ]
             )
         columns = {name: np.append(values, np.nan) for name, values in tests.items()}
-        scores = rank_scores(triangle)
+        scores = rank_scores(reduced)
         columns |= {name: scores[name] for name in _CRITERIA}
         if self._bootstrap is not None:
             columns["bootstrap_pvalue"] = np.append(self._bootstrap.pvalue, np.nan)
-        return pd.DataFrame(columns, pd.RangeIndex(len(odds) + 1, name="coint_rank"))
+        return pd.DataFrame(
+            columns, pd.RangeIndex(len(eigenvalue_ratio) + 1, name="coint_rank")
+        )
 
     @cached_property
     def selected(self) -> dict[str, int | None]:
         """Each rule's rank; ``None`` for a test that cannot decide."""
         ranks = rules.select_ranks(
-            self._triangle, self.signif, self._drift, self._df_correction
+            self._reduced, self.signif, self._drift, self._df_correction
         )
         selected = {
             rule: int(ranks[rule]) if rule in ranks else None
@@ -165,7 +170,7 @@ class RankTestResults(Result, tag="rank_test"):
             choices = "; ".join(
                 f"{rank} by {text.listing(by_rank[rank])}" for rank in sorted(by_rank)
             )
-            trusted = RULE_NAMES[rules.automatic_rule(self._triangle.design)]
+            trusted = RULE_NAMES[rules.automatic_rule(self._reduced.design)]
             notes = [
                 f"The rules disagree on the rank (*): {choices}.",
                 f'coint_rank="auto" follows {trusted}. In short samples AIC and the '
@@ -177,7 +182,7 @@ class RankTestResults(Result, tag="rank_test"):
         )
 
     def _table_notes(self) -> list[str]:
-        design, notes = self._triangle.design, []
+        design, notes = self._reduced.design, []
         if cause := rules.missing_table(design):
             return [
                 f"Critical values and p-values are unavailable (n/a): {cause}. The "

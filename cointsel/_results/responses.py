@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointsel._core import responses
-from cointsel._core.bootstrap import Plan, bootstrap_responses
-from cointsel._core.linalg import Array, diagonal, unvec
-from cointsel._data.arguments import choice, probability, resampling
-from cointsel._data.columns import positions
-from cointsel._display import plots, text
-from cointsel._display.summary import Summary
+from cointsel._core.dynamics import responses
+from cointsel._core.inference.bootstrap import Plan, bootstrap_responses
+from cointsel._core.linalg.matrices import Array, diagonal, unvec
+from cointsel._input.arguments import choice, probability, resampling
+from cointsel._input.columns import positions
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary
 from cointsel._results.fit.inference import normal_quantile
 from cointsel._results.horizons import ByHorizon
 

@@ -13,13 +13,14 @@ import pandas as pd
 from scipy.special import softmax
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from cointsel._core.criteria import CRITERIA
-from cointsel._core.selection import TRACE_ROUTES, Search
-from cointsel._data.arguments import choice
-from cointsel._data.order import Order
-from cointsel._display import plots, text
-from cointsel._display.summary import Summary, Table
-from cointsel._results import rules
+from cointsel._core.selection.criteria import CRITERIA
+from cointsel._core.selection.search import TRACE_ROUTES, Search
+from cointsel._input.arguments import choice
+from cointsel._input.order import Order
+from cointsel._procedures import rank_rules as rules
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import RULE_NAMES, Result
 
 if TYPE_CHECKING:
@@ -79,13 +80,13 @@ class SelectionResults(Result, tag="selection"):
 
     @cached_property
     def _search(self) -> Search:
-        critical = rules.critical_values(self._triangle.design, "trace")
-        return Search(self._triangle, self.model.short_run, critical)
+        critical = rules.critical_values(self._reduced.design, "trace")
+        return Search(self._reduced, self.model.short_run, critical)
 
     @property
     def criterion(self) -> str:
         """The rule behind :attr:`order`."""
-        rule = rules.automatic_rule(self._triangle.design)
+        rule = rules.automatic_rule(self._reduced.design)
         return "hq-pic" if self.model.short_run and rule == "pic" else rule
 
     def _warn_unless_converged(self) -> None:
@@ -159,7 +160,7 @@ class SelectionResults(Result, tag="selection"):
     def _view(self, criterion: str | None) -> tuple[str, pd.DataFrame, list[list[str]]]:
         """Return a title, the distances from the best model, and the marked cells."""
         shown = (
-            rules.automatic_rule(self._triangle.design)
+            rules.automatic_rule(self._reduced.design)
             if criterion is None
             else criterion
         )
@@ -219,7 +220,7 @@ class SelectionResults(Result, tag="selection"):
                 "the weight."
             )
         notes += self._lag_notes(order.k_ar_diff)
-        if cause := rules.missing_table(self._triangle.design):
+        if cause := rules.missing_table(self._reduced.design):
             notes.append(f"The routes through the trace test are unavailable: {cause}.")
         if self._sample.conditioning:
             notes.append(

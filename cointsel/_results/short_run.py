@@ -8,11 +8,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cointsel._core.criteria import first_accepted, rank_statistics, short_run_criterion
-from cointsel._core.ratio import chi2_pvalue
-from cointsel._core.short_run import lag_regression
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
+from cointsel._core.estimation.short_run import lag_regression
+from cointsel._core.inference.likelihood_ratio import chi2_pvalue
+from cointsel._core.selection.criteria import (
+    first_accepted,
+    rank_statistics,
+    short_run_criterion,
+)
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import RULE_NAMES, Result
 
 _CRITERIA = ("aic", "bic", "hqic")
@@ -44,19 +48,19 @@ class ShortRunRankTestResults(Result, tag="short_run_rank_test"):
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each rank: its test, and its criteria with unrestricted levels."""
-        triangle = self._triangle
-        lags = lag_regression(triangle, triangle.long_run.vectors(self.coint_rank))
-        statistic = rank_statistics(lags.odds, self.nobs)["trace"]
-        ranks = np.arange(len(lags.odds))
+        reduced = self._reduced
+        lags = lag_regression(reduced, reduced.long_run.vectors(self.coint_rank))
+        statistic = rank_statistics(lags.eigenvalue_ratio, self.nobs)["trace"]
+        ranks = np.arange(len(lags.eigenvalue_ratio))
         df = (len(ranks) - ranks) * (lags.n_x - ranks)
         tests = {
-            "eigenvalue": lags.odds / (1 + lags.odds),
+            "eigenvalue": lags.eigenvalue_ratio / (1 + lags.eigenvalue_ratio),
             "statistic": statistic,
             "df": df,
             "pvalue": chi2_pvalue(statistic, df),
         }
         columns = {name: np.append(values, np.nan) for name, values in tests.items()}
-        columns |= {name: short_run_criterion(triangle, name) for name in _CRITERIA}
+        columns |= {name: short_run_criterion(reduced, name) for name in _CRITERIA}
         return pd.DataFrame(
             columns, pd.RangeIndex(len(ranks) + 1, name="short_run_rank")
         )

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._data.arguments import choice, integer
-from cointsel._data.input import build_sample
+from cointsel._input.arguments import choice, integer
+from cointsel._input.frames import build_sample
 from cointsel._parallel import Seed, block_size, map_blocks, split
 from cointsel._results.base import labelled
 from cointsel.simulation._process import VECMProcess

@@ -10,12 +10,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cointsel._core import shocks as draw
-from cointsel._core.design import Terms
-from cointsel._core.linalg import Array
-from cointsel._core.system import System
-from cointsel._data.arguments import choice, integer
-from cointsel._data.state import Saved
+from cointsel._core.dynamics import shocks as draw
+from cointsel._core.dynamics.system import System
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.design import Terms
+from cointsel._input.arguments import choice, integer
+from cointsel._io.saved.state import Saved
 from cointsel._parallel import Seed, seed_sequence
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates

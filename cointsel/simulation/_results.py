@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cointsel._data.order import Order
-from cointsel._display import plots, text
-from cointsel._display.summary import Summary, Table
+from cointsel._input.order import Order
+from cointsel._reporting.plots import canvas as plots
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Displayed, labelled
 
 if TYPE_CHECKING:

@@ -11,29 +11,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core import minimal
-from cointsel._core.bootstrap import (
+from cointsel._core.dynamics.system import complete_system
+from cointsel._core.estimation.estimates import (
+    Specification,
+    estimate,
+    likelihood_ratio,
+)
+from cointsel._core.inference import irreducible
+from cointsel._core.inference.bootstrap import (
     Plan,
     bootstrap_rank,
     bootstrap_test,
     ratio_experiment,
 )
-from cointsel._core.design import Design, Triangle
-from cointsel._core.estimation import Specification, estimate, likelihood_ratio
-from cointsel._core.linalg import Array
-from cointsel._core.ratio import ratio_pvalues
-from cointsel._core.restrictions import Restrictions
-from cointsel._core.selection import Search
-from cointsel._core.space import Space
-from cointsel._core.subset import subset_pvalue
-from cointsel._core.system import complete_system
-from cointsel._data import requests
-from cointsel._data.arguments import choice, integer, probability, resampling
-from cointsel._data.columns import positions
-from cointsel._data.hypotheses import check_feasible, read_restrictions
-from cointsel._data.reduction import default_maxlags, reduce_sample
-from cointsel._data.sample import Sample
-from cointsel._results import residual, rules
+from cointsel._core.inference.likelihood_ratio import ratio_pvalues
+from cointsel._core.inference.subset import subset_pvalue
+from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.design import Design, ReducedData
+from cointsel._core.model.restrictions import Restrictions
+from cointsel._core.selection.search import Search
+from cointsel._input import requests
+from cointsel._input.arguments import choice, integer, probability, resampling
+from cointsel._input.columns import positions
+from cointsel._input.reduction import default_maxlags, reduce_sample
+from cointsel._input.restrictions import check_feasible, read_restrictions
+from cointsel._input.sample import Sample
+from cointsel._procedures import rank_rules as rules
+from cointsel._procedures import residual_test as residual
 from cointsel._results.base import labelled
 from cointsel._results.selection import as_order
 from cointsel.simulation._process import VECMProcess
@@ -73,20 +78,20 @@ def _plan(bootstrap: str | None, reps: int, signif: float) -> Plan | None:
 
 
 def _each(
-    triangle: Triangle, x: Array, plan: Plan, rng: np.random.Generator
-) -> Iterator[tuple[Triangle, Array, Plan]]:
+    reduced: ReducedData, x: Array, plan: Plan, rng: np.random.Generator
+) -> Iterator[tuple[ReducedData, Array, Plan]]:
     """Go through a batch, for rules that batch their own resampling."""
-    return ((triangle[i], x[i], replace(plan, rng=rng)) for i in range(len(x)))
+    return ((reduced[i], x[i], replace(plan, rng=rng)) for i in range(len(x)))
 
 
 def _bootstrap_rank(
-    triangle: Triangle, x: Array, plan: Plan, signif: float
+    reduced: ReducedData, x: Array, plan: Plan, signif: float
 ) -> int | None:
-    for rank in range(triangle.design.n_modelled):
-        pvalue = bootstrap_rank(triangle, x, [rank], plan).pvalue[0]
+    for rank in range(reduced.design.n_modelled):
+        pvalue = bootstrap_rank(reduced, x, [rank], plan).pvalue[0]
         if not pvalue <= signif:
             return None if np.isnan(pvalue) else rank
-    return triangle.design.n_modelled
+    return reduced.design.n_modelled
 
 
 def rank_study(
@@ -105,12 +110,12 @@ def rank_study(
     plan = _plan(bootstrap, bootstrap_reps, signif)
 
     def run(x: Array, rng: np.random.Generator) -> Outcomes:
-        triangle = design.reduce(x, simulated=True)
-        ranks = rules.select_ranks(triangle, signif, drift, df_correction)
+        reduced = design.reduce(x, simulated=True)
+        ranks = rules.select_ranks(reduced, signif, drift, df_correction)
         outcomes: Outcomes = {rule: rank.tolist() for rule, rank in ranks.items()}
         if plan is not None:
             outcomes["bootstrap"] = [
-                _bootstrap_rank(*one, signif) for one in _each(triangle, x, plan, rng)
+                _bootstrap_rank(*one, signif) for one in _each(reduced, x, plan, rng)
             ]
         return outcomes
 
@@ -175,27 +180,29 @@ def _ratio_study(
         )
     criterion = requests.subset_criterion(subset, restrictions, df) if subset else None
 
-    def resampled(triangle: Triangle, x: Array, plan: Plan, statistic: float) -> float:
+    def resampled(
+        reduced: ReducedData, x: Array, plan: Plan, statistic: float
+    ) -> float:
         experiment = ratio_experiment(
-            complete_system(triangle, estimate(triangle, null)), null, alternative
+            complete_system(reduced, estimate(reduced, null)), null, alternative
         )
         return bootstrap_test(
-            triangle, x, [experiment], np.array([statistic]), plan
+            reduced, x, [experiment], np.array([statistic]), plan
         ).pvalue[0]
 
     def run(x: Array, rng: np.random.Generator) -> Outcomes:
-        triangle = design.reduce(x, simulated=True)
-        statistic = likelihood_ratio(triangle, null, alternative)
-        pvalues = ratio_pvalues(statistic, df, triangle, rank)
+        reduced = design.reduce(x, simulated=True)
+        statistic = likelihood_ratio(reduced, null, alternative)
+        pvalues = ratio_pvalues(statistic, df, reduced, rank)
         if plan is not None:
-            samples = zip(_each(triangle, x, plan, rng), statistic, strict=True)
+            samples = zip(_each(reduced, x, plan, rng), statistic, strict=True)
             pvalues["bootstrap"] = np.array(
                 [np.nan if np.isnan(lr) else resampled(*one, lr) for one, lr in samples]
             )
         if criterion:
-            beta = estimate(triangle, alternative).beta
+            beta = estimate(reduced, alternative).beta
             pvalues["subset"] = subset_pvalue(
-                triangle, beta, restrictions.alpha_equations.rows, criterion
+                reduced, beta, restrictions.alpha_equations.rows, criterion
             )
         return {
             name: [None if np.isnan(p) else p <= signif for p in values.tolist()]
@@ -262,7 +269,7 @@ def irreducible_study(
     size = requests.search_size(n, rank, test, rule_of_thumb, max_size)
     trend = residual.trend_order(sample.terms)
 
-    def found(trials: list[minimal.Trial], *which: int) -> tuple[Any, ...]:
+    def found(trials: list[irreducible.SubsetTest], *which: int) -> tuple[Any, ...]:
         rows = (
             row
             for trial in trials
@@ -275,17 +282,20 @@ def irreducible_study(
             return {
                 test: [
                     found(
-                        minimal.search(
+                        irreducible.search(
                             residual.residual_test(one, trend, signif), n, size
                         )
                     )
                     for one in x
                 ]
             }
-        triangle = design.reduce(x, simulated=True)
-        space = Space(triangle.long_run, rank, triangle.scale, triangle.nobs)
-        trials = minimal.search(
-            minimal.system_test(space, test, signif, rule_of_thumb), n, size, (len(x),)
+        reduced = design.reduce(x, simulated=True)
+        space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
+        trials = irreducible.search(
+            irreducible.system_test(space, test, signif, rule_of_thumb),
+            n,
+            size,
+            (len(x),),
         )
         return {test: [found(trials, i) for i in range(len(x))]}
 

@@ -15,12 +15,12 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     WhitenessTestResults,
 )
 
-from cointsel._core import causality, diagnostics
-from cointsel._core.diagnostics import Diagnostic
-from cointsel._core.linalg import inverse
-from cointsel._data.arguments import integer, probability
-from cointsel._data.columns import positions
-from cointsel._data.reduction import rows_needed
+from cointsel._core.inference import causality, diagnostics
+from cointsel._core.inference.diagnostics import Diagnostic
+from cointsel._core.linalg.matrices import inverse
+from cointsel._input.arguments import integer, probability
+from cointsel._input.columns import positions
+from cointsel._input.reduction import rows_needed
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.inference import FitInference
 

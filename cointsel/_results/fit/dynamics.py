@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg import Array, split_space
-from cointsel._core.normalization import strongest_rows, with_identity
-from cointsel._core.system import pass_through
-from cointsel._data.arguments import integer, resampling
-from cointsel._display import plots
+from cointsel._core.dynamics.system import pass_through
+from cointsel._core.estimation.normalization import strongest_rows, with_identity
+from cointsel._core.linalg.matrices import Array, split_space
+from cointsel._input.arguments import integer, resampling
 from cointsel._parallel import Seed
+from cointsel._reporting.plots import canvas as plots
 from cointsel._results.base import labelled
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.fit.estimates import FitEstimates
@@ -144,7 +144,7 @@ class FitDynamics(FitEstimates):
         They span the complement of the loadings, and are the identity on the shocks
         that they are named after.
         """
-        scale, series = self._triangle.scale[:, None], self._sample.series
+        scale, series = self._reduced.scale[:, None], self._sample.series
         unit_free = split_space(self._system.alpha / scale)[1]
         rows = strongest_rows(unit_free) if unit_free.size else []
         weights = with_identity(unit_free / scale, rows)

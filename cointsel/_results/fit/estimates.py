@@ -11,16 +11,21 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from cointsel._core import normalization
-from cointsel._core.criteria import penalty
-from cointsel._core.design import Design
-from cointsel._core.estimation import Estimates, Specification, estimate, log_likelihood
-from cointsel._core.linalg import Array, log_det, unvec
-from cointsel._core.restrictions import Restrictions
-from cointsel._core.system import System, complete_system, conditional_system
-from cointsel._data.columns import positions
-from cointsel._data.hypotheses import check_feasible
-from cointsel._data.index import is_dates
+from cointsel._core.dynamics.system import System, complete_system, conditional_system
+from cointsel._core.estimation import normalization
+from cointsel._core.estimation.estimates import (
+    Estimates,
+    Specification,
+    estimate,
+    log_likelihood,
+)
+from cointsel._core.linalg.matrices import Array, log_det, unvec
+from cointsel._core.model.design import Design
+from cointsel._core.model.restrictions import Restrictions
+from cointsel._core.selection.criteria import penalty
+from cointsel._input.calendar import is_dates
+from cointsel._input.columns import positions
+from cointsel._input.restrictions import check_feasible
 from cointsel._results.base import RULE_NAMES, Result, labelled
 
 _Fit = TypeVar("_Fit", bound="FitEstimates")
@@ -44,7 +49,7 @@ def _normalised(
             f"normalize must name {rank} variables, one for each relation, not "
             f"{len(rows)}."
         )
-    unit_free = estimates.beta[: len(series)] * model._triangle.scale[:, None]
+    unit_free = estimates.beta[: len(series)] * model._reduced.scale[:, None]
     size = np.abs(unit_free).max(axis=0, initial=0)
     if not size.all():
         raise ValueError("The restrictions leave a relation without any series in it.")
@@ -97,7 +102,7 @@ class FitEstimates(Result):
         normalize: Any = None,
         start: Array | None = None,
     ) -> _Fit:
-        estimates = estimate(model._triangle, specification, start)
+        estimates = estimate(model._reduced, specification, start)
         if not estimates.converged:
             warnings.warn(
                 "The switching algorithm did not converge: the likelihood is nearly "
@@ -122,7 +127,7 @@ class FitEstimates(Result):
         specification = replace(self._specification, restrictions=both)
         fit = self._fit(self.model, specification, self._rule, None, start)
         if _rotatable(both) and fit._normalized_on != self._normalized_on:
-            unit_free = fit.beta * self._triangle.scale[:, None]
+            unit_free = fit.beta * self._reduced.scale[:, None]
             if not normalization.is_singular(unit_free, self._normalized_on):
                 names = [self._sample.series[i] for i in self._normalized_on]
                 estimates, rows = _normalised(self.model, fit._estimates, both, names)
@@ -131,7 +136,7 @@ class FitEstimates(Result):
 
     @property
     def _design(self) -> Design:
-        return self._triangle.design
+        return self._reduced.design
 
     @cached_property
     def _unrestricted(self) -> Restrictions:
@@ -152,11 +157,11 @@ class FitEstimates(Result):
 
     @cached_property
     def _system(self) -> System:
-        return complete_system(self._triangle, self._estimates)
+        return complete_system(self._reduced, self._estimates)
 
     @cached_property
     def _conditional(self) -> System:
-        return conditional_system(self._triangle, self._estimates)
+        return conditional_system(self._reduced, self._estimates)
 
     @cached_property
     def _relations(self) -> list[str]:
@@ -248,7 +253,7 @@ class FitEstimates(Result):
     @cached_property
     def llf(self) -> float:
         """The log-likelihood; in a partial system, given the conditioning variables."""
-        return float(log_likelihood(self._triangle, log_det(self._estimates.root)))
+        return float(log_likelihood(self._reduced, log_det(self._estimates.root)))
 
     @property
     def n_params(self) -> int:

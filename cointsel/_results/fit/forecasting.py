@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg import diagonal
-from cointsel._core.system import pass_through
-from cointsel._data.arguments import integer
-from cointsel._data.future import forecast_index, future_terms, future_values
+from cointsel._core.dynamics.system import pass_through
+from cointsel._core.linalg.matrices import diagonal
+from cointsel._input.arguments import integer
+from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates
 from cointsel._results.fit.inference import normal_quantile

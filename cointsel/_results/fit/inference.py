@@ -11,15 +11,15 @@ import pandas as pd
 from scipy import special
 from scipy.linalg import block_diag
 
-from cointsel._core.covariance import (
+from cointsel._core.inference.covariance import (
     Covariance,
     equation_covariance,
     free_relation_stderr,
     relation_stderr,
     var_covariance,
 )
-from cointsel._core.linalg import Array
-from cointsel._data.arguments import probability
+from cointsel._core.linalg.matrices import Array
+from cointsel._input.arguments import probability
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates
 
@@ -69,15 +69,15 @@ class FitInference(FitEstimates):
     @cached_property
     def _covariance(self) -> Covariance:
         return equation_covariance(
-            self._triangle, self._estimates, self._specification.restrictions
+            self._reduced, self._estimates, self._specification.restrictions
         )
 
     @cached_property
     def _relation_stderr(self) -> tuple[Array | None, Array]:
-        triangle, estimates = self._triangle, self._estimates
+        reduced, estimates = self._reduced, self._estimates
         if self._specification.restrictions is None and estimates.indices is None:
-            return None, free_relation_stderr(triangle, estimates, self._normalized_on)
-        return relation_stderr(triangle, estimates, self._pinned)
+            return None, free_relation_stderr(reduced, estimates, self._normalized_on)
+        return relation_stderr(reduced, estimates, self._pinned)
 
     @cached_property
     def _equation_stderr(self) -> Array:
@@ -160,7 +160,7 @@ class FitInference(FitEstimates):
     @cached_property
     def cov_var_repr(self) -> Array:
         """The covariance of the coefficients in ``var_rep``, stacked by columns."""
-        return var_covariance(self._triangle, self._estimates, self._covariance)
+        return var_covariance(self._reduced, self._estimates, self._covariance)
 
     def _flat(self, beta: Array, equations: Array) -> pd.Series:
         """Stack the free elements of beta and then each equation."""

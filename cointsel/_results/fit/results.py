@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg import Array
-from cointsel._core.normalization import leading_rows, with_identity
-from cointsel._core.ratio import chi2_pvalue
-from cointsel._display import text
-from cointsel._display.summary import Summary, Table
-from cointsel._display.tables import estimates_table
+from cointsel._core.estimation.normalization import leading_rows, with_identity
+from cointsel._core.inference.likelihood_ratio import chi2_pvalue
+from cointsel._core.linalg.matrices import Array
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.render.tables import estimates_table
 from cointsel._results.base import labelled
 from cointsel._results.fit.checking import FitChecking
 from cointsel._results.fit.dynamics import FitDynamics
@@ -196,12 +196,12 @@ class ReducedRankVECMResults(FittedVECM, tag="reduced_rank_results"):
     def _factors(self) -> tuple[Array, list[int]]:
         """Return C, free of units, and the equations on which it is the identity."""
         indices = self._estimates.indices
-        scale = self._triangle.scale[: self.neqs, None]
+        scale = self._reduced.scale[: self.neqs, None]
         if indices is None:
             return np.eye(self.neqs, self.short_run_rank), list(
                 range(self.short_run_rank)
             )
-        lags = self._triangle.dynamics[0]
+        lags = self._reduced.dynamics[0]
         unit_free = self.gamma @ lags.T @ lags @ indices / scale
         return unit_free, leading_rows(unit_free)
 
@@ -210,7 +210,7 @@ class ReducedRankVECMResults(FittedVECM, tag="reduced_rank_results"):
         """C, K x s, which is the identity on the first equations that allow it."""
         unit_free, rows = self._factors()
         loadings = with_identity(
-            unit_free * self._triangle.scale[: self.neqs, None], rows
+            unit_free * self._reduced.scale[: self.neqs, None], rows
         )
         return pd.DataFrame(
             loadings, labelled(self.names), [f"index{i + 1}" for i in range(len(rows))]

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg import Array
-from cointsel._core.ratio import chi2_pvalue
-from cointsel._core.restrictions import Restrictions
-from cointsel._core.short_run import level_regression
-from cointsel._core.space import Space
-from cointsel._data.arguments import probability, resampling
-from cointsel._data.columns import positions
-from cointsel._data.hypotheses import read_restrictions
-from cointsel._display import text
+from cointsel._core.estimation.short_run import level_regression
+from cointsel._core.inference.likelihood_ratio import chi2_pvalue
+from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.restrictions import Restrictions
+from cointsel._input.arguments import probability, resampling
+from cointsel._input.columns import positions
+from cointsel._input.restrictions import read_restrictions
 from cointsel._parallel import Seed
+from cointsel._reporting.render import text
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates
 from cointsel._results.hypothesis import RestrictionTestResults, run_tests
@@ -202,9 +202,11 @@ class FitTesting(FitEstimates):
         )
 
     @property
-    def _space(self) -> Space:
-        long_run = level_regression(self._triangle, self._estimates.indices)
-        return Space(long_run, self.coint_rank, self._triangle.scale, self.nobs)
+    def _space(self) -> CointegratingSpace:
+        long_run = level_regression(self._reduced, self._estimates.indices)
+        return CointegratingSpace(
+            long_run, self.coint_rank, self._reduced.scale, self.nobs
+        )
 
     def _space_test(
         self,

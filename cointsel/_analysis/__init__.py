@@ -1,1 +1,0 @@
-"""The whole specification, from data to a report."""

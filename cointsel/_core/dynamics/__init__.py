@@ -1,0 +1,1 @@
+"""What a fitted system implies: forecasts, responses and common trends."""

@@ -1,0 +1,194 @@
+"""A complete system of N equations: its VAR form, its recursion and its long run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cointsel._core.estimation.estimates import Estimates
+from cointsel._core.linalg.matrices import Array, diagonal, join, transpose
+from cointsel._core.linalg.regression import Regression, regress
+from cointsel._core.model.design import Design, ReducedData, Terms
+
+# Computed unit roots miss 1 by about the root of the machine precision.
+_ON_THE_CIRCLE = 1e-6
+
+
+@dataclass(frozen=True)
+class System:
+    """``dX_t = alpha beta' X*_{t-1} + gamma [lags] + phi d_t + e_t``, ``e ~ sigma``."""
+
+    alpha: Array
+    beta: Array
+    gamma: Array
+    phi: Array
+    sigma: Array
+
+    @property
+    def n_series(self) -> int:
+        """N."""
+        return self.alpha.shape[-2]
+
+    @property
+    def order(self) -> int:
+        """The order of the VAR in levels."""
+        return self.gamma.shape[-1] // self.n_series + 1
+
+    @cached_property
+    def var_rep(self) -> Array:
+        """The VAR coefficients, as ``(..., order, N, N)``."""
+        n = self.n_series
+        first = -np.eye(n) - self.alpha @ transpose(self.beta[..., :n, :])
+        steps = join(first, self.gamma, np.zeros((n, n)))
+        by_lag = steps.reshape(*steps.shape[:-1], self.order + 1, n).swapaxes(-3, -2)
+        return np.diff(by_lag, axis=-3)
+
+    def drift(self, terms: Terms, start: int, stop: int) -> Array:
+        """Return what the terms add to rows ``start:stop``, as ``(..., rows, N)``."""
+        inside = terms.restricted(start, stop) @ self.beta[..., self.n_series :, :]
+        return inside @ transpose(self.alpha) + terms.unrestricted(
+            start, stop
+        ) @ transpose(self.phi)
+
+    def recurse(self, x: Array) -> Array:
+        """Run the recursion in place; this is the only function that does.
+
+        ``x`` is C-contiguous ``(..., rows, N, paths)``: the starting rows, then all
+        that is added to each later one. Paths share their coefficients, so that a
+        step is one matrix product.
+        """
+        p, (*batch, rows, n, paths) = self.order, x.shape
+        oldest_first = self.var_rep[..., ::-1, :, :].swapaxes(-3, -2)
+        coefficients = oldest_first.reshape(*oldest_first.shape[:-2], p * n)
+        flat = x.reshape(*batch, rows * n, paths)
+        for row in range(p * n, rows * n, n):
+            current = flat[..., row : row + n, :]
+            current += coefficients @ flat[..., row - p * n : row, :]
+        return x
+
+    def responses(self, periods: int) -> Array:
+        """Return the moving-average matrices, as ``(..., periods + 1, N, N)``."""
+        *batch, p, n, _ = self.var_rep.shape
+        x = np.zeros((*batch, p + periods + 1, n, n))
+        x[..., p, :, :] = np.eye(n)
+        return self.recurse(x)[..., p:, :, :]
+
+    def forecast(
+        self, terms: Terms, x: Array, steps: int, shocks: Array | float = 0.0
+    ) -> Array:
+        """Continue the levels ``x``; ``terms`` must reach that far."""
+        rows = x.shape[-2]
+        forcing = self.drift(terms, rows, rows + steps) + shocks
+        path = np.ascontiguousarray(join(x[..., -self.order :, :], forcing, axis=-2))
+        return self.recurse(path[..., None])[..., self.order :, :, 0]
+
+    def forecast_covariance(self, steps: int) -> Array:
+        """Return the covariance of the errors 1 to ``steps`` ahead."""
+        psi = self.responses(steps - 1)
+        return (psi @ self.sigma[..., None, :, :] @ transpose(psi)).cumsum(axis=-3)
+
+    def residuals(self, terms: Terms, x: Array) -> Array:
+        """Return the shocks that turn the start of ``x`` into the rest."""
+        p, rows = self.order, x.shape[-2]
+        out = x[..., p:, :] - self.drift(terms, p, rows)
+        for i in range(p):
+            out -= x[..., p - i - 1 : rows - i - 1, :] @ transpose(
+                self.var_rep[..., i, :, :]
+            )
+        return out
+
+    @cached_property
+    def roots(self) -> Array:
+        """The eigenvalues of the companion matrix, largest modulus first."""
+        size, n = self.order * self.n_series, self.n_series
+        top = self.var_rep.swapaxes(-3, -2).reshape(*self.var_rep.shape[:-3], n, size)
+        roots = np.linalg.eigvals(join(top, np.eye(size - n, size), axis=-2))
+        order = np.argsort(-np.abs(roots), axis=-1, kind="stable")
+        return np.take_along_axis(roots, order, axis=-1).astype(complex)
+
+    @property
+    def largest_free_root(self) -> Array:
+        """The largest modulus apart from the N - r unit roots that the rank imposes."""
+        nearest = np.argsort(np.abs(self.roots - 1), axis=-1)
+        free = nearest[..., self.n_series - self.alpha.shape[-1] :]
+        return np.abs(np.take_along_axis(self.roots, free, -1)).max(axis=-1, initial=0)
+
+    @property
+    def explosive(self) -> Array:
+        """Whether a root lies outside the unit circle."""
+        return self.largest_free_root > 1 + _ON_THE_CIRCLE
+
+    @property
+    def integrated_of_order_one(self) -> Array:
+        """Whether the I(1) conditions hold: all free roots lie inside the circle."""
+        return self.largest_free_root < 1 - _ON_THE_CIRCLE
+
+    @property
+    def long_run_impact(self) -> Array:
+        """C of Granger's representation, from the inverse of ``[[G, a], [b', 0]]``."""
+        n, rank = self.alpha.shape[-2:]
+        scale = np.sqrt(diagonal(self.sigma))[..., None]
+        by_lag = self.gamma.reshape(*self.gamma.shape[:-1], self.order - 1, n)
+        total = (np.eye(n) - by_lag.sum(axis=-2)) / scale * transpose(scale)
+        alpha = np.linalg.qr(self.alpha / scale)[0]
+        beta = np.linalg.qr(self.beta[..., :n, :] * scale)[0]
+        bordered = join(
+            join(total, alpha), join(transpose(beta), np.zeros((rank, rank))), axis=-2
+        )
+        impact = np.linalg.inv(bordered)[..., :n, :n] * scale / transpose(scale)
+        return impact if rank < n else np.zeros_like(impact)
+
+
+def marginal_regression(reduced: ReducedData, beta: Array) -> Regression:
+    """Set up ``dZ`` on ``[beta'X*, d, lags]``, without assuming weak exogeneity."""
+    design, r = reduced.design, reduced.r
+    regressors = join(
+        r[..., design.levels] @ beta,
+        r[..., : design.conditioning.start],
+        r[..., design.lags],
+    )
+    return regress(r[..., design.conditioning], regressors, None, reduced.simulated)
+
+
+def pass_through(design: Design, estimates: Estimates) -> Array:
+    """Return ``[omega; I]``, the immediate effect of ``dZ`` on all series."""
+    omega = estimates.short_run[..., design.conditioning]
+    return join(omega, np.eye(design.n_conditioning), axis=-2)
+
+
+def conditional_system(reduced: ReducedData, estimates: Estimates) -> System:
+    """Return the system in which ``dZ`` is no more than a given shock."""
+    design = reduced.design
+    pad = np.eye(design.n_series, design.n_modelled)
+    root = estimates.root @ pad.T
+    return System(
+        pad @ estimates.alpha,
+        estimates.beta,
+        pad @ estimates.short_run[..., design.lags],
+        pad @ estimates.short_run[..., : design.conditioning.start],
+        transpose(root) @ root / reduced.nobs,
+    )
+
+
+def complete_system(reduced: ReducedData, estimates: Estimates) -> System:
+    """Join the conditional model and the marginal model of Z."""
+    design, given = reduced.design, conditional_system(reduced, estimates)
+    if not design.n_conditioning:
+        return given
+    marginal = marginal_regression(reduced, estimates.beta)
+    effect, rank = pass_through(design, estimates), estimates.beta.shape[-1]
+    alpha, phi, gamma = np.split(
+        effect @ marginal.coefficients,
+        [rank, rank + design.conditioning.start],
+        axis=-1,
+    )
+    root = marginal.yy @ transpose(effect)
+    return System(
+        given.alpha + alpha,
+        given.beta,
+        given.gamma + gamma,
+        given.phi + phi,
+        given.sigma + transpose(root) @ root / reduced.nobs,
+    )

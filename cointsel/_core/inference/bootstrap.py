@@ -1,0 +1,228 @@
+"""The one resampler: rebuild the series from a fitted system and refit in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cointsel._core.dynamics.system import System, complete_system
+from cointsel._core.estimation.estimates import (
+    Specification,
+    estimate,
+    likelihood_ratio,
+)
+from cointsel._core.linalg.matrices import Array, diagonal
+from cointsel._core.model.design import Design, ReducedData
+from cointsel._core.selection.criteria import rank_statistics
+from cointsel._parallel import Seed, block_size, map_blocks, split
+
+Statistic = Callable[[ReducedData], Array]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to resample: ``scheme`` is ``"iid"`` or ``"wild"``."""
+
+    scheme: str
+    reps: int
+    rng: Seed = None
+    n_jobs: int | None = 1
+    progress: bool | None = None
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A process to resample and the statistic, ``(draws, ...)``, to compute from it.
+
+    ``switches`` says that the statistic needs the switching algorithm.
+    """
+
+    system: System
+    statistic: Statistic
+    shape: tuple[int, ...] = ()
+    switches: bool = False
+
+
+@dataclass(frozen=True)
+class BootstrapTest:
+    """The outcome for each of several hypotheses; ``reps`` counts the failed too."""
+
+    scheme: str
+    reps: int
+    pvalue: Array
+    stderr: Array
+    failed: Array
+    explosive: Array
+
+
+def resample(
+    design: Design,
+    x: Array,
+    system: System,
+    scheme: str,
+    size: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Draw ``(size, rows, N)`` new samples that share the start of ``x``."""
+    order, rows = system.order, len(x)
+    residuals = system.residuals(design.terms, x)
+    residuals -= residuals.mean(axis=0)
+    paths = np.empty((*x.shape, size))
+    paths[:order], shocks = x[:order, :, None], paths[order:]
+    drift = system.drift(design.terms, order, rows)
+    if scheme == "iid":
+        # What is the same at every date is cheaper to add before the draw.
+        by_series, drift = (residuals + drift[0]).T.copy(), drift - drift[0]
+        picks = rng.integers(len(residuals), size=(len(residuals), size))
+        for shock, pick in zip(shocks, picks, strict=True):
+            by_series.take(pick, axis=1, out=shock, mode="clip")
+    else:
+        signs = 2.0 * rng.integers(2, size=(len(residuals), 1, size)) - 1
+        np.multiply(residuals[..., None], signs, out=shocks)
+    if drift.any():
+        shocks += drift[..., None]
+    return np.moveaxis(system.recurse(paths), -1, 0)
+
+
+def _evaluate(experiment: Experiment, reduced: ReducedData) -> Array:
+    """Compute the statistic, halving the batch to isolate draws that LAPACK refuses."""
+    size = len(reduced.r)
+    try:
+        return experiment.statistic(reduced)
+    except np.linalg.LinAlgError:
+        if size <= 1:
+            return np.full((size, *experiment.shape), np.nan)
+    halves = reduced[: size // 2], reduced[size // 2 :]
+    return np.concatenate([_evaluate(experiment, half) for half in halves])
+
+
+def _block(
+    size: int,
+    rng: np.random.Generator,
+    design: Design,
+    x: Array,
+    experiments: Sequence[Experiment],
+    scheme: str,
+) -> Array:
+    out = np.full((len(experiments), size, *experiments[0].shape), np.nan)
+    # An explosive process may overflow; such draws are counted, not warned about.
+    with np.errstate(all="ignore"):
+        for draws, experiment in zip(out, experiments, strict=True):
+            samples = resample(design, x, experiment.system, scheme, size, rng)
+            reduced = design.reduce(samples, simulated=True)
+            del samples  # the refits reuse its memory, which spares page faults
+            # A sample that overflowed, or that repeats a few residuals, has no fit.
+            pivots = diagonal(reduced.r) ** 2
+            sizes = np.einsum("bij,bij->bj", reduced.r, reduced.r)
+            usable = (pivots > 1e-28 * sizes).all(axis=-1)
+            if usable.any():
+                draws[usable] = _evaluate(
+                    experiment, reduced if usable.all() else reduced[usable]
+                )
+    return out
+
+
+def replicate(
+    design: Design, x: Array, experiments: Sequence[Experiment], plan: Plan
+) -> Array:
+    """Return ``(experiments, reps, ...)`` statistics, NaN where a draw failed."""
+    numbers = x.size + 4 * design.width**2 + int(np.prod(experiments[0].shape))
+    if any(experiment.switches for experiment in experiments):
+        # Switching holds a Jacobian for every draw, which can outweigh the sample.
+        numbers += 4 * (design.n_levels * design.n_modelled) ** 2
+    blocks = split(plan.reps, block_size(numbers), plan.rng)
+    work = partial(
+        _block, design=design, x=x, experiments=experiments, scheme=plan.scheme
+    )
+    parts = map_blocks(
+        work, blocks, n_jobs=plan.n_jobs, progress=plan.progress, label="bootstrap"
+    )
+    return np.concatenate(list(parts), axis=1)
+
+
+def bootstrap_test(
+    reduced: ReducedData,
+    x: Array,
+    experiments: Sequence[Experiment],
+    observed: Array,
+    plan: Plan,
+) -> BootstrapTest:
+    """Compare each observed statistic with the draws of its experiment."""
+    draws = replicate(reduced.design, x, experiments, plan)
+    valid = np.isfinite(draws).sum(axis=1)
+    exceeding = (np.isfinite(draws) & (draws >= observed[:, None])).sum(axis=1)
+    pvalue = np.where(valid, (1 + exceeding) / (1 + valid), np.nan)
+    return BootstrapTest(
+        plan.scheme,
+        plan.reps,
+        pvalue,
+        np.sqrt(pvalue * (1 - pvalue) / np.maximum(valid, 1)),
+        plan.reps - valid,
+        np.array([experiment.system.explosive for experiment in experiments]),
+    )
+
+
+def _trace(reduced: ReducedData, rank: int) -> Array:
+    return rank_statistics(reduced.long_run.eigenvalue_ratio, reduced.nobs)["trace"][
+        ..., rank
+    ]
+
+
+def bootstrap_rank(
+    reduced: ReducedData, x: Array, ranks: Sequence[int], plan: Plan
+) -> BootstrapTest:
+    """Bootstrap the trace test of each null rank from the fit at that rank."""
+    experiments = [
+        Experiment(
+            complete_system(reduced, estimate(reduced, Specification(rank))),
+            partial(_trace, rank=rank),
+        )
+        for rank in ranks
+    ]
+    observed = np.array([_trace(reduced, rank) for rank in ranks])
+    return bootstrap_test(reduced, x, experiments, observed, plan)
+
+
+def ratio_experiment(
+    system: System, null: Specification, alternative: Specification
+) -> Experiment:
+    """Set up the LR test of ``null``, under which ``system`` was estimated."""
+    statistic = partial(
+        likelihood_ratio, null=null, alternative=alternative, start=system.beta
+    )
+    return Experiment(system, statistic, (), null.switches or alternative.switches)
+
+
+def _refit(
+    reduced: ReducedData, specification: Specification, start: Array, periods: int
+) -> Array:
+    estimates = estimate(reduced, specification, start)
+    system = complete_system(reduced, estimates)
+    out = np.concatenate([system.sigma[:, None], system.responses(periods)], axis=1)
+    return np.where(estimates.converged[:, None, None, None], out, np.nan)
+
+
+def bootstrap_responses(
+    design: Design,
+    x: Array,
+    system: System,
+    specification: Specification,
+    periods: int,
+    plan: Plan,
+) -> tuple[Array, Array]:
+    """Return the covariances and plain responses of the refits that succeeded."""
+    refit = partial(
+        _refit, specification=specification, start=system.beta, periods=periods
+    )
+    shape = (periods + 2, design.n_series, design.n_series)
+    experiment = Experiment(system, refit, shape, specification.switches)
+    draws = replicate(design, x, [experiment], plan)[0]
+    draws = draws[np.isfinite(draws).all(axis=(1, 2, 3))]
+    # A short sample can repeat so few residuals that their covariance is singular.
+    size = np.sqrt(diagonal(draws[:, 0]))
+    correlation = draws[:, 0] / size[:, None] / size[..., None]
+    draws = draws[np.linalg.eigvalsh(correlation)[:, 0] > 1e-14]
+    return draws[:, 0], draws[:, 1:]

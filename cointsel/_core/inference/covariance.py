@@ -1,0 +1,200 @@
+"""Covariances of the estimates, from the information matrix at the ML ``sigma``.
+
+Beta converges faster than everything else, so the information is block diagonal in
+the limit: the equations are treated given beta, and beta given alpha.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cointsel._core.dynamics.system import marginal_regression, pass_through
+from cointsel._core.estimation.estimates import Estimates
+from cointsel._core.linalg.matrices import (
+    Array,
+    inverse,
+    join,
+    kron,
+    split_space,
+    transpose,
+    triangularize,
+    unvec,
+)
+from cointsel._core.model.design import ReducedData
+from cointsel._core.model.restrictions import Restrictions, equilibrate, jacobians
+from cointsel._core.selection.criteria import equation_blocks
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """``cov(vec(B)) = F (I - QQ') F'``, with ``F = regressors (x) errors``.
+
+    B has a row for each equation and the columns ``[beta'X*, d, dZ, lags]``. The
+    orthonormal ``constraints`` Q are the whitened directions in which B cannot move.
+    """
+
+    regressors: Array
+    errors: Array
+    constraints: Array
+
+    @property
+    def stderr(self) -> Array:
+        """The standard errors, shaped like B."""
+        by_column, by_row = (
+            np.linalg.norm(a, axis=-1) for a in (self.regressors, self.errors)
+        )
+        free = by_row[..., None] * by_column[..., None, :]
+        if not self.constraints.size:
+            return free
+        unit = kron(
+            self.regressors / by_column[..., None], self.errors / by_row[..., None]
+        )
+        share = 1 - ((unit @ self.constraints) ** 2).sum(axis=-1)
+        return free * unvec(
+            np.sqrt(np.where(share > 1e-12, share, 0)), *free.shape[-2:]
+        )
+
+    def of(self, combination: Array) -> Array:
+        """Return the covariance of ``vec(B @ combination)``."""
+        left = transpose(combination) @ self.regressors
+        covariance = kron(left @ transpose(left), self.errors @ transpose(self.errors))
+        if not self.constraints.size:
+            return covariance
+        lost = kron(left, self.errors) @ self.constraints
+        return covariance - lost @ transpose(lost)
+
+
+def _binding_on_alpha(
+    estimates: Estimates, restrictions: Restrictions, errors: Array
+) -> Array:
+    """Return the whitened constraints on alpha that no rotation of beta can undo."""
+    rank = restrictions.rank
+    constraints = (
+        kron(np.eye(rank), transpose(errors)) @ restrictions.alpha_equations.rows.T
+    )
+    n_binding = constraints.shape[1] - (
+        restrictions.n_rotations - restrictions.n_undetermined
+    )
+    if n_binding == constraints.shape[1]:
+        return constraints
+    mixing = restrictions.beta_equations.rows[:, :-1] @ kron(
+        np.eye(rank), estimates.beta
+    )
+    mixing, size = equilibrate(mixing)
+    rotations = np.linalg.svd(mixing)[2][-restrictions.n_rotations :] / size
+    moves = (estimates.alpha @ rotations.reshape(-1, rank, rank)).swapaxes(1, 2)
+    violated = moves.reshape(len(moves), -1) @ restrictions.alpha_equations.rows.T
+    violated, size = equilibrate(violated)
+    unmoved = np.linalg.svd(violated)[2][constraints.shape[1] - n_binding :] / size
+    return constraints @ unmoved.T
+
+
+def equation_covariance(
+    reduced: ReducedData, estimates: Estimates, restrictions: Restrictions | None = None
+) -> Covariance:
+    """Return the covariance of the equations' coefficients, given beta."""
+    design, r, rank = reduced.design, reduced.r, estimates.beta.shape[-1]
+    columns = join(r[..., design.levels] @ estimates.beta, r[..., : design.lags.stop])
+    regressors = inverse(triangularize(columns))
+    errors = transpose(estimates.root) / np.sqrt(reduced.nobs)
+    parts = []
+    if restrictions is not None and restrictions.on_alpha.size:
+        spread = kron(transpose(regressors[..., :rank, :]), np.eye(design.n_modelled))
+        parts.append(spread @ _binding_on_alpha(estimates, restrictions, errors))
+    if estimates.indices is not None:
+        # Gamma = C D' cannot move in the corner that is orthogonal to both C and D.
+        lags, size = r[..., design.lags, design.lags], regressors.shape[-1]
+        unused = transpose(lags) @ split_space(lags @ estimates.indices)[1]
+        cofeatures = equation_blocks(reduced, estimates, inverse(transpose(errors)))[1][
+            0
+        ]
+        rows = regressors[..., size - lags.shape[-1] :, :]
+        parts.append(kron(transpose(rows) @ unused, cofeatures))
+    if not parts:
+        return Covariance(regressors, errors, np.empty((0, 0)))
+    return Covariance(regressors, errors, np.linalg.qr(join(*parts))[0])
+
+
+def free_relation_stderr(
+    reduced: ReducedData, estimates: Estimates, identity: list[int]
+) -> Array:
+    """Return the standard errors of a beta that is only normalised, on ``identity``."""
+    free = np.delete(np.arange(reduced.design.n_levels), identity)
+    whitened = (
+        transpose(inverse(estimates.root)) @ estimates.alpha * np.sqrt(reduced.nobs)
+    )
+    by_row, by_column = (
+        np.linalg.norm(inverse(triangularize(a)), axis=-1)
+        for a in (reduced.long_run.xx[..., free], whitened)
+    )
+    stderr = np.zeros_like(estimates.beta)
+    stderr[..., free, :] = by_row[..., None] * by_column[..., None, :]
+    return stderr
+
+
+def relation_stderr(
+    reduced: ReducedData, estimates: Estimates, normalised: Restrictions
+) -> tuple[Array | None, Array]:
+    """Return the standard errors of alpha and of beta, NaN where not identified.
+
+    If the equations on beta do not identify it, alpha and beta move together and
+    the joint information is used. Otherwise alpha's are those of
+    :func:`equation_covariance`, and ``None`` stands in their place.
+    """
+    (n_modelled, rank), n_levels = estimates.alpha.shape[-2:], normalised.n_levels
+    whiten = inverse(estimates.root) * np.sqrt(reduced.nobs)
+    eye, h, g = np.eye(rank), normalised.beta_basis, normalised.alpha_basis
+    joint = normalised.n_rotations > 0
+    blocks = []
+    for basis, root in equation_blocks(reduced, estimates, whiten):
+        project = transpose(whiten @ basis)
+        parts = jacobians(
+            project @ estimates.alpha,
+            root @ estimates.beta,
+            kron(eye, project) @ g[:, : g.shape[1] * joint],
+            kron(eye, root) @ h,
+        )
+        blocks.append(join(*parts))
+    jacobian = join(*blocks, axis=-2)
+    if not joint:
+        stderr = np.linalg.norm(h @ inverse(triangularize(jacobian)), axis=-1)
+        return None, unvec(stderr, n_levels, rank)
+
+    size, n = np.linalg.norm(jacobian, axis=-2)[..., None], normalised.n_params
+    _, values, right = np.linalg.svd(jacobian / transpose(size), full_matrices=False)
+    factor = transpose(right[..., :n, :] / values[..., :n, None]) / size
+    phi, gamma = np.split(factor, [h.shape[1]], axis=-2)
+    alpha, beta = (
+        np.where(lost, np.nan, np.linalg.norm(moves, axis=-1))
+        for moves, lost in zip(
+            (g @ gamma, h @ phi), normalised.undetermined, strict=True
+        )
+    )
+    return unvec(alpha, n_modelled, rank), unvec(beta, n_levels, rank)
+
+
+def var_covariance(
+    reduced: ReducedData, estimates: Estimates, given: Covariance
+) -> Array:
+    """Return the covariance of ``vec[A_1, ..., A_p]`` of the complete system."""
+    design, rank = reduced.design, estimates.beta.shape[-1]
+    n, p, n_terms = design.n_series, design.k_ar_diff + 1, design.conditioning.start
+    # From the columns [beta'X*, d, lags] to [Pi, Gamma], and from there to the VAR.
+    to_vecm = np.zeros((rank + n_terms + n * (p - 1), n * p))
+    to_vecm[:rank, :n] = estimates.beta[:n].T
+    to_vecm[rank + n_terms :, n:] = np.eye(n * (p - 1))
+    differences = np.eye(p, k=-1) - np.eye(p)
+    differences[0, 0] = 1
+    to_var = to_vecm @ kron(differences, np.eye(n))
+    if not design.n_conditioning:
+        return given.of(to_var)
+
+    marginal, cut = marginal_regression(reduced, estimates.beta), rank + n_terms
+    through_omega = marginal.coefficients @ to_var
+    own = given.of(np.vstack([to_var[:cut], through_omega, to_var[cut:]]))
+    pad = kron(np.eye(n * p), np.eye(n, design.n_modelled))
+    left = to_var.T @ inverse(marginal.xx)
+    errors = pass_through(design, estimates) @ marginal.yy.T
+    return pad @ own @ pad.T + kron(left @ left.T, errors @ errors.T / reduced.nobs)

@@ -1,0 +1,1 @@
+"""Matrix tools and reduced-rank regression, on batches."""

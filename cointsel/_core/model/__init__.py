@@ -1,0 +1,1 @@
+"""The regressors of a model, and linear restrictions on it."""

@@ -1,0 +1,241 @@
+"""The regressors of an error-correction model, and their reduction to one triangle.
+
+The columns are ``[d, dZ, lag 1, ..., lag k, X*, dY]``: unrestricted deterministic
+terms, changes of the conditioning variables, lagged changes of all series, lagged
+levels with the restricted terms, and the changes to be explained.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dtpqrt
+
+from cointsel._core.linalg.matrices import (
+    Array,
+    cholesky_if_accurate,
+    empty_moments,
+    join,
+    lower_moments,
+    transpose,
+    triangularize,
+)
+from cointsel._core.linalg.regression import Regression, regress
+
+_BLOCK_ROWS = 1024
+_CACHED_NUMBERS = 2**16
+
+
+def _no_columns() -> Array:
+    return np.empty((0, 0))
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Deterministic and exogenous regressors, in statsmodels' order and timing."""
+
+    deterministic: str = "n"
+    seasons: int = 0
+    first_season: int = 0
+    exog: Array = field(default_factory=_no_columns)
+    exog_coint: Array = field(default_factory=_no_columns)
+
+    def has(self, *codes: str) -> int:
+        """Count how many of ``"co"``, ``"ci"``, ``"lo"``, ``"li"`` are present."""
+        return sum(code in self.deterministic for code in codes)
+
+    @property
+    def n_unrestricted(self) -> int:
+        """The number of terms outside the relations."""
+        return self.has("co", "lo") + max(self.seasons - 1, 0) + self.exog.shape[1]
+
+    @property
+    def n_restricted(self) -> int:
+        """The number of terms inside the relations."""
+        return self.has("ci", "li") + self.exog_coint.shape[1]
+
+    def unrestricted(self, start: int, stop: int) -> Array:
+        """Return ``d`` for the equations of data rows ``start:stop``."""
+        row = np.arange(start, stop)[:, None]
+        columns: list[Array] = [np.ones((stop - start, self.has("co")))]
+        if self.seasons:
+            season = (row + self.first_season) % self.seasons
+            columns.append((season == np.arange(self.seasons - 1)) - 1 / self.seasons)
+        if self.has("lo"):
+            columns.append(row + 1.0)
+        if self.exog.size:
+            columns.append(self.exog[start:stop])
+        return np.concatenate(columns, axis=1)
+
+    def restricted(self, start: int, stop: int) -> Array:
+        """Return the restricted terms, dated like the levels one row earlier."""
+        columns = [np.ones((stop - start, self.has("ci")))]
+        if self.has("li"):
+            columns.append(np.arange(start, stop, dtype=float)[:, None])
+        if self.exog_coint.size:
+            columns.append(self.exog_coint[start - 1 : stop - 1])
+        return np.concatenate(columns, axis=1)
+
+
+@dataclass(frozen=True)
+class Design:
+    """Which regressors there are, and where they stand."""
+
+    terms: Terms
+    n_modelled: int
+    n_series: int
+    k_ar_diff: int
+
+    @property
+    def n_conditioning(self) -> int:
+        """N - K."""
+        return self.n_series - self.n_modelled
+
+    @property
+    def n_levels(self) -> int:
+        """M, the number of columns of ``X*``."""
+        return self.n_series + self.terms.n_restricted
+
+    @cached_property
+    def conditioning(self) -> slice:
+        """The columns of ``dZ``; those of ``d`` come before."""
+        start = self.terms.n_unrestricted
+        return slice(start, start + self.n_conditioning)
+
+    @cached_property
+    def lags(self) -> slice:
+        """The columns of the lagged changes."""
+        start = self.conditioning.stop
+        return slice(start, start + self.n_series * self.k_ar_diff)
+
+    @cached_property
+    def levels(self) -> slice:
+        """The columns of ``X*``."""
+        return slice(self.lags.stop, self.lags.stop + self.n_levels)
+
+    @cached_property
+    def changes(self) -> slice:
+        """The columns of ``dY``."""
+        return slice(self.levels.stop, self.levels.stop + self.n_modelled)
+
+    @property
+    def width(self) -> int:
+        """The number of columns, which is also the least number of fitted rows."""
+        return self.changes.stop
+
+    def _empty(self, batch: tuple[int, ...], start: int, stop: int) -> Array:
+        """Return the columns as rows, with only the terms filled in."""
+        out, n = np.empty((*batch, self.width, stop - start)), self.n_series
+        out[..., : self.conditioning.start, :] = self.terms.unrestricted(start, stop).T
+        out[..., self.levels, :][..., n:, :] = self.terms.restricted(start, stop).T
+        return out
+
+    def _fill(self, out: Array, x: Array) -> Array:
+        """Add the series, whose levels ``x`` begin with the presample."""
+        k, n = self.k_ar_diff, self.n_series
+        # Time runs fastest, so that every column is one contiguous copy.
+        level = np.ascontiguousarray(transpose(x))
+        change = np.empty_like(level)
+        np.subtract(level.ravel()[1:], level.ravel()[:-1], out=change.ravel()[1:])
+        out[..., self.conditioning, :] = change[..., self.n_modelled :, k + 1 :]
+        for i in range(k):
+            first = self.lags.start + i * n
+            out[..., first : first + n, :] = change[..., k - i : -i - 1]
+        out[..., self.levels, :][..., :n, :] = level[..., k:-1]
+        out[..., self.changes, :] = change[..., : self.n_modelled, k + 1 :]
+        return transpose(out)
+
+    def matrix(self, x: Array, start: int, stop: int) -> Array:
+        """Return the columns for rows ``start:stop`` of levels ``(..., rows, N)``."""
+        out = self._empty(x.shape[:-2], start, stop)
+        return self._fill(out, x[..., start - self.k_ar_diff - 1 : stop, :])
+
+    def _moments(self, x: Array) -> Array:
+        """Return the cross-products of ``(samples, rows, N)``, a cacheful at a time."""
+        size = max(_CACHED_NUMBERS // (x.shape[1] * self.width), 1)
+        buffer = self._empty((min(size, len(x)),), self.k_ar_diff + 1, x.shape[1])
+        out = empty_moments(len(x), self.width)
+        for start in range(0, len(x), size):
+            part = x[start : start + size]
+            columns = self._fill(buffer[: len(part)], part)
+            out[start : start + size] = lower_moments(columns)
+        return out
+
+    def reduce(self, x: Array, simulated: bool = False) -> ReducedData:
+        """Reduce levels ``(..., rows, N)`` to their triangle, in one pass."""
+        first, rows = self.k_ar_diff + 1, x.shape[-2]
+        if simulated and x.ndim == 3:
+            root = cholesky_if_accurate(self._moments(x))
+            if root is not None:
+                return ReducedData(self, root, rows - first, simulated)
+        step = max(_BLOCK_ROWS, self.width)
+        r = triangularize(self.matrix(x, first, min(first + step, rows)))
+        for start in range(first + step, rows, step):
+            block = self.matrix(x, start, min(start + step, rows))
+            if x.ndim == 2:
+                r = dtpqrt(0, min(8, self.width), r, block, overwrite_b=True)[0]
+            else:
+                r = triangularize(join(r, block, axis=-2))
+        return ReducedData(self, r, rows - first, simulated)
+
+
+@dataclass(frozen=True)
+class ReducedData:
+    """All that the likelihood needs: ``r'r`` is the cross-product of the columns."""
+
+    design: Design
+    r: Array
+    nobs: int
+    simulated: bool = False
+
+    def __getitem__(self, batch: int | slice | Array) -> ReducedData:
+        return replace(self, r=self.r[batch])
+
+    @cached_property
+    def long_run(self) -> Regression:
+        """``dY`` on ``X*``, given everything else."""
+        first = self.design.levels.start
+        block = self.r[..., first:, first:]
+        return Regression(block, self.design.n_levels, self.simulated)
+
+    @property
+    def dynamics(self) -> tuple[Array, Array, Array]:
+        """The lags, ``X*`` and ``dY``, given ``d`` and ``dZ``."""
+        design = self.design
+        rows = self.r[..., design.lags.start :, :]
+        return (
+            rows[..., design.lags],
+            rows[..., design.levels],
+            rows[..., design.changes],
+        )
+
+    @cached_property
+    def innovations(self) -> Array:
+        """The root ``R'R = G`` of the unrestricted full VAR's residual covariance."""
+        design, r = self.design, self.r
+        if not design.n_conditioning:
+            return self.long_run.yy / np.sqrt(self.nobs)
+        regressors = join(
+            r[..., : design.conditioning.start],
+            r[..., design.lags.start : design.levels.stop],
+        )
+        changes = join(r[..., design.changes], r[..., design.conditioning])
+        return regress(changes, regressors, None, self.simulated).yy / np.sqrt(
+            self.nobs
+        )
+
+    @property
+    def scale(self) -> Array:
+        """The innovation standard deviations, which free the series of their units."""
+        return np.linalg.norm(self.innovations, axis=-2)
+
+    def shorten(self, k_ar_diff: int) -> ReducedData:
+        """Return the triangle of a shorter lag on the same rows."""
+        if k_ar_diff == self.design.k_ar_diff:
+            return self
+        design = replace(self.design, k_ar_diff=k_ar_diff)
+        keep = np.r_[: design.lags.stop, self.design.levels.start : self.design.width]
+        r = triangularize(self.r[..., keep], self.simulated)
+        return ReducedData(design, r, self.nobs, self.simulated)

@@ -1,0 +1,1 @@
+"""Rank statistics, information criteria and the search over lags and ranks."""

@@ -1,0 +1,245 @@
+"""Rank statistics and information criteria over lags and ranks.
+
+PIC is on the scale ``2 ln PIC`` with the largest model at 0; the methods page of the
+manual derives its closed form.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cointsel._core.estimation.estimates import (
+    Estimates,
+    Specification,
+    count_params,
+    estimate,
+    log_likelihood,
+)
+from cointsel._core.estimation.short_run import lag_regression, level_regression
+from cointsel._core.linalg.matrices import (
+    Array,
+    diagonal,
+    inverse,
+    join,
+    kron,
+    log_det,
+    split_space,
+    squared_singular_values,
+    tail_sums,
+    transpose,
+    triangularize,
+)
+from cointsel._core.linalg.regression import Regression
+from cointsel._core.model.design import ReducedData
+
+PENALISED = ("aic", "bic", "hqic")
+CRITERIA = ("pic", *PENALISED)
+
+
+def penalty(criterion: str, nobs: int) -> float:
+    """Return the price of one parameter."""
+    prices = {"aic": 2, "bic": np.log(nobs), "hqic": 2 * np.log(np.log(nobs))}
+    return float(prices[criterion])
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The fit of several models; the last axis runs over the cointegrating rank."""
+
+    llf: Array
+    n_params: Array
+    pic: Array
+    nobs: int
+    converged: bool = True
+
+    def __getitem__(self, criterion: str) -> Array:
+        if criterion == "pic":
+            return self.pic
+        return -2 * self.llf + penalty(criterion, self.nobs) * self.n_params
+
+
+def rank_statistics(eigenvalue_ratio: Array, nobs: float) -> dict[str, Array]:
+    """Return the trace and maximum-eigenvalue statistics for null ranks 0 to K - 1."""
+    max_eig = nobs * np.log1p(eigenvalue_ratio)
+    return {"trace": tail_sums(max_eig)[..., :-1], "max_eig": max_eig}
+
+
+def reimers_factor(reduced: ReducedData) -> float:
+    """Return Reimers' (1992) ``(T - Np) / T`` for a VAR of order p in N series."""
+    design = reduced.design
+    return 1 - design.n_series * (design.k_ar_diff + 1) / reduced.nobs
+
+
+def first_accepted(rejected: Array) -> Array:
+    """Return the rank at which a sequence of tests stops."""
+    return np.logical_and.accumulate(rejected, axis=-1).sum(axis=-1)
+
+
+def _level_units(largest: ReducedData) -> tuple[Array, Array]:
+    """Return ``ln|G|`` and its counterpart for all of ``X*``.
+
+    An ``exog_coint`` column is measured by its largest step, so that its units do
+    not matter and a constant, a trend or a dummy counts as the built-in one does.
+    """
+    log_g, exog = log_det(largest.innovations), largest.design.terms.exog_coint
+    if not exog.size:
+        return log_g, log_g
+    step = np.abs(np.diff(exog, axis=0)).max(axis=0)
+    return log_g, log_g + 2 * np.log(np.where(step > 0, step, np.abs(exog[0]))).sum()
+
+
+def _closed_form(
+    largest: ReducedData, by_lag: Regression, lags: Array, mu: Array, unexplained: Array
+) -> Scores:
+    design = largest.design
+    n_modelled, ranks = design.n_modelled, np.arange(design.n_modelled + 1)
+    log_g, log_g_star = (a[..., None] for a in _level_units(largest))
+    log_lags = tail_sums(2 * np.log(np.abs(diagonal(largest.r)[..., design.lags])))
+    log_lags = log_lags[..., :1] - log_lags[..., design.n_series * lags]
+    log_mu = tail_sums(np.log(mu))
+    pic = (
+        (unexplained + n_modelled * (log_lags - lags * log_g))[..., None]
+        + tail_sums(mu)
+        + ranks * (log_det(by_lag.xx) - log_g_star)[..., None]
+        + (n_modelled - ranks) * (log_mu[..., :1] - log_mu)
+    )
+    return Scores(
+        log_likelihood(largest, by_lag.log_dets),
+        count_params(design, lags[:, None], ranks),
+        pic - pic[..., -1:, -1:],
+        largest.nobs,
+    )
+
+
+def rank_scores(reduced: ReducedData) -> Scores:
+    """Score ranks 0 to K at the triangle's own lag, as ``(..., K + 1)``."""
+    full, design = reduced.long_run, reduced.design
+    one_lag = Regression(full.r[..., None, :, :], full.n_x, full.simulated)
+    mu = reduced.nobs * one_lag.eigenvalue_ratio
+    s = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
+    return Scores(s.llf[..., 0, :], s.n_params[0], s.pic[..., 0, :], s.nobs)
+
+
+def lag_regressions(largest: ReducedData) -> Regression:
+    """Set up ``dY`` on ``X*`` at every lag, with the lag as the last batch axis."""
+    design = largest.design
+    block = largest.r[..., None, design.lags.start :, design.levels.start :]
+    # Rows of the triangle that belong to the first k lags are partialled out with them.
+    first_row = design.n_series * np.arange(design.k_ar_diff + 1)
+    kept = np.arange(block.shape[-2])[:, None] >= first_row[:, None, None]
+    r = triangularize(block * kept, largest.simulated)
+    return Regression(r, design.n_levels, largest.simulated)
+
+
+def grid_scores(largest: ReducedData, by_lag: Regression) -> Scores:
+    """Score every lag and rank, as ``(..., maxlags + 1, K + 1)``."""
+    whiten = inverse(largest.long_run.yy)[..., None, :, :] * np.sqrt(largest.nobs)
+    mu = squared_singular_values(by_lag.xy @ whiten, largest.simulated)
+    unexplained = ((by_lag.yy @ whiten) ** 2).sum(axis=(-2, -1))
+    lags = np.arange(largest.design.k_ar_diff + 1)
+    return _closed_form(largest, by_lag, lags, mu, unexplained)
+
+
+def short_run_criterion(reduced: ReducedData, criterion: str) -> Array:
+    """Score short-run ranks from 0 up with the levels left unrestricted."""
+    design, log_dets = reduced.design, lag_regression(reduced).log_dets
+    ranks = np.arange(log_dets.shape[-1])
+    count = count_params(design, design.k_ar_diff, design.n_modelled, ranks)
+    return (
+        -2 * log_likelihood(reduced, log_dets)
+        + penalty(criterion, reduced.nobs) * count
+    )
+
+
+def equation_blocks(
+    reduced: ReducedData, estimates: Estimates, whiten: Array
+) -> list[tuple[Array, Array]]:
+    """Split the equations into those that hold the lags and those that do not.
+
+    Each pair is an orthonormal basis of such whitened equations and the root of
+    ``X*'X*`` given the short-run regressors that they may move along.
+    """
+    n_modelled = reduced.design.n_modelled
+    if estimates.indices is None:
+        return [(np.eye(n_modelled), reduced.long_run.xx)]
+    loadings = transpose(whiten) @ _index_loadings(
+        reduced, estimates.short_run, estimates.indices
+    )
+    inside, outside, _ = split_space(loadings)
+    return [
+        (inside, reduced.long_run.xx),
+        (outside, level_regression(reduced, estimates.indices).xx),
+    ]
+
+
+def _index_loadings(reduced: ReducedData, short_run: Array, indices: Array) -> Array:
+    """Recover C from ``Gamma = C D'``, in the metric of the lags."""
+    lags = reduced.dynamics[0]
+    q, r = np.linalg.qr(lags @ indices)
+    return (
+        short_run[..., reduced.design.lags]
+        @ transpose(lags)
+        @ q
+        @ transpose(inverse(r))
+    )
+
+
+def log_information(
+    largest: ReducedData, reduced: ReducedData, estimates: Estimates
+) -> Array:
+    """Return ``ln|J'J|``, the penalty of PIC when the short-run rank is searched."""
+    design, rank = reduced.design, estimates.beta.shape[-1]
+    whiten = inverse(largest.long_run.yy) * np.sqrt(largest.nobs)
+    inside, outside, r = split_space(transpose(whiten) @ estimates.alpha)
+    beta = estimates.beta @ transpose(r)
+    # The columns of J that belong to the lags are projected out by hand.
+    jacobian = join(
+        *(
+            join(
+                kron(transpose(basis) @ inside, root),
+                kron(transpose(basis) @ outside, root @ beta),
+            )
+            for basis, root in equation_blocks(reduced, estimates, whiten)
+        ),
+        axis=-2,
+    )
+    log_g, log_g_star = _level_units(largest)
+    log_lags = (
+        log_det(reduced.r[..., design.lags, design.lags]) - design.k_ar_diff * log_g
+    )
+    total = log_det(triangularize(jacobian)) - rank * log_g_star
+    if estimates.indices is None:
+        return total + design.n_modelled * log_lags
+    s = estimates.indices.shape[-1]
+    fitted = (
+        reduced.dynamics[0] @ transpose(estimates.short_run[..., design.lags]) @ whiten
+    )
+    log_indices = np.log(squared_singular_values(fitted)[..., :s]).sum(axis=-1)
+    return total + s * log_lags + (design.n_modelled - s) * log_indices
+
+
+def short_run_scores(
+    largest: ReducedData, k_ar_diff: int, short_run_rank: int
+) -> Scores:
+    """Score ranks 0 to K at one lag and short-run rank, as ``(..., K + 1)``."""
+    design, reduced = largest.design, largest.shorten(k_ar_diff)
+    ranks = np.arange(design.n_modelled + 1)
+    fits = [estimate(reduced, Specification(int(r), short_run_rank)) for r in ranks]
+    log_dets = np.stack([log_det(fit.root) for fit in fits], axis=-1)
+    information = np.stack([log_information(largest, reduced, fit) for fit in fits], -1)
+
+    log_g, log_g_star = _level_units(largest)
+    regressors = slice(design.lags.start, design.levels.stop)
+    size = log_det(largest.r[..., regressors, regressors]) - design.k_ar_diff * log_g
+    zero = largest.nobs * log_det(largest.long_run.yy) + design.n_modelled * (
+        size - log_g_star
+    )
+    return Scores(
+        log_likelihood(largest, log_dets),
+        count_params(design, k_ar_diff, ranks, short_run_rank),
+        largest.nobs * log_dets + information - zero[..., None],
+        largest.nobs,
+        all(fit.converged.all() for fit in fits),
+    )

@@ -1,1 +1,0 @@
-"""From frames, formulas and files to checked arrays."""

@@ -1,9 +1,0 @@
-"""Data files as people download or save them.
-
-``text`` and ``excel`` turn a file into rows of cells, ``layout`` finds the table
-among them, ``index`` reads its dates and ``numbers`` its values.
-"""
-
-from cointsel._data.files.read import read_data
-
-__all__ = ["read_data"]

@@ -1,0 +1,1 @@
+"""From frames, formulas and calendars to checked arrays."""

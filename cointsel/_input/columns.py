@@ -1,0 +1,177 @@
+"""From lists, arrays and frames to float columns with labels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core.linalg.matrices import Array
+from cointsel._input.calendar import (
+    as_time,
+    is_dates,
+    periods_per_year,
+    time_order,
+    where,
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """One data argument. ``index`` is ``None`` if its rows carried no labels."""
+
+    values: Array
+    labels: tuple[Hashable, ...]
+    index: pd.Index | None
+
+    def take(self, columns: Sequence[int]) -> Columns:
+        """Keep these columns."""
+        labels = tuple(self.labels[i] for i in columns)
+        return replace(self, values=self.values[:, columns], labels=labels)
+
+    def oldest_first(self, argument: str) -> Columns:
+        """Sort the rows if their index is one of time."""
+        order = None if self.index is None else time_order(self.index, argument)
+        if order is None or self.index is None:
+            return self
+        return replace(self, values=self.values[order], index=self.index[order])
+
+
+def numbers(column: pd.Series) -> Array:
+    """Convert one column, or name the first value that is not a number."""
+    dtype = column.dtype
+    if dtype.kind in "biuf":
+        return column.to_numpy(float, na_value=np.nan)
+    if dtype.kind in "cmM" or isinstance(dtype, pd.PeriodDtype):
+        raise ValueError(
+            f"The column {column.name!r} holds {dtype} values, not real numbers. Drop "
+            "it, or make it the index with set_index if it holds the dates."
+        )
+    out = np.full(len(column), np.nan)
+    for row, (value, missing) in enumerate(zip(column, column.isna(), strict=True)):
+        if missing or (isinstance(value, str) and not value.strip()):
+            continue
+        try:
+            out[row] = float(value)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"The column {column.name!r} holds {value!r} at "
+                f"{where(column.index, row)}, which is not a number. Drop the column "
+                "or correct the value; read_data understands decimal commas and "
+                "markers of missing values."
+            ) from None
+    return out
+
+
+def to_columns(data: Any, argument: str, prefix: str) -> Columns:
+    """Read one argument. The values may still share memory with the caller's."""
+    if isinstance(data, str) or data is None:
+        raise ValueError(
+            f"{argument} must be data, not {data!r}. Formulas go to from_formula, and "
+            "files to read_data."
+        )
+    if isinstance(data, pd.Series):
+        data = data.to_frame(f"{prefix}1" if data.name is None else data.name)
+    elif isinstance(data, Mapping):
+        labelled = any(isinstance(column, pd.Series) for column in data.values())
+        columns = to_columns(pd.DataFrame(data), argument, prefix)
+        return columns if labelled else replace(columns, index=None)
+    if isinstance(data, pd.DataFrame):
+        frame = data.set_axis(as_time(data.index))
+        return Columns(_frame_values(frame), tuple(frame.columns), frame.index)
+
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.ma.filled(data.astype(float), np.nan)
+    try:
+        values = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"The rows of {argument} differ in length.") from None
+    if values.dtype.names:
+        return replace(to_columns(pd.DataFrame(values), argument, prefix), index=None)
+    if values.ndim not in (1, 2):
+        raise ValueError(
+            f"{argument} must have a row for each date and a column for each series, "
+            f"not the shape {values.shape}."
+        )
+    values = values[:, None] if values.ndim == 1 else values
+    labels = tuple(f"{prefix}{i + 1}" for i in range(values.shape[1]))
+    if values.dtype.kind not in "biuf":
+        values = _frame_values(pd.DataFrame(values, columns=labels))
+    return Columns(np.asarray(values, float), labels, None)
+
+
+def _frame_values(frame: pd.DataFrame) -> Array:
+    if all(
+        isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes
+    ):
+        return frame.to_numpy(float)
+    return np.column_stack([numbers(frame.iloc[:, i]) for i in range(frame.shape[1])])
+
+
+def aligned(other: Columns, index: pd.Index, argument: str) -> Array:
+    """Return the values on the rows of ``index``, with NaN where there are none."""
+    own = other.index
+    if own is None or own.equals(index):
+        return other.values
+    if (
+        is_dates(own)
+        and is_dates(index)
+        and periods_per_year(own) != periods_per_year(index)
+    ):
+        raise ValueError(
+            f"The rows of {argument} cannot be matched to those of endog, because "
+            "their frequencies differ. Resample one of them."
+        )
+    if isinstance(index, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
+        own = own.tz_localize(None).to_period(index.freq)
+    elif isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
+        index = index.tz_localize(None).to_period(own.freq)
+    rows = (
+        own.get_indexer(index) if own.is_unique and index.is_unique else np.array([-1])
+    )
+    if (rows < 0).all():
+        cause = (
+            "its dates or frequency differ" if is_dates(own) else "its index differs"
+        )
+        raise ValueError(
+            f"The rows of {argument} cannot be matched to those of endog, because "
+            f"{cause} or a label repeats. Give both the same kind of index, or pass "
+            f"{argument} as an array of equal length."
+        )
+    return np.where(rows[:, None] < 0, np.nan, other.values[rows])
+
+
+def as_list(names: Any, labels: Sequence[Hashable]) -> list[Any]:
+    """Wrap a single name, which may be a tuple, in a list."""
+    single = isinstance(names, tuple) and names in labels
+    return (
+        list(names)
+        if isinstance(names, Iterable) and not isinstance(names, str) and not single
+        else [names]
+    )
+
+
+def positions(names: Any, labels: Sequence[Hashable], argument: str) -> list[int]:
+    """Find variables by label, by the label's text or, failing that, by position."""
+    found, texts = [], [str(label) for label in labels]
+    numbered = any(isinstance(label, Integral) for label in labels)
+    for name in as_list(names, labels):
+        if isinstance(name, Hashable) and name in labels:
+            found.append(list(labels).index(name))
+        elif isinstance(name, str) and name in texts:
+            found.append(texts.index(name))
+        elif (
+            isinstance(name, Integral) and not numbered and 0 <= int(name) < len(labels)
+        ):
+            found.append(int(name))
+        else:
+            raise ValueError(
+                f"{argument} names {name!r}, which is not among {', '.join(texts)}."
+            )
+        if found[-1] in found[:-1]:
+            raise ValueError(f"{argument} names {name!r} twice.")
+    return found

@@ -1,0 +1,251 @@
+"""Formulas, through patsy. This module alone knows patsy's parse trees."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+from patsy.parse_formula import parse_formula
+
+from cointsel._input.calendar import as_time, time_order
+from cointsel._input.columns import numbers
+
+# Missing values are left for the input rules, which refuse to splice across them.
+_KEEP_MISSING = patsy.NAAction(NA_types=[])
+_ONE_SIDED = ("conditioning", "exog", "exog_coint")
+
+
+class _Data(Mapping[Hashable, pd.Series]):
+    """Columns on demand, as floats where they can be; remembers which were used."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self.used: list[Hashable] = []
+
+    def __getitem__(self, name: Hashable) -> pd.Series:
+        column = self.frame[name]
+        if isinstance(column, pd.DataFrame):
+            raise ValueError(f"the name {name!r} belongs to several columns")
+        self.used.append(name)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            return column
+        try:
+            return pd.Series(numbers(column), column.index, name=name)
+        except ValueError:
+            return column.astype(object)
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.frame)
+
+    def __len__(self) -> int:
+        return self.frame.shape[1]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula's text and, until it is saved, the means to apply it to new rows."""
+
+    text: str
+    raw: dict[str, list[Hashable]]
+    history: pd.DataFrame | None = field(default=None, metadata={"saved": False})
+    designs: dict[str, list[Any]] = field(
+        default_factory=dict, metadata={"saved": False}
+    )
+
+    def transform(self, argument: str, future: pd.DataFrame, last: Hashable) -> Any:
+        """Evaluate an argument's terms on raw rows that follow the date ``last``."""
+        if self.history is None:
+            raise ValueError(
+                f"{argument} holds raw columns, but a saved model no longer has its "
+                "formula's environment. Pass the transformed columns, named as in the "
+                "model."
+            )
+        raw = self.raw[argument]
+        fitted = self._apply(argument, self.history[raw])
+        # The past comes along for terms such as x.diff().
+        rows = self.history.index.get_indexer_for([last]).max() + 1
+        values = self._apply(
+            argument, pd.concat([self.history[raw].iloc[:rows], future[raw]])
+        )
+        if not np.allclose(values[:rows], fitted[:rows], 1e-12, 0, equal_nan=True):
+            raise ValueError(
+                f"New rows of {argument} change the formula's past values, as a term "
+                "with x.mean() does. Pass the transformed columns, or use patsy's "
+                "center(x) or standardize(x), which remember the sample."
+            )
+        return values[rows:]
+
+    def _apply(self, argument: str, rows: pd.DataFrame) -> Any:
+        try:
+            with np.errstate(all="ignore"):
+                parts = patsy.build_design_matrices(
+                    self.designs[argument], _Data(rows), NA_action=_KEEP_MISSING
+                )
+        except patsy.PatsyError as error:
+            raise ValueError(
+                f"{argument} does not fit the formula: {error.message}"
+            ) from None
+        return np.hstack([np.asarray(part)[:, _not_intercept(part)] for part in parts])
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Formula:
+        return self  # it never changes, and patsy's parts cannot be copied
+
+
+def _not_intercept(matrix: Any) -> list[int]:
+    info = matrix.design_info
+    return list(range(patsy.INTERCEPT in info.terms, len(info.column_names)))
+
+
+def _subtracts(node: Any) -> bool:
+    """Tell whether a parse tree removes a term other than the intercept."""
+    if node.type == "-" and node.args[-1].type not in ("ONE", "ZERO"):
+        return True
+    return any(_subtracts(child) for child in node.args)
+
+
+def _parse(text: str, two_sided: bool) -> Any:
+    try:
+        description, tree = patsy.ModelDesc.from_formula(text), parse_formula(text)
+    except patsy.PatsyError as error:
+        raise ValueError(
+            f"The formula {text!r} cannot be read: {error.message}."
+        ) from None
+    left = description.lhs_termlist
+    if _subtracts(tree) or (
+        two_sided and len(tree.args) == 2 and tree.args[0].type == "-"
+    ):
+        raise ValueError(
+            f"In the formula {text!r}, - removes a term and does not subtract. Write a "
+            "difference as I(a - b), and - 1 on the right side only."
+        )
+    if two_sided and (not left or patsy.INTERCEPT in left):
+        raise ValueError(
+            f"The formula {text!r} needs the modelled series, and only them, on its "
+            'left, as in "y1 + y2 ~ z", or "y1 + y2 ~ 1" for a full system.'
+        )
+    if not two_sided and left:
+        raise ValueError(f'The formula {text!r} must be one-sided, as in "~ d1 + d2".')
+    return description
+
+
+def _evaluate(
+    terms: list[Any], frame: pd.DataFrame, env: Any, series: bool
+) -> tuple[pd.DataFrame, Any, list[Hashable]]:
+    """Return the columns of some terms, their design and the raw columns they use."""
+    data, text = _Data(frame), " + ".join(t.name() for t in terms if t.factors)
+    try:
+        with np.errstate(all="ignore"):
+            matrix = patsy.dmatrix(
+                patsy.ModelDesc([], terms), data, eval_env=env, NA_action=_KEEP_MISSING
+            )
+    except (patsy.PatsyError, SyntaxError) as error:
+        message = getattr(error, "message", str(error))
+        unknown = re.search(
+            r"name '(.*?)' is not defined|no data named '(.*?)'", message
+        )
+        if not unknown:
+            raise ValueError(
+                f"The term {text} cannot be evaluated: {message}"
+            ) from None
+        name, known = unknown[1] or unknown[2], [str(label) for label in frame.columns]
+        if callable(getattr(np, name, None)) and f"{name}(" in text:
+            raise ValueError(f"The formula calls {name}; write np.{name}.") from None
+        near = [k for k in known if name.lower() in k.lower()][:5]
+        near = near or difflib.get_close_matches(name, known, 5) or known[:10]
+        raise ValueError(
+            f"The formula names {name!r}, which is not a column of the data. Did you "
+            f'mean one of {", ".join(near)}? Write Q("...") around a name with spaces '
+            "or signs."
+        ) from None
+    info, used = matrix.design_info, list(dict.fromkeys(data.used))
+    if series and any(
+        factor.type == "categorical" for factor in info.factor_infos.values()
+    ):
+        for name in used:
+            numbers(frame[name])
+        raise ValueError(f"The term {text} is categorical. Dummies belong in exog.")
+    if len(matrix) != len(frame):
+        raise ValueError(
+            f"The term {text} has {len(matrix)} rows, the data {len(frame)}."
+        )
+    keep = _not_intercept(matrix)
+    labels = [
+        re.sub(r"""^Q\((['"])([^'"]*)\1\)$""", r"\2", info.column_names[i])
+        for i in keep
+    ]
+    return pd.DataFrame(np.asarray(matrix)[:, keep], frame.index, labels), info, used
+
+
+def evaluate_formula(
+    text: str, data: Any, env: Any, keywords: dict[str, Any]
+) -> tuple[pd.DataFrame, pd.DataFrame | None, dict[str, Any], Formula]:
+    """Return the left side, the right side and the model's other keywords."""
+    if not isinstance(text, str):
+        raise ValueError('The formula comes first, and is text such as "y1 + y2 ~ z".')
+    if not isinstance(data, pd.DataFrame | Mapping):
+        raise ValueError(
+            "A formula needs data with named columns, such as a DataFrame."
+        )
+    description, keywords = _parse(text, two_sided=True), dict(keywords)
+    env = env.with_outer_namespace({"np": np, "pd": pd})
+    given, dates = pd.DataFrame(data), keywords.get("dates")
+    if dates is not None and len(dates) != len(given):
+        raise ValueError(f"dates has {len(dates)} entries, the data {len(given)} rows.")
+    frame = given.set_axis(as_time(given.index if dates is None else pd.Index(dates)))
+    # Evaluate in time order, so that a term such as x.shift() looks back in time.
+    order = time_order(frame.index, "data")
+    frame = frame if order is None else frame.iloc[order]
+
+    def as_given(parts: list[tuple[pd.DataFrame, Any, Any]]) -> pd.DataFrame:
+        """Restore the caller's rows, which array arguments go by."""
+        columns = pd.concat([part[0] for part in parts], axis=1)
+        columns = columns if order is None else columns.iloc[np.argsort(order)]
+        return columns.set_axis(given.index)
+
+    left, right = (
+        [_evaluate([term], frame, env, series=True) for term in terms if term.factors]
+        for terms in (description.lhs_termlist, description.rhs_termlist)
+    )
+    for columns, _, used in left:
+        for other, _, also in right:
+            if columns.columns.equals(other.columns) or (
+                len(used) == 1 and used == also
+            ):
+                twice = used[0] if len(used) == 1 else columns.columns[0]
+                raise ValueError(
+                    f"{twice!r} stands on both sides of the formula. A variable is "
+                    "either modelled or conditioned on."
+                )
+    parts = {"conditioning": right}
+    for name in _ONE_SIDED:
+        value = keywords.get(name)
+        if (
+            isinstance(value, list | tuple)
+            and value
+            and all(isinstance(v, str) for v in value)
+        ):
+            value = " + ".join(f"Q({v!r})" for v in value)
+        if isinstance(value, str):
+            terms = _parse(value, two_sided=False).rhs_termlist
+            parts[name] = [_evaluate(terms, frame, env, series=name == "conditioning")]
+            keywords[name] = as_given(parts[name])
+    keywords.setdefault(
+        "deterministic", "ci" if patsy.INTERCEPT in description.rhs_termlist else "n"
+    )
+
+    raw = {
+        name: list(dict.fromkeys(label for *_, used in part for label in used))
+        for name, part in parts.items()
+    }
+    history = frame[
+        list(dict.fromkeys(label for used in raw.values() for label in used))
+    ].copy()
+    designs = {name: [info for _, info, _ in part] for name, part in parts.items()}
+    rest = as_given(right) if right else None
+    return as_given(left), rest, keywords, Formula(text, raw, history, designs)

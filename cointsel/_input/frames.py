@@ -1,0 +1,265 @@
+"""The input rules: every model's data pass through :func:`build_sample`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.design import Terms
+from cointsel._distributions.lookup import MAX_SERIES
+from cointsel._input import arguments
+from cointsel._input.calendar import (
+    as_time,
+    is_dates,
+    is_time,
+    order_notes,
+    refuse_gaps,
+    where,
+    with_freq,
+)
+from cointsel._input.columns import Columns, aligned, as_list, positions, to_columns
+from cointsel._input.sample import Labels, Sample
+
+_PREFIXES = {"conditioning": "z", "exog": "exog", "exog_coint": "exog_coint"}
+# Beyond this, squares leave the range of floating point.
+_EXTREME = 1e100
+
+
+def _names_columns(conditioning: Any, endog: Columns) -> bool:
+    """Tell names of columns from data."""
+    if isinstance(conditioning, str | Integral):
+        return True
+    if not isinstance(conditioning, list | tuple | set | range | pd.Index):
+        return isinstance(conditioning, Hashable)
+    names = as_list(conditioning, endog.labels)
+    return len(names) <= len(endog.labels) < len(endog.values) and all(
+        isinstance(name, Hashable) for name in names
+    )
+
+
+def _dated(endog: Columns, dates: Any, freq: Any) -> Columns:
+    index = endog.index
+    if dates is not None:
+        index = as_time(pd.Index(dates))
+        if len(index) != len(endog.values):
+            raise ValueError(
+                f"dates has {len(index)} entries, endog {len(endog.values)} rows."
+            )
+    if freq is not None and (index is None or not is_dates(index)):
+        raise ValueError("freq needs dates: pass dates=, or data with a date index.")
+    return replace(endog, index=index)
+
+
+def _on_one_index(given: dict[str, Columns]) -> tuple[pd.Index, dict[str, Array]]:
+    """Sort by time and align. Arguments without dates follow endog row by row."""
+    endog = given["endog"]
+    rows, plain = len(endog.values), pd.RangeIndex(len(endog.values))
+    index = endog.index
+    if index is None or index.equals(plain):
+        dated = [
+            c.index for c in given.values() if c.index is not None and is_time(c.index)
+        ]
+        index = dated[0] if dated and len(dated[0]) == rows else plain
+    for argument, columns in given.items():
+        unlabelled = columns.index is None or (
+            is_time(index) and columns.index.equals(plain)
+        )
+        if endog.index is None or unlabelled:
+            if len(columns.values) != rows:
+                raise ValueError(
+                    f"{argument} has {len(columns.values)} rows and endog has {rows}. "
+                    "Give them the same length, or pass pandas objects to align them "
+                    "by date."
+                )
+            if unlabelled or not is_time(index):
+                columns = replace(columns, index=index)
+        given[argument] = columns.oldest_first(argument)
+    index = given["endog"].index
+    return index, {
+        name: aligned(columns, index, name) for name, columns in given.items()
+    }
+
+
+def _complete_rows(
+    index: pd.Index, blocks: dict[str, Array], given: dict[str, Columns], missing: str
+) -> slice:
+    """Find the span of complete rows, and refuse holes within it."""
+    holes = {
+        name: np.isnan(block) for name, block in blocks.items() if np.isnan(block.sum())
+    }
+    span = slice(0, len(index))
+    for name, hole in holes.items():
+        if hole.all(axis=0).any():
+            label = given[name].labels[hole.all(axis=0).argmax()]
+            raise ValueError(f"The column {label!r} has no values. Drop it.")
+        if missing == "drop":
+            first = (~hole).argmax(axis=0).max()
+            last = len(index) - (~hole[::-1]).argmax(axis=0).max()
+            span = slice(max(span.start, int(first)), min(span.stop, int(last)))
+    if span.start >= span.stop:
+        raise ValueError(
+            "No row has a value in every column: the series do not overlap."
+        )
+    for name, hole in holes.items():
+        if hole[span].any():
+            row, column = np.argwhere(hole[span])[0]
+            way_out = (
+                "Fill the gap, or keep the rows on one side of it; holidays in daily "
+                "data can go with dropna()."
+                if missing == "drop"
+                else 'Pass missing="drop" to trim incomplete rows at the two ends.'
+            )
+            raise ValueError(
+                f"The column {given[name].labels[column]!r} has no value at "
+                f"{where(index, span.start + row)}. {way_out}"
+            )
+    return span
+
+
+def _check_values(block: Array, labels: Labels, index: pd.Index, series: bool) -> None:
+    for label, low, high, column in zip(
+        labels, block.min(0), block.max(0), block.T, strict=True
+    ):
+        size = max(-low, high)
+        if np.isinf(size):
+            raise ValueError(
+                f"The column {label!r} is infinite at "
+                f"{where(index, np.isinf(column).argmax())}, as the logarithm of 0 "
+                "is. Correct the value or shorten the sample."
+            )
+        if series and low == high and len(block) > 1:
+            raise ValueError(f"The column {label!r} is constant. Drop it.")
+        if size > _EXTREME or 0 < size < 1 / _EXTREME:
+            raise ValueError(
+                f"The column {label!r} is of the order {size:.0e}. Rescale it."
+            )
+
+
+def _read_arguments(
+    endog: Any, others: dict[str, Any], dates: Any, freq: Any
+) -> dict[str, Columns]:
+    columns = to_columns(endog, "endog", "y")
+    own_index, columns = columns.index, _dated(columns, dates, freq)
+    given = {"endog": columns}
+    for name, data in others.items():
+        if (
+            name == "conditioning"
+            and data is not None
+            and _names_columns(data, columns)
+        ):
+            chosen = positions(data, columns.labels, name)
+            chosen = sorted(chosen) if isinstance(data, set) else chosen
+            rest = [i for i in range(len(columns.labels)) if i not in chosen]
+            given = {"endog": columns.take(rest), name: columns.take(chosen)}
+        elif (
+            isinstance(data, list)
+            and data
+            and isinstance(data[0], str)
+            and len(data) != len(columns.values)
+        ):
+            raise ValueError(
+                f"{name} must be data, such as data[{data!r}], and endog must leave "
+                "those columns out. from_formula takes their names."
+            )
+        elif data is not None:
+            given[name] = to_columns(data, name, _PREFIXES[name])
+            if (
+                dates is not None
+                and own_index is not None
+                and own_index.equals(given[name].index)
+            ):
+                given[name] = replace(given[name], index=columns.index)
+    if not given["endog"].values.size:
+        raise ValueError("endog leaves nothing to model: it has no rows or no columns.")
+    n_series = sum(
+        len(given[name].labels) for name in ("endog", "conditioning") if name in given
+    )
+    if n_series > MAX_SERIES:
+        raise ValueError(
+            f"There are {n_series} series and the limit is {MAX_SERIES}. Series go in "
+            "columns and dates in rows; transpose the data or select fewer columns."
+        )
+    # A variable may stand inside the relations and outside them, but not twice in one.
+    for skip in "exog", "exog_coint":
+        counts = Counter(
+            str(label) for n, c in given.items() if n != skip for label in c.labels
+        )
+        for label, count in counts.items():
+            if count > 1:
+                raise ValueError(
+                    f"The name {label!r} is used {count} times. Rename or drop a "
+                    "column."
+                )
+    return {name: columns for name, columns in given.items() if columns.labels}
+
+
+def build_sample(
+    endog: Any,
+    *,
+    conditioning: Any = None,
+    exog: Any = None,
+    exog_coint: Any = None,
+    deterministic: str = "n",
+    seasons: int = 0,
+    first_season: int = 0,
+    dates: Any = None,
+    freq: Any = None,
+    missing: str = "drop",
+) -> Sample:
+    """Check, align, trim and copy the data."""
+    deterministic = arguments.deterministic_case(deterministic)
+    seasons = arguments.integer("seasons", seasons)
+    first_season = arguments.integer("first_season", first_season)
+    arguments.choice("missing", missing, ("drop", "raise", "none"))
+    others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
+    given = _read_arguments(endog, others, dates, freq)
+    as_given = given["endog"].index
+    whole, blocks = _on_one_index(given)
+    with np.errstate(invalid="ignore", over="ignore"):
+        span = _complete_rows(whole, blocks, given, missing)
+    index = whole[span].copy(deep=True)
+    refuse_gaps(index)
+    if freq is not None:
+        index = with_freq(index, freq)
+
+    # Column-major copies make each series contiguous.
+    blocks = {name: np.array(block[span], order="F") for name, block in blocks.items()}
+    labels = {
+        name: given[name].labels if name in given else () for name in ("endog", *others)
+    }
+    for name, block in blocks.items():
+        _check_values(block, labels[name], index, name in ("endog", "conditioning"))
+    levels = blocks.pop("endog")
+    if "conditioning" in blocks:
+        levels = np.hstack([levels, blocks.pop("conditioning")])
+    first_season = (first_season + span.start) % seasons if seasons else first_season
+    notes = order_notes(as_given, index)
+    if len(index) < len(whole):
+        notes.append(
+            f"Incomplete rows were trimmed: {span.start} at the start and "
+            f"{len(whole) - span.stop} at the end."
+        )
+    return Sample(
+        levels,
+        len(labels["endog"]),
+        Terms(deterministic, seasons, first_season, **blocks),
+        index,
+        labels["endog"] + labels["conditioning"],
+        labels["exog"],
+        labels["exog_coint"],
+        tuple(notes),
+    )
+
+
+def check_keywords(caller: str, keywords: dict[str, Any]) -> None:
+    """Refuse, in the caller's name, a keyword that :func:`build_sample` lacks."""
+    for name in keywords:
+        if name not in (build_sample.__kwdefaults__ or ()):
+            raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}")

@@ -1,0 +1,131 @@
+"""Reduce a sample to its triangle, refusing too few rows and collinear columns."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.design import Design, ReducedData
+from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
+from cointsel._input.sample import Sample
+
+# The share of a change, and of any column, that must be left unexplained.
+_CHANGE_FLOOR, _FLOOR = 1e-7, 1e-13
+_NEARLY = 1e-3
+
+
+def rows_needed(design: Design) -> int:
+    """Count the rows below which the residual covariance is singular."""
+    return design.k_ar_diff + 1 + max(design.width, 3)
+
+
+def longest_lag(design: Design, rows: int, rows_per_column: int = 1) -> int:
+    """Return the largest lag that leaves so many rows for each column, or -1."""
+    width = design.width - design.n_series * design.k_ar_diff
+    by_rows = (rows - 1 - rows_per_column * width) // (
+        rows_per_column * design.n_series + 1
+    )
+    by_columns = (MAX_COLUMNS - width) // design.n_series
+    return max(min(by_rows, by_columns, MAX_LAGS), -1)
+
+
+def default_maxlags(design: Design, rows: int, per_year: int | None) -> int:
+    """Return a year of lags, cut to leave two rows for each column where it can."""
+    wanted = 8 if per_year is None else max(per_year, 2)
+    # Trying one lag is worth a thinner sample.
+    at_least = min(longest_lag(design, rows), 1)
+    return max(min(wanted, longest_lag(design, rows, 2)), at_least, 0)
+
+
+def check_size(design: Design, rows: int, argument: str) -> None:
+    """Refuse a lag that the rows, or the package's limits, do not allow."""
+    if design.width <= MAX_COLUMNS and rows >= rows_needed(design):
+        return
+    longest = min(longest_lag(design, rows), design.k_ar_diff - 1)
+    way_out = (
+        f"The largest that works is {argument}={longest}."
+        if longest >= 0
+        else "Use more rows, or fewer series and deterministic terms."
+    )
+    if design.width > MAX_COLUMNS:
+        raise ValueError(
+            f"The model has {design.width} regressors and the limit is {MAX_COLUMNS}. "
+            f"{way_out}"
+        )
+    raise ValueError(
+        f"Too few rows: {argument}={design.k_ar_diff} with {design.n_series} series "
+        f"needs at least {rows_needed(design)} observations, and there are {rows}. "
+        f"{way_out}"
+    )
+
+
+def _series_of_columns(design: Design) -> Array:
+    """Return the series whose change each column holds, or -1."""
+    out = np.full(design.width, -1)
+    out[design.conditioning] = range(design.n_modelled, design.n_series)
+    out[design.lags] = np.tile(np.arange(design.n_series), design.k_ar_diff)
+    out[design.changes] = range(design.n_modelled)
+    return out
+
+
+def _involved(sample: Sample, reduced: ReducedData, column: int) -> list[str]:
+    """Name the variable of a column, then those that explain it."""
+    design, r = reduced.design, reduced.r
+    labels = (*sample.short_run_labels(design.k_ar_diff), *sample.level_labels)
+    series, sizes = _series_of_columns(design), np.linalg.norm(r, axis=0)
+    weights = (
+        np.abs(np.linalg.solve(r[:column, :column], r[:column, column]))
+        * sizes[:column]
+    )
+    columns = [column, *np.flatnonzero(weights > 0.01 * weights.max(initial=0))]
+    names = (sample.series[series[i]] if series[i] >= 0 else labels[i] for i in columns)
+    return list(dict.fromkeys(repr(name) for name in names))
+
+
+def reduce_sample(
+    sample: Sample, k_ar_diff: int, argument: str = "k_ar_diff"
+) -> ReducedData:
+    """Return the triangle at this lag; ``argument`` is the caller's name for it."""
+    design = sample.design(integer(argument, k_ar_diff, 0, MAX_LAGS))
+    check_size(design, len(sample.levels), argument)
+    reduced = design.reduce(sample.levels)
+    sizes, series = np.linalg.norm(reduced.r, axis=0), _series_of_columns(design)
+    # A change carries the rounding error of the level that it came from.
+    rounding = 16 * np.finfo(float).eps * sizes[design.levels][series]
+    floor = np.where(series < 0, _FLOOR * sizes, _CHANGE_FLOOR * sizes + rounding)
+    dependent = np.abs(reduced.r.diagonal()) <= floor
+    if not dependent.any():
+        return reduced
+
+    column = int(dependent.argmax())
+    name, *others = _involved(sample, reduced, column)
+    if sizes[column] <= floor[column]:
+        state = "is zero" if series[column] < 0 else "does not change"
+        raise ValueError(
+            f"The column {name} {state} throughout the rows where it is used, which "
+            f"start after the first {design.k_ar_diff + 1}. Drop it, or change the "
+            "sample or the lag."
+        )
+    if not others:
+        raise ValueError(
+            f"The column {name} is an exact function of its own past, as a trend is. "
+            "Drop it; trends come from deterministic=, and other known terms go in "
+            "exog."
+        )
+    raise ValueError(
+        f"The column {name} is collinear with {', '.join(others)}, in levels or in "
+        "changes. Drop one of them."
+    )
+
+
+def near_collinearity(sample: Sample, reduced: ReducedData) -> list[str]:
+    """Warn of an identity that rounding has blurred."""
+    share = np.abs(reduced.r.diagonal()) / np.linalg.norm(reduced.r, axis=0)
+    close = (share < _NEARLY) & (_series_of_columns(reduced.design) >= 0)
+    if not close.any():
+        return []
+    names = ", ".join(_involved(sample, reduced, int(close.argmax())))
+    return [
+        f"The changes of {names} are almost exactly predictable from each other. If an "
+        "identity links them, these results reflect rounding error: drop one."
+    ]

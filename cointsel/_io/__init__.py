@@ -1,0 +1,1 @@
+"""Files: data as providers publish them, and saved results."""

@@ -1,0 +1,96 @@
+"""An Excel workbook to rows of cells.
+
+The engines are called directly because ``pandas.read_excel`` turns errors such as
+``#DIV/0!`` into missing values.
+"""
+
+from __future__ import annotations
+
+import io
+import warnings
+from datetime import date
+from typing import Any
+
+from cointsel._io.read.cells import Cell, Row, kind
+from cointsel._optional import optional_module
+
+# name -> (visible, values by row)
+_Sheets = dict[str, tuple[bool, list[list[Any]]]]
+
+
+def read_sheet(raw: bytes, sheet: str | None) -> list[Row]:
+    """Return the rows of the named sheet, or of the only one that holds data."""
+    name, load = ("openpyxl", _xlsx) if raw.startswith(b"PK") else ("xlrd", _xls)
+    engine = optional_module(name, "excel", "Reading this Excel file")
+    try:
+        sheets = load(engine, raw)
+    except Exception as error:  # the engines have no common error class
+        raise ValueError(
+            "the workbook is damaged, protected or of an unknown kind; "
+            "save it again as xlsx or CSV"
+        ) from error
+    if sheet is not None:
+        if sheet not in sheets:
+            raise ValueError(f"there is no sheet {sheet!r}; choose from {list(sheets)}")
+        return _rows(sheets[sheet][1])
+    shown = {name: _rows(rows) for name, (visible, rows) in sheets.items() if visible}
+    filled = [name for name, rows in shown.items() if _holds_data(rows)]
+    if len(filled) > 1:
+        raise ValueError(
+            f"the sheets {filled} all hold numbers; "
+            f'choose one, as in sheet="{filled[0]}"'
+        )
+    return shown[filled[0]] if filled else next(iter(shown.values()), [])
+
+
+def _holds_data(rows: list[Row]) -> bool:
+    return sum(any(kind(cell) == "number" for cell in row.cells) for row in rows) > 1
+
+
+def _rows(values: list[list[Any]]) -> list[Row]:
+    width = max(map(len, values), default=0)
+    return [
+        Row(i, [*map(_cell, row), *[""] * (width - len(row))])
+        for i, row in enumerate(values, 1)
+    ]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return "" if value is None else str(value).strip()
+
+
+def _xlsx(openpyxl: Any, raw: bytes) -> _Sheets:
+    with warnings.catch_warnings():
+        # Its warnings are about styles and extensions, which hold no data.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        sheets = {}
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs store a wrong size
+            rows = [list(row) for row in sheet.values]
+            sheets[sheet.title] = sheet.sheet_state == "visible", rows
+    book.close()
+    return sheets
+
+
+def _xls(xlrd: Any, raw: bytes) -> _Sheets:
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    return {
+        sheet.name: (
+            not sheet.visibility,
+            [[value(cell) for cell in row] for row in sheet.get_rows()],
+        )
+        for sheet in book.sheets()
+    }

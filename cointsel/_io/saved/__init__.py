@@ -1,0 +1,1 @@
+"""Saved models and results: the schema, its migrations and the encoding."""

@@ -1,0 +1,1 @@
+"""Estimates, tests and forecasts: a sample in, a frozen record out."""

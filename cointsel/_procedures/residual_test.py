@@ -1,0 +1,85 @@
+"""The residual-based test of a subset, and its FM-OLS vector, from ``arch``.
+
+This module alone knows arch, and the one function of it that is not public.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from cointsel._core.inference.irreducible import SubsetTester
+from cointsel._core.linalg.matrices import Array
+from cointsel._core.model.design import Terms
+from cointsel._optional import optional_module
+
+TRENDS = ("n", "c", "ct")
+
+
+def trend_order(terms: Terms) -> int:
+    """Count the powers of time that a static relation needs."""
+    return 2 if terms.has("li", "lo") else terms.has("ci", "co")
+
+
+def _arch(module: str) -> Any:
+    return optional_module(f"arch.{module}", "arch", 'test="residual"')
+
+
+def _standardise(x: Array, trend: int) -> tuple[Array, Array, Array]:
+    """Free the series of units and level, on which arch's bandwidths depend."""
+    centre, scale = x.mean(axis=0) * (trend > 0), np.diff(x, axis=0).std(axis=0)
+    return (x - centre) / scale, centre, scale
+
+
+def residual_test(x: Array, trend: int, signif: float) -> SubsetTester:
+    """Return the test by Z_t, which accepts a subset when it rejects a unit root."""
+    x, name = _standardise(x, trend)[0], TRENDS[trend]
+    unitroot, tests = _arch("unitroot"), _arch("unitroot.cointegration")
+    tail = _arch("unitroot._phillips_ouliaris").phillips_ouliaris_pval
+
+    def one(members: Array) -> tuple[float, float]:
+        if len(members) == 1:
+            single = unitroot.PhillipsPerron(x[:, members[0]], trend=name)
+            return single.stat, single.pvalue
+        with warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "The sample size"
+            )  # about unused critical values
+            statistics = [
+                tests.phillips_ouliaris(
+                    x[:, i], x[:, members[members != i]], name, test_type="Zt"
+                ).stat
+                for i in members
+            ]
+        mean = float(np.mean(statistics))
+        return mean, tail(mean, "Zt", name, len(members))
+
+    def run(subsets: Array) -> tuple[Array, Array, Array]:
+        statistic, pvalue = np.array([one(members) for members in subsets]).T
+        return statistic, pvalue, pvalue < signif
+
+    return run
+
+
+def fully_modified(x: Array, members: Array, trend: int) -> tuple[Array, Array]:
+    """Return the vector over all series and trend terms, with its standard errors."""
+    standard, centre, scale = _standardise(x, trend)
+    first, rest, n = members[0], members[1:], x.shape[1]
+    vector, stderr = np.eye(n + trend)[first], np.zeros(n + trend)
+    if not len(rest):
+        powers = np.arange(1.0, len(x) + 1)[:, None] ** np.arange(trend)
+        vector[n:] = -np.linalg.lstsq(powers, x[:, first], rcond=None)[0]
+        stderr[n:] = np.nan
+        return vector, stderr
+    estimator = _arch("unitroot.cointegration").FullyModifiedOLS
+    fit = estimator(standard[:, first], standard[:, rest], trend=TRENDS[trend]).fit()
+    back = scale[first] * np.diag(np.r_[1 / scale[rest], np.ones(trend)])
+    if trend:
+        back[len(rest), : len(rest)] = -centre[rest] * scale[first] / scale[rest]
+        vector[n] -= centre[first]
+    rows = np.r_[rest, n : n + trend]
+    vector[rows] -= back @ np.asarray(fit.params)
+    stderr[rows] = np.sqrt((back @ np.asarray(fit.cov) @ back.T).diagonal())
+    return vector, stderr

@@ -1,0 +1,1 @@
+"""Figures, by topic. matplotlib is imported on use."""

@@ -1,0 +1,1 @@
+"""Workflows that run several models at once."""

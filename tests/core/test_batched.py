@@ -1,0 +1,46 @@
+"""The kernels for many small matrices, against LAPACK."""
+
+import numpy as np
+import pytest
+from helpers import close
+
+from cointsel._core.linalg import batched
+from cointsel._core.linalg.matrices import (
+    cholesky_if_accurate,
+    empty_moments,
+    transpose,
+)
+
+
+def draws(*shape):
+    return np.random.default_rng(0).standard_normal(shape)
+
+
+@pytest.mark.parametrize("batch", [(70,), (8, 9)])
+@pytest.mark.parametrize("size", [1, 2, 5, 12])
+def test_roots_and_their_inverses(batch, size):
+    a = draws(*batch, 30, size)
+    want = transpose(np.linalg.cholesky(transpose(a) @ a))
+    close(cholesky_if_accurate(np.tril(transpose(a) @ a)), want, 1e-12)
+    close(batched.inverse(want), np.linalg.inv(want), 1e-12)
+
+
+@pytest.mark.parametrize("last", [0, -1])
+def test_one_bad_matrix_sends_the_batch_to_qr(last):
+    moments = empty_moments(70, 3)
+    moments[:] = np.eye(3)
+    moments[5, 2, 2] = last
+    assert cholesky_if_accurate(moments) is None
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (4, 1), (2, 3), (4, 4), (5, 3), (7, 6)])
+@pytest.mark.parametrize(
+    "values", [None, 1, 0, [1e3, 1, 1e-3], [1, 1 - 1e-7, 0.5], [1e-6, 1e-7]], ids=str
+)
+def test_log_det_past_the_first_singular_value(shape, values):
+    a = draws(200, *shape)
+    if values is not None:
+        left, _, right = np.linalg.svd(a, full_matrices=False)
+        a = left * np.resize(values, min(shape)) @ right
+    want = np.log1p(np.linalg.svd(a, compute_uv=False)[:, 1:] ** 2).sum(axis=1)
+    np.testing.assert_allclose(batched.log_det_past_first(a), want, 1e-8, 1e-8)

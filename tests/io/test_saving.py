@@ -1,0 +1,134 @@
+"""Run this file to write the fixture of a new format version."""
+
+import io
+import pickle
+import pickletools
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import FITS, REFERENCE, close
+
+import cointsel
+from cointsel._io.saved import state
+from cointsel.simulation import VECMProcess, monte_carlo
+
+
+def one_of_each():
+    data = cointsel.datasets.load_danish()
+    model = cointsel.PartialVECM.from_formula(
+        "lrm + np.exp(lry) ~ ibo + ide", data.to_timestamp(), seasons=4
+    )
+    fit, process = model.fit(), VECMProcess([-0.5, 0], [1, -1], shocks="garch")
+    reduced = cointsel.ReducedRankVECM(data, coint_rank=1, deterministic="ci")
+    return {
+        "formula fit": fit,
+        "restricted fit": FITS["not identified"],
+        "fit with exog": FITS["terms"],
+        "reduced fit": reduced.fit(),
+        "rank test": model.rank_test(
+            0.1, bootstrap="wild", reps=19, rng=0, df_correction=True
+        ),
+        "short-run test": reduced.short_run_rank_test(),
+        "selection": cointsel.PICSelector(data, maxlags=1, short_run=True).fit(),
+        "exogeneity": cointsel.WeakExogeneityTest(
+            data, variables=["ide"], coint_rank=1
+        ).fit(reps=19, rng=0),
+        "exclusion": fit.test_exclusion(),
+        "irreducible": cointsel.IrreducibleVectors(data, coint_rank=2).fit(),
+        "one set": fit.test_irreducible(["lrm", "ibo"]),
+        "forecast": fit.get_forecast(2),
+        "responses": fit.irf(2, reps=19, rng=0),
+        "shares": fit.fevd(2),
+        "diagnostics": fit.diagnostics(),
+        "evaluation": cointsel.evaluate_forecasts(data, ["var", "pic"], horizon=1),
+        "study": monte_carlo(process, "order", 50, maxlags=1, reps=10, rng=0),
+        "report": cointsel.analyze(data, reps=19, rng=0),
+    }
+
+
+def numbers(result):
+    """Return what a user reads from a result, as a flat list."""
+    names = "params", "table", "grid", "predicted_mean", "orth_irfs", "decomp", "losses"
+    result = getattr(result, "results", result)
+    values = next(v for name in names if (v := getattr(result, name, None)) is not None)
+    if isinstance(values, pd.DataFrame):
+        values = values.select_dtypes("number")
+    return np.ravel(values).tolist()
+
+
+RESULTS = one_of_each()
+
+
+@pytest.mark.parametrize("result", RESULTS.values(), ids=list(RESULTS))
+def test_round_trip(result, tmp_path):
+    result.save(tmp_path / "saved")
+    loaded = type(result).load(tmp_path / "saved")
+    assert str(loaded) == str(result)
+    close(numbers(loaded), numbers(result), 1e-12)
+
+    class OnlyRestore(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert (module, name) == ("cointsel", "restore")
+            return lambda plain: plain
+
+    plain = OnlyRestore(io.BytesIO(pickle.dumps(result))).load()
+    assert plain["format_version"] == state.FORMAT_VERSION
+
+
+def test_bootstrap_bands_survive_even_without_a_seed():
+    irf = FITS["full"].irf(2, reps=19)
+    close(pickle.loads(pickle.dumps(irf)).conf_int(), irf.conf_int(), 1e-12)
+
+
+def test_files_of_format_1_open_whole():
+    raw = (REFERENCE / "saved_v1.pickle").read_bytes()
+    saved = pickle.loads(raw)
+    assert not [
+        arg
+        for _, arg, _ in pickletools.genops(raw)
+        if isinstance(arg, str) and "cointsel._" in arg
+    ]
+    for name, (result, values) in saved.items():
+        assert type(result) is type(RESULTS[name])
+        assert result.summary().tables
+        close(numbers(result), values, 1e-6)
+    assert saved["formula fit"][0].model.formula == "lrm + np.exp(lry) ~ ibo + ide"
+    assert saved["responses"][0].conf_int()[0].shape == (3, 4, 4)
+
+
+def test_the_fixture_covers_every_kind():
+    raw = (REFERENCE / f"saved_v{state.FORMAT_VERSION}.pickle").read_bytes()
+    assert set(state._KINDS) <= {
+        arg for _, arg, _ in pickletools.genops(raw) if isinstance(arg, str)
+    }
+
+
+def test_what_cannot_be_loaded_says_why(tmp_path):
+    with pytest.raises(ValueError, match="Upgrade cointsel"):
+        cointsel.restore({"format_version": 99})
+    FITS["full"].save(path := tmp_path / "fit")
+    with pytest.raises(ValueError, match="not a RankTestResults"):
+        cointsel.RankTestResults.load(path)
+    path.write_bytes(path.read_bytes()[:100])
+    with pytest.raises(ValueError, match="cut short"):
+        cointsel.load(path)
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    (path := tmp_path / "fit").write_text("old")
+
+    def full_disk(_, file, protocol):
+        file.write(b"half")
+        raise OSError("no space")
+
+    monkeypatch.setattr(pickle, "dump", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        FITS["full"].save(path)
+    assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
+
+
+if __name__ == "__main__":
+    fixture = {name: (r, numbers(r)) for name, r in RESULTS.items()}
+    with (REFERENCE / f"saved_v{state.FORMAT_VERSION}.pickle").open("xb") as file:
+        pickle.dump(fixture, file, protocol=4)

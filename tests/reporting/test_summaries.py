@@ -1,0 +1,120 @@
+import csv
+import io
+import re
+from html.parser import HTMLParser
+
+import pytest
+from helpers import each_fit
+from statsmodels.iolib.summary import Summary
+
+import cointsel
+from cointsel._reporting.render import text
+
+NAMES = ["<b>a&b</b>", "=1+1", r"$\x_{1}^2$ 50% #1", 'q,"r"\n国']
+
+
+@pytest.fixture(scope="module")
+def results():
+    data = cointsel.datasets.load_danish().set_axis(NAMES, axis=1)
+    report = cointsel.analyze(
+        data, deterministic="ci", coint_rank=1, k_ar_diff=1, reps=19, rng=0
+    )
+    fit, reduced = report.results, cointsel.ReducedRankVECM(data, short_run_rank=1)
+    return [
+        report,
+        *(
+            report.selection,
+            report.rank_test,
+            report.weak_exogeneity,
+            report.irreducible,
+            report.diagnostics,
+        ),
+        *(
+            fit,
+            fit.irf(2, reps=19),
+            fit.fevd(2),
+            fit.get_forecast(2),
+            fit.test_irreducible(NAMES),
+            fit.test_exclusion(),
+        ),
+        *(
+            reduced.fit(),
+            reduced.short_run_rank_test(),
+            cointsel.evaluate_forecasts(data, ["var", "pic"]),
+        ),
+    ]
+
+
+def test_html_keeps_names_as_text(results):
+    for result in results:
+        parser, tags, words = HTMLParser(), set(), []
+        parser.handle_starttag = lambda tag, _, tags=tags: tags.add(tag)
+        parser.handle_data = words.append
+        parser.feed(result._repr_html_())
+        assert "b" not in tags
+        assert all(name in "".join(words) for name in NAMES[:3])
+
+
+def test_latex_has_no_bare_special_character(results):
+    for result in results:
+        latex = result.summary().as_latex()
+        assert not re.search(r"(?<!\\)[$%#_]|[<>^~]|\\x", latex)
+        for columns, body in re.findall(
+            r"\\begin\{tabular\}\{(\w+)\}(.*?)\\end\{tabular\}", latex, re.S
+        ):
+            rows = [line for line in body.splitlines() if line.endswith(r"\\")]
+            assert {len(re.findall(r"(?<!\\)&", row)) for row in rows} == {
+                len(columns) - 1
+            }
+
+
+def test_csv_is_quoted_and_holds_no_formula(results):
+    for result in results:
+        cells = [
+            cell
+            for row in csv.reader(io.StringIO(result.summary().as_csv()))
+            for cell in row
+        ]
+        assert not [cell for cell in cells if cell.startswith(("=", "@", "+"))]
+        assert any('q,"r" 国' in cell for cell in cells)
+    assert ",-0." in results[6].summary().as_csv()  # numbers stay numbers
+
+
+def test_text_fits_a_terminal(results):
+    for result in results:
+        assert isinstance(result.summary(), Summary)
+        assert max(map(len, str(result).splitlines())) <= 88
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_plots_take_names_as_text(results):
+    figures = [result.plot() for result in results if hasattr(result, "plot")]
+    assert len(figures) == 6
+    for figure in [*figures, results[6].plot_data()]:
+        image = io.BytesIO()
+        figure.savefig(image, dpi=20)  # raises if a name is read as mathematics
+        assert image.getvalue().startswith(b"\x89PNG")
+
+
+@each_fit
+def test_every_fit_has_a_summary_with_its_numbers(fit):
+    summary = fit.summary().as_text()
+    assert "1987Q3" in summary
+    assert f"{fit.llf:.3f}" in summary
+    assert all(
+        text.number(value, error) in summary
+        for value, error in zip(fit.params, fit.bse, strict=True)
+    )
+
+
+def test_numbers():
+    assert [text.number(x) for x in (0.0, -1.23456, 2e-7, 3e9)] == [
+        "0.0000",
+        "-1.2346",
+        "2.00e-07",
+        "3.00e+09",
+    ]
+    assert (
+        text.equation(["m", "y", "r", "const"], [2, -2, 0, 1], "const")
+        == "m = 1 y - 0.5"
+    )

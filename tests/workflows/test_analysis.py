@@ -1,0 +1,188 @@
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import close, walks
+
+import cointsel
+from cointsel._cli import main
+from cointsel._workflows import report as report_module
+from cointsel._workflows.pretests import choose_deterministic
+from cointsel.simulation import VECMProcess
+
+ALPHA = np.array([-0.3, 0.1, 0])
+TERMS = {
+    "ci": {"const": 5 * ALPHA},
+    "co": {"const": [0.5, 0.5, 0.5]},
+    "coli": {"const": [0.5, 0.5, 0.5], "trend": 0.5 * ALPHA},
+}
+
+
+def quick(data, formula=None, **keywords):
+    return cointsel.analyze(data, formula, **{"reps": 19, "rng": 0} | keywords)
+
+
+@pytest.mark.parametrize("case", TERMS)
+def test_the_rule_finds_the_deterministic_case(case):
+    process = VECMProcess(ALPHA, [1, -1, 0], 0.3 * np.eye(3), **TERMS[case])
+    samples = (
+        cointsel.PartialVECM(x)._sample for x in process.simulate(200, 100, rng=0)
+    )
+    assert (
+        np.mean([choose_deterministic(s, 4, None)[0] == case for s in samples]) >= 0.9
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "keywords"),
+    [
+        (None, {"seasons": 4}),
+        (None, {"conditioning": ["ide"], "k_ar_diff": 2}),
+        (None, {"exog": np.arange(55) == 36, "coint_rank": 2}),
+        ("lrm + lry ~ ibo + ide", {"coint_rank": "trace"}),
+        ("lrm + lry ~ ibo - 1", {"exog": "ide.diff()", "bootstrap": None}),
+    ],
+)
+def test_the_closing_lines_rebuild_the_model(danish, formula, keywords):
+    report = quick(danish, formula, **keywords)
+    names = {"data": danish, "exog": keywords.get("exog")}
+    assert str(report).endswith(report.code)
+    exec(report.code, names)
+    close(names["results"].params, report.results.params)
+    assert report.rank_test.nobs == report.results.nobs
+    assert ("bootstrap" in report.rank_test.selected) == ("bootstrap" not in keywords)
+
+
+def test_a_formula_sees_the_callers_names(danish):
+    def same(x):
+        return x
+
+    report = cointsel.analyze(
+        danish, "same(lrm) + lry ~ ibo + ide", seasons=4, bootstrap=None
+    )
+    assert report.selection.order == report.selection.selected["hqic"]
+    assert report.weak_exogeneity.table.index.tolist() == ["ibo, ide"]
+    assert report.weak_exogeneity.restricted.neqs == 4
+
+
+def test_steps_that_do_not_apply_are_skipped_with_their_reason():
+    report = quick(walks(200, 3))
+    assert (report.results.coint_rank, report.weak_exogeneity, report.irreducible) == (
+        0,
+        None,
+        None,
+    )
+    assert str(report).count("Skipped.") == 2
+    assert (
+        "at most 0" in quick(np.diff(walks(200, 2), axis=0)).skipped["weak_exogeneity"]
+    )
+    assert (
+        "max_size"
+        in quick(walks(300, 24), coint_rank=1, maxlags=0, bootstrap=None).skipped[
+            "irreducible"
+        ]
+    )
+
+
+def test_doubts_about_the_series():
+    x = walks(300, 3)
+    x[:, 0], x[:, 1] = np.diff(x[:, 0], prepend=0), x[:, 1].cumsum()
+    findings = " ".join(quick(x).findings)
+    assert "y1 looks stationary" in findings
+    assert "y2 may be I(2)" in findings
+    assert "try seasons=4" in " ".join(quick(cointsel.datasets.load_german()).findings)
+
+
+def test_the_page_is_self_contained(danish, tmp_path, monkeypatch):
+    report = quick(danish.rename(columns={"lrm": "<script>ø"}), seasons=4)
+    report.to_html(path := tmp_path / "report.html")
+    page = path.read_text(encoding="utf-8")
+    assert [source[:15] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == [
+        "data:image/png;"
+    ] * 5
+    assert "<script" not in page
+    assert "&lt;script&gt;ø" in page
+    monkeypatch.setattr(report_module, "find_spec", lambda _: None)
+    with pytest.warns(UserWarning, match="no plots"):
+        report.to_html(path)
+    assert "<img" not in path.read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def file(danish, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    danish.assign(flat=1.0, void=np.nan).to_csv("data.csv", sep=";", decimal=",")
+    return "data.csv"
+
+
+def test_the_example_runs_as_a_module():
+    done = subprocess.run(
+        [sys.executable, "-m", "cointsel", "--example", "danish"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "49.14" in done.stdout
+    assert "-1.0329" in done.stdout
+
+
+@pytest.mark.filterwarnings("default")
+def test_the_command_applies_its_options(file, danish, capsys):
+    words = "--lags 2 --rank 1 --deterministic co --seasons 4"
+    words += " --start 1975:1 --end 1986 --reps 19 --html out.html"
+    assert main([file, *words.split()]) == 0
+    out, err = capsys.readouterr()
+    want = cointsel.PartialVECM(
+        danish["1975":"1986"], k_ar_diff=2, coint_rank=1, deterministic="co", seasons=4
+    ).fit()
+    assert f"{want.llf:.3f}" in out
+    assert "flat" in err
+    assert "void" in err
+    names = {}
+    with pytest.warns(UserWarning, match="columns"):
+        exec(out[out.index("import cointsel") :], names)
+    assert names["results"].llf == pytest.approx(want.llf)
+    main([file, *words.split()])
+    assert capsys.readouterr().out == out
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([], "give a FILE"),
+        (["nowhere.csv"], "nowhere.csv"),
+        (["."], "."),
+        (["data.csv", "--example", "danish"], "either"),
+        (["data.csv", "money + lry ~ 1"], "'money'"),
+        (["data.csv", "lrm + flat ~ 1"], "'flat' is constant"),
+        (["data.csv", "lrm + ~"], "cannot be read"),
+        (["data.csv", "--lags", "two"], "--lags"),
+        (["data.csv", "--lags", "20"], "largest that works is --lags=9"),
+        (["data.csv", "--rank", "9"], "--rank must be"),
+        (["data.csv", "--deterministic", "x"], "--deterministic='x'"),
+        (["data.csv", "--start", "soon"], "--start soon"),
+        (["data.csv", "--start", "2020"], "leave no rows"),
+        (["data.csv", "--jobs", "0"], "--jobs"),
+        (["data.csv", "--html", "missing/out.html"], "does not exist"),
+        (["data.csv", "--html", "data.csv"], "overwrite"),
+    ],
+)
+def test_a_mistake_is_one_line_and_status_2(file, capsys, tmp_path, words, message):
+    with pytest.raises(SystemExit) as stop:
+        sys.exit(main(words))
+    out, err = capsys.readouterr()
+    assert (stop.value.code, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+    assert [path.name for path in tmp_path.iterdir()] == [file]
+
+
+def test_numpy_numbers_are_written_into_the_code(danish):
+    assert "seasons=4," in quick(danish, seasons=np.int64(4)).code
+
+
+def test_a_relation_cannot_stand_in_for_plain_growth(us):
+    growing = us.loc["1984":, ["lcons", "linv"]]
+    assert quick(growing).results.deterministic == "co"

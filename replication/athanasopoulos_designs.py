@@ -9,7 +9,8 @@ from scipy.linalg import solve_discrete_lyapunov
 from cointsel._core.dynamics.accuracy import log_losses
 from cointsel._core.dynamics.system import complete_system
 from cointsel._core.estimation.estimates import Specification, estimate
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
 from cointsel._core.selection.search import Search
 from cointsel._procedures.rank_rules import critical_values
 from cointsel.simulation import VECMProcess

@@ -10,7 +10,8 @@ from statsmodels.tsa.adfvalues import mackinnonp
 
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
 from cointsel._procedures import rank_rules as rules
 from cointsel.simulation import VECMProcess, monte_carlo
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
+from cointsel._input.caveats import Caveat
 from cointsel._input.dates import parse_dates
 
 
@@ -153,32 +154,25 @@ def long_gaps(index: pd.Index) -> Array:
     return np.flatnonzero(_days(index) > 14)
 
 
-def order_notes(given: pd.Index | None, kept: pd.Index) -> list[str]:
-    """Say where the rows may not be consecutive periods, oldest first."""
-    notes = []
+def order_caveats(given: pd.Index | None, kept: pd.Index) -> list[Caveat]:
+    """Find where the rows may not be consecutive periods, oldest first."""
+    caveats = []
     if given is not None and is_years(given) and not given.is_monotonic_increasing:
-        notes.append("The index was read as years, and the rows sorted oldest first.")
+        caveats.append(Caveat("sorted_years"))
     if is_daily(kept) and (gaps := long_gaps(kept)).size:
-        notes.append(
-            f"The dates jump from {show(kept[gaps[0]])} to {show(kept[gaps[0] + 1])}; "
-            "the rows count as consecutive."
-        )
+        dates = {"before": show(kept[gaps[0]]), "after": show(kept[gaps[0] + 1])}
+        caveats.append(Caveat("long_gap", dates))
     if is_time(kept) or len(kept) < 2:
-        return notes
+        return caveats
     if kept.is_monotonic_decreasing and kept.is_unique:
-        notes.append(
-            "The index descends but holds no dates, so the first row counts as the "
-            "oldest. If it is the newest, reverse the rows."
-        )
+        caveats.append(Caveat("descending_index"))
     elif (
         kept.dtype.kind in "iu"
         and not isinstance(kept, pd.RangeIndex)
         and np.ptp(np.diff(kept))
     ):
-        notes.append(
-            "The row numbers skip, as after dropna(); the rows count as consecutive."
-        )
-    return notes
+        caveats.append(Caveat("skipped_rows"))
+    return caveats
 
 
 def refuse_gaps(index: pd.Index) -> None:

@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg.matrices import Array
-from cointsel._core.model.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._core.model.terms import Terms
 from cointsel._distributions.lookup import MAX_SERIES
 from cointsel._input import arguments
 from cointsel._input.calendar import (
     as_time,
     is_dates,
     is_time,
-    order_notes,
+    order_caveats,
     refuse_gaps,
     where,
     with_freq,
 )
+from cointsel._input.caveats import Caveat
 from cointsel._input.columns import Columns, aligned, as_list, positions, to_columns
 from cointsel._input.sample import Labels, Sample
 
@@ -240,21 +241,21 @@ def build_sample(
     if "conditioning" in blocks:
         levels = np.hstack([levels, blocks.pop("conditioning")])
     first_season = (first_season + span.start) % seasons if seasons else first_season
-    notes = order_notes(as_given, index)
+    caveats = order_caveats(as_given, index)
     if len(index) < len(whole):
-        notes.append(
-            f"Incomplete rows were trimmed: {span.start} at the start and "
-            f"{len(whole) - span.stop} at the end."
-        )
+        counts = {"first": span.start, "last": len(whole) - span.stop}
+        caveats.append(Caveat("trimmed", counts))
+    outside = blocks.get("exog", np.empty((0, 0)))
+    inside = blocks.get("exog_coint", np.empty((0, 0)))
     return Sample(
         levels,
         len(labels["endog"]),
-        Terms(deterministic, seasons, first_season, **blocks),
+        Terms(deterministic, seasons, first_season, outside, inside),
         index,
         labels["endog"] + labels["conditioning"],
         labels["exog"],
         labels["exog_coint"],
-        tuple(notes),
+        tuple(caveats),
     )
 
 

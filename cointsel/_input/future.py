@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg.matrices import Array
-from cointsel._core.model.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._core.model.terms import Terms
 from cointsel._input.calendar import (
     as_time,
     continuation,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
 from cointsel._input.sample import Sample

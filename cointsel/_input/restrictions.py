@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Echelon, Restrictions
 from cointsel._input.columns import positions
 from cointsel._input.requests import MAX_JACOBIAN

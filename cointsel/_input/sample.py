@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from cointsel._core.linalg.matrices import Array
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.linalg import Array
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import BLOCKS, Terms
+from cointsel._input.calendar import show
+from cointsel._input.caveats import Caveat
 from cointsel._input.formula import Formula
 
 Labels = tuple[Hashable, ...]
@@ -27,7 +30,7 @@ class Sample:
     series: Labels
     exog: Labels = ()
     exog_coint: Labels = ()
-    notes: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     formula: Formula | None = None
 
     @property
@@ -51,34 +54,53 @@ class Sample:
             name += "_"
         return name
 
+    def _term_labels(self, restricted: bool) -> list[Hashable]:
+        terms, own = self.terms, {"exog": self.exog, "exog_coint": self.exog_coint}
+        labels: list[Hashable] = []
+        for name in terms.blocks(restricted):
+            block = BLOCKS[name]
+            if block.label is None:
+                labels += own[name]
+                continue
+            for column in range(block.width(terms)):
+                labels.append(self.unused(block.label(terms, column, self.date)))
+        return labels
+
+    def date(self, row: int) -> str:
+        """Write the date, or the label, of a row."""
+        return show(self.index[row])
+
     @cached_property
     def level_labels(self) -> Labels:
         """The labels of ``X*``."""
-        names = ["const"] * self.terms.has("ci") + ["trend"] * self.terms.has("li")
-        return (*self.series, *map(self.unused, names), *self.exog_coint)
+        return (*self.series, *self._term_labels(restricted=True))
 
     def short_run_labels(self, k_ar_diff: int) -> Labels:
         """Return the labels of ``[d, dZ, lags]``."""
-        terms = self.terms
-        names = ["const"] * terms.has("co")
-        names += [f"season{i}" for i in range(1, terms.seasons)]
-        names += ["trend"] * terms.has("lo")
         changes = [f"D.{name}" for name in self.conditioning]
         changes += [
             f"L{i + 1}.D.{name}" for i in range(k_ar_diff) for name in self.series
         ]
-        return (*map(self.unused, names), *self.exog, *map(self.unused, changes))
+        return (*self._term_labels(restricted=False), *map(self.unused, changes))
 
     def with_terms(self, **changes: Any) -> Sample:
         """Replace some of the terms."""
         return replace(self, terms=replace(self.terms, **changes))
 
-    def head(self, rows: int) -> Sample:
-        """Keep the first rows."""
-        terms = self.terms
-        terms = replace(
-            terms, exog=terms.exog[:rows], exog_coint=terms.exog_coint[:rows]
-        )
+    def full_system(self) -> Sample:
+        """Model the conditioning variables too."""
+        return replace(self, n_modelled=len(self.series))
+
+    def window(self, start: int, stop: int) -> Sample:
+        """Keep rows ``start:stop``, with every term still tied to its date."""
         return replace(
-            self, levels=self.levels[:rows], terms=terms, index=self.index[:rows]
+            self,
+            levels=self.levels[start:stop],
+            terms=self.terms.window(start, stop),
+            index=self.index[start:stop],
         )
+
+
+def labelled(labels: Iterable[Any], name: str | None = None) -> pd.Index:
+    """Make an index that leaves tuples as single labels."""
+    return pd.Index(list(labels), name=name, tupleize_cols=False)

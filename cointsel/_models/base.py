@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 import patsy
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._input import arguments
 from cointsel._input.calendar import is_dates
 from cointsel._input.formula import evaluate_formula

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.selection.criteria import (
     first_accepted,

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from cointsel._core.inference.irreducible import SubsetTester
-from cointsel._core.linalg.matrices import Array
-from cointsel._core.model.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._core.model.terms import Terms
 from cointsel._optional import optional_module
 
 TRENDS = ("n", "c", "ct")

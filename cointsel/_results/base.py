@@ -11,7 +11,8 @@ import pandas as pd
 from statsmodels.base.model import Results
 
 from cointsel._core.inference.bootstrap import BootstrapTest
-from cointsel._core.model.design import ReducedData, Terms
+from cointsel._core.model.design import ReducedData
+from cointsel._core.model.terms import Terms
 from cointsel._input.calendar import is_time, show
 from cointsel._input.reduction import near_collinearity
 from cointsel._input.requests import can_reject
@@ -19,6 +20,7 @@ from cointsel._input.sample import Sample
 from cointsel._io.saved.state import Saved
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.sample import sample_notes
 
 RULE_NAMES = {
     "trace": "trace test",
@@ -129,7 +131,7 @@ class Result(Displayed):
     def _data_notes(self) -> list[str]:
         """Say what is doubtful about the data, whichever the results."""
         sample = self._sample
-        notes = [*sample.notes, *near_collinearity(sample, self._reduced)]
+        notes = [*sample_notes(sample), *near_collinearity(sample, self._reduced)]
         if self._thin:
             notes.append(
                 f"There are only {self.nobs} rows for "

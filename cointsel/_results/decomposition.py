@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cointsel._core.dynamics import responses
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._reporting.plots import canvas as plots
 from cointsel._reporting.render.summary import Summary
 from cointsel._results.horizons import ByHorizon

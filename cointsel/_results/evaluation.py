@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.dynamics.accuracy import log_losses
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._input.calendar import where
 from cointsel._input.order import Order
 from cointsel._reporting.plots import canvas as plots
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.sample import sample_notes
 from cointsel._results.base import Displayed, deterministic_words, labelled
 
 if TYPE_CHECKING:
@@ -174,7 +175,7 @@ class ForecastEvaluation(Displayed, tag="forecast_evaluation"):
                     rows,
                 ),
             ],
-            [*notes, *sample.notes],
+            [*notes, *sample_notes(sample)],
         )
 
     def plot(self, figsize: plots.Size = None) -> Figure:

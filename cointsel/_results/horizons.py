@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cointsel._core.dynamics import responses
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Result
 

@@ -19,7 +19,7 @@ from cointsel._core.inference.bootstrap import (
 )
 from cointsel._core.inference.likelihood_ratio import ratio_pvalues, residual_df
 from cointsel._core.inference.subset import subset_pvalue
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._input.requests import subset_criterion
 from cointsel._reporting.render import text

@@ -13,7 +13,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._procedures import residual_test as residual
 from cointsel._reporting.plots import canvas as plots
 from cointsel._reporting.render import text

@@ -11,7 +11,7 @@ import numpy as np
 
 from cointsel._core.dynamics import responses
 from cointsel._core.inference.bootstrap import Plan, bootstrap_responses
-from cointsel._core.linalg.matrices import Array, diagonal, unvec
+from cointsel._core.linalg import Array, diagonal, unvec
 from cointsel._input.arguments import choice, probability, resampling
 from cointsel._input.columns import positions
 from cointsel._reporting.plots import canvas as plots

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._results.base import Result

@@ -201,7 +201,7 @@ def evaluate_forecasts(
     for name, specification in specifications.items():
         paths = []
         for origin in origins:
-            known = sample.head(origin)
+            known = sample.window(0, origin)
             if callable(specification):
                 fit = _fit_own(specification, known)
             else:

@@ -12,8 +12,8 @@ import pandas as pd
 
 from cointsel._core.dynamics import shocks as draw
 from cointsel._core.dynamics.system import System
-from cointsel._core.linalg.matrices import Array
-from cointsel._core.model.design import Terms
+from cointsel._core.linalg import Array
+from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import choice, integer
 from cointsel._io.saved.state import Saved
 from cointsel._parallel import Seed, seed_sequence

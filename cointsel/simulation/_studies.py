@@ -27,7 +27,7 @@ from cointsel._core.inference.bootstrap import (
 from cointsel._core.inference.likelihood_ratio import ratio_pvalues
 from cointsel._core.inference.subset import subset_pvalue
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._core.selection.search import Search

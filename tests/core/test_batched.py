@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import close
 
-from cointsel._core.linalg import batched
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
+    batched,
     cholesky_if_accurate,
     empty_moments,
     transpose,

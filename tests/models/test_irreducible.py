@@ -12,7 +12,8 @@ from scipy.linalg import eigh
 from cointsel import IrreducibleVectors, PartialVECM
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
 from cointsel._results.space import on_first_member
 
 # Davidson (1998), equation (3.3): the rows of beta for the trends; the rest is -I.

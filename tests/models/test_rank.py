@@ -9,7 +9,8 @@ from scipy.linalg import eigh
 
 import cointsel
 from cointsel import PartialVECM
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
 
 
 @gretl_cases("rank_test")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array, log_det, triangularize
+from cointsel._core.linalg import Array, log_det, triangularize
 
 
 def _log_moment_det(errors: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.linalg.matrices import Array, diagonal, kron, transpose, vec
+from cointsel._core.linalg import Array, diagonal, kron, transpose, vec
 from cointsel._core.model.design import Design
 
 

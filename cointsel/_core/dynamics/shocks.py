@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 
 
 def gaussian(sigma: Array, steps: int, paths: int, rng: np.random.Generator) -> Array:

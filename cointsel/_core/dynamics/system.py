@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from cointsel._core.estimation.estimates import Estimates
-from cointsel._core.linalg.matrices import Array, diagonal, join, transpose
+from cointsel._core.linalg import Array, diagonal, join, transpose
 from cointsel._core.linalg.regression import Regression, regress
-from cointsel._core.model.design import Design, ReducedData, Terms
+from cointsel._core.model.design import Design, ReducedData
+from cointsel._core.model.terms import Terms
 
 # Computed unit roots miss 1 by about the root of the machine precision.
 _ON_THE_CIRCLE = 1e-6

@@ -12,7 +12,7 @@ from cointsel._core.estimation.short_run import (
     short_run_indices,
 )
 from cointsel._core.estimation.switching import restricted_log_det, restricted_long_run
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     inverse,
     join,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 
 Step = Callable[[Sequence[Array], Sequence[Array]], tuple[Sequence[Array], Array]]
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from cointsel._core.estimation.estimates import Estimates
-from cointsel._core.linalg.matrices import Array, transpose
+from cointsel._core.linalg import Array, transpose
 from cointsel._core.model.restrictions import Restrictions
 
 _SINGULAR = 1e-8

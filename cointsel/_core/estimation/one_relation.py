@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from cointsel._core.estimation.iteration import minimize_from_starts
-from cointsel._core.linalg.matrices import Array, inverse, join, split_space, transpose
+from cointsel._core.linalg import Array, inverse, join, split_space, transpose
 from cointsel._core.linalg.regression import Regression, regress
 
 _MAXITER = 2000

@@ -9,7 +9,7 @@ import numpy as np
 
 from cointsel._core.estimation.iteration import minimize_from_starts
 from cointsel._core.estimation.switching import LongRun, restricted_long_run
-from cointsel._core.linalg.matrices import Array, transpose
+from cointsel._core.linalg import Array, transpose
 from cointsel._core.linalg.regression import Regression, regress
 from cointsel._core.model.design import ReducedData
 from cointsel._core.model.restrictions import Restrictions

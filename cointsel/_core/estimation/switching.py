@@ -17,7 +17,7 @@ import numpy as np
 
 from cointsel._core.estimation.iteration import minimize_from_starts
 from cointsel._core.estimation.one_relation import fit_one_relation
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     diagonal,
     inverse,

@@ -14,7 +14,7 @@ from cointsel._core.estimation.estimates import (
     estimate,
     likelihood_ratio,
 )
-from cointsel._core.linalg.matrices import Array, diagonal
+from cointsel._core.linalg import Array, diagonal
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.selection.criteria import rank_statistics
 from cointsel._parallel import Seed, block_size, map_blocks, split

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from cointsel._core.inference.diagnostics import Diagnostic
-from cointsel._core.linalg.matrices import Array, inverse, join, triangularize
+from cointsel._core.linalg import Array, inverse, join, triangularize
 from cointsel._core.linalg.regression import regress
-from cointsel._core.model.design import Design, Terms
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
 
 
 def levels_design(design: Design, extra_lags: int, rows: int) -> Design:

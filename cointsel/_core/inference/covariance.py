@@ -12,7 +12,7 @@ import numpy as np
 
 from cointsel._core.dynamics.system import marginal_regression, pass_through
 from cointsel._core.estimation.estimates import Estimates
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     inverse,
     join,

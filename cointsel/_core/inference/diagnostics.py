@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     inverse,
     join,

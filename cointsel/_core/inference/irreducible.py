@@ -11,7 +11,7 @@ from scipy import special
 
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 
 _CHUNK = 4096
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from cointsel._core.linalg.matrices import Array, diagonal, join, kron, transpose
+from cointsel._core.linalg import Array, diagonal, join, kron, transpose
 from cointsel._core.model.design import ReducedData
 from cointsel._core.selection.criteria import penalty
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from cointsel._core.estimation.one_relation import fit_one_relation
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     join,
     split_space,

@@ -1,1 +1,39 @@
 """Matrix tools and reduced-rank regression, on batches."""
+
+from cointsel._core.linalg.matrices import (
+    Array,
+    cholesky_if_accurate,
+    diagonal,
+    empty_moments,
+    inverse,
+    join,
+    kron,
+    log_det,
+    lower_moments,
+    split_space,
+    squared_singular_values,
+    tail_sums,
+    transpose,
+    triangularize,
+    unvec,
+    vec,
+)
+
+__all__ = [
+    "Array",
+    "cholesky_if_accurate",
+    "diagonal",
+    "empty_moments",
+    "inverse",
+    "join",
+    "kron",
+    "log_det",
+    "lower_moments",
+    "split_space",
+    "squared_singular_values",
+    "tail_sums",
+    "transpose",
+    "triangularize",
+    "unvec",
+    "vec",
+]

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cointsel._core.linalg import batched
+import cointsel._core.linalg.batched as batched
 
 Array: TypeAlias = NDArray[Any]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.linalg import batched
+import cointsel._core.linalg.batched as batched
 from cointsel._core.linalg.matrices import (
     Array,
     inverse,

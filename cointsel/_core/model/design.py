@@ -7,13 +7,13 @@ levels with the restricted terms, and the changes to be explained.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dtpqrt
 
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     cholesky_if_accurate,
     empty_moments,
@@ -23,60 +23,10 @@ from cointsel._core.linalg.matrices import (
     triangularize,
 )
 from cointsel._core.linalg.regression import Regression, regress
+from cointsel._core.model.terms import Terms
 
 _BLOCK_ROWS = 1024
 _CACHED_NUMBERS = 2**16
-
-
-def _no_columns() -> Array:
-    return np.empty((0, 0))
-
-
-@dataclass(frozen=True)
-class Terms:
-    """Deterministic and exogenous regressors, in statsmodels' order and timing."""
-
-    deterministic: str = "n"
-    seasons: int = 0
-    first_season: int = 0
-    exog: Array = field(default_factory=_no_columns)
-    exog_coint: Array = field(default_factory=_no_columns)
-
-    def has(self, *codes: str) -> int:
-        """Count how many of ``"co"``, ``"ci"``, ``"lo"``, ``"li"`` are present."""
-        return sum(code in self.deterministic for code in codes)
-
-    @property
-    def n_unrestricted(self) -> int:
-        """The number of terms outside the relations."""
-        return self.has("co", "lo") + max(self.seasons - 1, 0) + self.exog.shape[1]
-
-    @property
-    def n_restricted(self) -> int:
-        """The number of terms inside the relations."""
-        return self.has("ci", "li") + self.exog_coint.shape[1]
-
-    def unrestricted(self, start: int, stop: int) -> Array:
-        """Return ``d`` for the equations of data rows ``start:stop``."""
-        row = np.arange(start, stop)[:, None]
-        columns: list[Array] = [np.ones((stop - start, self.has("co")))]
-        if self.seasons:
-            season = (row + self.first_season) % self.seasons
-            columns.append((season == np.arange(self.seasons - 1)) - 1 / self.seasons)
-        if self.has("lo"):
-            columns.append(row + 1.0)
-        if self.exog.size:
-            columns.append(self.exog[start:stop])
-        return np.concatenate(columns, axis=1)
-
-    def restricted(self, start: int, stop: int) -> Array:
-        """Return the restricted terms, dated like the levels one row earlier."""
-        columns = [np.ones((stop - start, self.has("ci")))]
-        if self.has("li"):
-            columns.append(np.arange(start, stop, dtype=float)[:, None])
-        if self.exog_coint.size:
-            columns.append(self.exog_coint[start - 1 : stop - 1])
-        return np.concatenate(columns, axis=1)
 
 
 @dataclass(frozen=True)

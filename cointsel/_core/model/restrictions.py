@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array, join, kron, unvec, vec
+from cointsel._core.linalg import Array, join, kron, unvec, vec
 
 _CANCELLED = 1e-10
 _NEGLIGIBLE = 1e-9

@@ -18,7 +18,7 @@ from cointsel._core.estimation.estimates import (
     log_likelihood,
 )
 from cointsel._core.estimation.short_run import lag_regression, level_regression
-from cointsel._core.linalg.matrices import (
+from cointsel._core.linalg import (
     Array,
     diagonal,
     inverse,

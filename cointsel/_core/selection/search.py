@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.linalg.regression import Regression
 from cointsel._core.model.design import ReducedData
 from cointsel._core.selection.criteria import (

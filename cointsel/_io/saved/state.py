@@ -23,8 +23,9 @@ from cointsel._core.dynamics.system import System
 from cointsel._core.estimation.estimates import Estimates, Specification
 from cointsel._core.inference.bootstrap import BootstrapTest, Plan
 from cointsel._core.inference.irreducible import SubsetTest
-from cointsel._core.model.design import Terms
 from cointsel._core.model.restrictions import Restrictions
+from cointsel._core.model.terms import Terms
+from cointsel._input.caveats import Caveat
 from cointsel._input.formula import Formula
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
@@ -37,6 +38,7 @@ _Saved = TypeVar("_Saved", bound="Saved")
 
 _KINDS: dict[str, type] = {
     "bootstrap_test": BootstrapTest,
+    "caveat": Caveat,
     "estimates": Estimates,
     "formula": Formula,
     "plan": Plan,
@@ -109,6 +111,9 @@ def _parts(value: Any) -> tuple[str, dict[str, Any]] | None:
 
 def _assemble(tag: str, parts: dict[str, Any]) -> Any:
     """Undo :func:`_parts`."""
+    if "notes" in parts and tag == "sample":
+        notes = parts.pop("notes")
+        parts["caveats"] = tuple(Caveat("sentence", {"text": n}) for n in notes)
     if tag in _KINDS:
         kind: Any = _KINDS[tag]
         return kind._from_parts(parts) if issubclass(kind, Saved) else kind(**parts)

@@ -17,7 +17,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
 
 from cointsel._core.inference import causality, diagnostics
 from cointsel._core.inference.diagnostics import Diagnostic
-from cointsel._core.linalg.matrices import inverse
+from cointsel._core.linalg import inverse
 from cointsel._input.arguments import integer, probability
 from cointsel._input.columns import positions
 from cointsel._input.reduction import rows_needed

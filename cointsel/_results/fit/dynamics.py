@@ -12,7 +12,7 @@ import pandas as pd
 
 from cointsel._core.dynamics.system import pass_through
 from cointsel._core.estimation.normalization import strongest_rows, with_identity
-from cointsel._core.linalg.matrices import Array, split_space
+from cointsel._core.linalg import Array, split_space
 from cointsel._input.arguments import integer, resampling
 from cointsel._parallel import Seed
 from cointsel._reporting.plots import canvas as plots

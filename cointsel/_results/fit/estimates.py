@@ -19,7 +19,7 @@ from cointsel._core.estimation.estimates import (
     estimate,
     log_likelihood,
 )
-from cointsel._core.linalg.matrices import Array, log_det, unvec
+from cointsel._core.linalg import Array, log_det, unvec
 from cointsel._core.model.design import Design
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._core.selection.criteria import penalty

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.dynamics.system import pass_through
-from cointsel._core.linalg.matrices import diagonal
+from cointsel._core.linalg import diagonal
 from cointsel._input.arguments import integer
 from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._results.base import labelled

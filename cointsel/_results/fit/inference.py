@@ -18,7 +18,7 @@ from cointsel._core.inference.covariance import (
     relation_stderr,
     var_covariance,
 )
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._input.arguments import probability
 from cointsel._results.base import labelled
 from cointsel._results.fit.estimates import FitEstimates

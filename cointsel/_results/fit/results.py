@@ -7,7 +7,7 @@ import pandas as pd
 
 from cointsel._core.estimation.normalization import leading_rows, with_identity
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.render.tables import estimates_table

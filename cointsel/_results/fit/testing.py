@@ -12,7 +12,7 @@ import pandas as pd
 from cointsel._core.estimation.short_run import level_regression
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.linalg.matrices import Array
+from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._input.arguments import probability, resampling
 from cointsel._input.columns import positions

@@ -12,31 +12,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-import pandas as pd
 import patsy
 
-from cointsel import datasets
-from cointsel._input.calendar import is_dates, periods_per_year, show
-from cointsel._input.dates import parse_dates
-from cointsel._io.read import read_data
+from cointsel._cli.reading import EXAMPLES, READING, add_reading_options, count, load
 from cointsel._io.writing import writable_target
 from cointsel._reporting.render.escaping import one_line
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
 from cointsel._workflows.report import Report
 
-# Each example's number of seasons.
-_EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}
-_READING = (
-    "sheet",
-    "encoding",
-    "sep",
-    "header_line",
-    "decimal",
-    "na_values",
-    "date_column",
-    "dayfirst",
-)
 # Messages name Python's arguments; on the command line they name these flags.
 _FLAGS = {
     "dayfirst=True": "--dayfirst",
@@ -47,7 +31,7 @@ _FLAGS = {
     "n_jobs": "--jobs",
     **{
         f"{name}(?==| must)": f"--{name.replace('_', '-')}"
-        for name in (*_READING, "maxlags", "deterministic", "seasons", "reps")
+        for name in (*READING, "maxlags", "deterministic", "seasons", "reps")
     },
 }
 _EPILOG = """\
@@ -64,12 +48,6 @@ A mistake gives one line on standard error and the exit status 2.
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"cointsel: error: {one_line(message)} (see cointsel --help)\n")
-
-
-def _count(word: str) -> int:
-    if not re.fullmatch(r"[0-9]+", word):
-        raise argparse.ArgumentTypeError(f"{word!r} is not a whole number of 0 or more")
-    return int(word)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -95,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
             "modelled"
         ),
     )
-    add("--example", choices=_EXAMPLES, help="use a bundled data set in place of FILE")
+    add("--example", choices=EXAMPLES, help="use a bundled data set in place of FILE")
     add(
         "--html",
         type=Path,
@@ -107,19 +85,19 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("the model").add_argument
     add(
         "--lags",
-        type=_count,
+        type=count,
         metavar="K",
         help="lagged differences (default: selected)",
     )
     add(
         "--maxlags",
-        type=_count,
+        type=count,
         metavar="K",
         help="the most to try (default: a year's worth)",
     )
     add(
         "--rank",
-        type=_count,
+        type=count,
         metavar="R",
         help="cointegrating rank (default: selected)",
     )
@@ -133,7 +111,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--seasons",
-        type=_count,
+        type=count,
         metavar="S",
         help="add dummies for S seasons, such as 4",
     )
@@ -154,12 +132,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--reps",
-        type=_count,
+        type=count,
         default=999,
         metavar="N",
         help="replications (default: 999)",
     )
-    add("--seed", type=_count, default=0, metavar="N", help="random seed (default: 0)")
+    add("--seed", type=count, default=0, metavar="N", help="random seed (default: 0)")
     add(
         "--jobs",
         type=int,
@@ -168,98 +146,8 @@ def _parser() -> argparse.ArgumentParser:
         help="workers, -1 for all (default: 1)",
     )
 
-    add = parser.add_argument_group("the file, where it is ambiguous").add_argument
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--encoding", metavar="NAME", help="such as cp1251")
-    add("--sep", metavar="CHAR", help="the column separator")
-    add(
-        "--header-line",
-        type=_count,
-        metavar="N",
-        help="the line with the names, from 1",
-    )
-    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
-    add(
-        "--na-values",
-        action="append",
-        metavar="TEXT",
-        help="a further mark of missing values",
-    )
-    add(
-        "--date-column",
-        action="append",
-        metavar="NAME",
-        help="repeat it for a year and a quarter",
-    )
-    add(
-        "--no-dates",
-        action="store_false",
-        dest="date_column",
-        default=None,
-        help="the file has no dates",
-    )
-    add(
-        "--dayfirst",
-        action=argparse.BooleanOptionalAction,
-        help="whether 01/02/2024 is 1 February",
-    )
+    add_reading_options(parser)
     return parser
-
-
-def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
-    """Read ``--start`` or ``--end`` as a label of the data."""
-    if word is None:
-        return None
-    try:
-        if not is_dates(data.index):
-            return int(word)
-        # By itself 1975:1 could be a quarter or a month; the data say which.
-        letter = "M" if periods_per_year(data.index) == 12 else "Q"
-        plain = re.sub(r"^(\d{4}):(\d\d?)$", rf"\1{letter}\2", word)
-        iso = re.fullmatch(r"\d{4}(-\d\d){0,2}", word)
-        spelled = None if iso else parse_dates([plain])
-        label = word if spelled is None else show(spelled[0])
-        pd.Period(label)
-    except ValueError:
-        kind = "date" if is_dates(data.index) else "row number"
-        raise ValueError(
-            f"{flag} {word} is not a {kind} such as {show(data.index[0])}."
-        ) from None
-    return label
-
-
-def _load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
-    """Return the data, and the lines of Python that give them."""
-    if args.example:
-        data = getattr(datasets, f"load_{args.example}")()
-        code = f"data = cointsel.datasets.load_{args.example}()"
-    else:
-        options = {
-            name: value
-            for name in _READING
-            if (value := getattr(args, name)) is not None
-        }
-        data = read_data(args.file, **options)
-        keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-        code = f"data = cointsel.read_data({args.file!r}{keywords})"
-    start, end = _bound(data, "--start", args.start), _bound(data, "--end", args.end)
-    if (start, end) != (None, None):
-        span = f"{show(data.index[0])} to {show(data.index[-1])}"
-        data, code = data.loc[start:end], f"{code}\ndata = data.loc[{start!r}:{end!r}]"
-        if data.empty:
-            raise ValueError(
-                f"--start and --end leave no rows; the data run from {span}."
-            )
-    idle = data.columns[data.nunique() < 2].tolist()
-    if idle and args.formula is None and len(idle) < data.shape[1]:
-        warnings.warn(
-            "Left out, as empty or constant in the sample: "
-            f"{', '.join(map(str, idle))}.",
-            stacklevel=1,
-        )
-        data = data.drop(columns=idle)
-        code = f"{code}\ndata = data.drop(columns={idle!r})"
-    return data, code
 
 
 def _run(args: argparse.Namespace) -> Report:
@@ -272,8 +160,8 @@ def _run(args: argparse.Namespace) -> Report:
             and target.samefile(args.file)
         ):
             raise ValueError("--html names the data file, which it would overwrite.")
-    data, loading = _load(args)
-    seasons = _EXAMPLES.get(args.example) if args.seasons is None else args.seasons
+    data, loading = load(args)
+    seasons = EXAMPLES.get(args.example) if args.seasons is None else args.seasons
     keywords: dict[str, Any] = {
         name: value
         for name, value in (("seasons", seasons), ("exog", args.exog))

@@ -1,0 +1,14 @@
+"""What a reader of the results should know, as data. The reporting floor words it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A code, which is part of the saved format, and the values that go with it."""
+
+    code: str
+    values: dict[str, Any] = field(default_factory=dict)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import re
 import warnings
 from typing import Any
 
@@ -12,7 +13,16 @@ import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._input.caveats import Caveat
-from cointsel._input.dates import parse_dates
+from cointsel._input.dates import (
+    DateError,
+    UnknownCalendarError,
+    are_years,
+    parse_dates,
+)
+
+_TIME_NAMES = re.compile(
+    r"years?|yr|jahr|ann[ée]e|a[ñn]n?o|date|datetime|(\w+_)?time(stamp)?|unix", re.I
+)
 
 
 def is_dates(index: pd.Index) -> bool:
@@ -20,14 +30,17 @@ def is_dates(index: pd.Index) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
 
 
-def _within_years(values: pd.Index) -> bool:
-    return bool(values.min() >= 1600 and values.max() < 2101)
-
-
 def is_years(index: pd.Index) -> bool:
     """Tell whether the index holds integers that are most likely years."""
-    integers = pd.api.types.is_integer_dtype(index.dtype) and not index.hasnans
-    return integers and len(index) > 0 and _within_years(index)
+    if not pd.api.types.is_integer_dtype(index.dtype) or index.hasnans or index.empty:
+        return False
+    if index.min() < 1600 or index.max() > 2100:
+        return False
+    return _is_named_as_time(index) or are_years(np.asarray(index, np.int64))
+
+
+def _is_named_as_time(index: pd.Index) -> bool:
+    return bool(_TIME_NAMES.fullmatch(str(index.name)))
 
 
 def is_time(index: pd.Index) -> bool:
@@ -35,50 +48,55 @@ def is_time(index: pd.Index) -> bool:
     return is_dates(index) or is_years(index)
 
 
-def _from_numbers(index: pd.Index) -> pd.Index | None:
-    """Read 1974.25, (1974, 2) and 197404 as periods."""
-    if isinstance(index, pd.MultiIndex):
-        if index.nlevels != 2 or any(
-            level.dtype.kind not in "iu" for level in index.levels
-        ):
-            return None
-        year, part = index.get_level_values(0), index.get_level_values(1)
-    elif index.dtype.kind == "f" and not index.hasnans:
-        months = np.round(12 * np.asarray(index))
-        if np.abs(months - 12 * index).max() > 0.1:
-            return None
-        year, part = pd.Index(months // 12), pd.Index(months % 12)
-        part = part // (1 if (part % 3).any() else 3) + 1
-    elif index.dtype.kind in "iu" and not isinstance(index, pd.RangeIndex):
-        year, part = index // 100, index % 100
+def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
+    """Read (1974, 2), (1974, "Q2"), (1974, "May") and (1974, 5, 31)."""
+    years, *parts = (index.get_level_values(i) for i in range(index.nlevels))
+    if len(parts) not in (1, 2) or not is_years(years.unique().rename("year")):
+        return None
+    if len(parts) == 2:
+        texts = ["-".join(map(str, label)) for label in index]
     else:
-        return None
-    if not (_within_years(year) and part.min() >= 1 and part.max() <= 12):
-        return None
-    freq, per_year = ("Q", 4) if part.max() <= 4 else ("M", 12)
-    ordinals = np.asarray((year - 1970) * per_year + part - 1, int)
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=freq)
+        texts = [f"{year}:{part}" for year, part in index]
+    with contextlib.suppress(DateError):
+        return parse_dates(texts)
+    return None
+
+
+def _from_numbers(index: pd.Index) -> pd.Index:
+    """Read 1974.25, 197404, 19740430 and Unix times. Years stay integers."""
+    if index.hasnans or isinstance(index, pd.RangeIndex):
+        return index
+    if index.dtype.kind == "f" and (index % 1 == 0).all():
+        index = index.astype(np.int64)
+    if index.dtype.kind in "iu" and index.max() < 100_000:
+        return index
+    dates = parse_dates(index, certain=_is_named_as_time(index))
+    if dates is None or dates.min().year < 1600 or dates.max().year > 2100:
+        return index
+    return dates.rename(index.name)
 
 
 def as_time(index: pd.Index) -> pd.Index:
     """Read dates that are held as text, as objects or as numbers."""
     if not len(index) or is_dates(index):
         return index
-    if pd.api.types.is_float_dtype(index.dtype) and (index % 1 == 0).all():
-        index = index.astype(int)
-    if (periods := _from_numbers(index)) is not None:
-        return periods
-    if isinstance(index[0], str | datetime.date | pd.Period):
-        try:
-            dates = parse_dates(list(index))
-        except ValueError as error:
-            raise ValueError(
-                f"The index holds dates that cannot be read. {error} Convert the index "
-                "with pandas.to_datetime, or load the file with read_data."
-            ) from None
-        if dates is not None:
-            return dates.rename(index.name)
-    return index
+    if isinstance(index, pd.MultiIndex):
+        dates = _from_levels(index)
+        return index if dates is None else dates
+    if index.dtype.kind in "iuf":
+        return _from_numbers(index)
+    if not isinstance(index[0], str | datetime.date | pd.Period):
+        return index
+    try:
+        dates = parse_dates(index, certain=_is_named_as_time(index))
+    except UnknownCalendarError:
+        return index
+    except DateError as error:
+        raise ValueError(
+            f"The index holds dates that cannot be read: {error}. Convert the index "
+            "with pandas.to_datetime, or load the file with read_data."
+        ) from None
+    return index if dates is None else dates.rename(index.name)
 
 
 def time_order(index: pd.Index, argument: str) -> Array | None:

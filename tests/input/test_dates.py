@@ -3,8 +3,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from babel.dates import format_date
 
-from cointsel._input.dates import parse_dates
+from cointsel._input.calendar import as_time, is_time
+from cointsel._input.dates import DateError, is_date, parse_dates
 
 QUARTERS = pd.period_range("1974Q3", periods=7, freq="Q")
 MONTHS = pd.period_range("1994-08", periods=15, freq="M")
@@ -144,3 +146,184 @@ def test_other_values_are_not_dates(values):
 def test_broken_dates_are_refused(values, message):
     with pytest.raises(ValueError, match=message):
         parse_dates(values)
+
+
+@pytest.mark.parametrize(
+    "locale",
+    [
+        "de",
+        "de_AT",
+        "fr",
+        "es",
+        "pt",
+        "it",
+        "nl",
+        "sv",
+        "da",
+        "nb",
+        "fi",
+        "pl",
+        "cs",
+        "hr",
+        "hu",
+        "ro",
+        "ru",
+        "el",
+        "tr",
+    ],
+)
+def test_month_names(locale):
+    for pattern in "LLLL y", "MMM/y", "y LLL":
+        texts = [format_date(p.start_time, pattern, locale) for p in MONTHS]
+        assert parse_dates(texts).equals(MONTHS)
+        assert parse_dates([text.upper() for text in texts]).equals(MONTHS)
+    days = pd.date_range("2023-01-05", periods=40, freq="9D")
+    texts = [format_date(day, "d MMMM y", locale) for day in days]
+    assert list(parse_dates(texts)) == list(days)
+
+
+@pytest.mark.parametrize(
+    ("texts", "months"),
+    [
+        (["cze 2020", "lip 2020"], [6, 7]),
+        (["svi 2020", "lip 2020"], [5, 6]),
+        (["lok 2020", "mar 2020"], [10, 11]),
+        (["Mrz 2020", "Apr 2020", "Mai 2020"], [3, 4, 5]),
+        (["Juin 2021", "Juill 2021", "Aout 2021"], [6, 7, 8]),
+        (["Dic-2020", "Jan-2021", "Feb-2021", "Mar-2021"], [12, 1, 2, 3]),
+    ],
+)
+def test_the_column_settles_the_language(texts, months):
+    assert list(parse_dates(texts).month) == months
+
+
+def test_a_month_that_languages_disagree_on_is_refused():
+    with pytest.raises(DateError, match="different languages"):
+        parse_dates(["lip 2020", "lip 2021"])
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        ("1960 [YR1960]", "1960"),
+        ("2020Q2 [YR2020Q2]", "2020-04"),
+        ("FY1970", "1970"),
+        ("1970-71", "1970"),
+        ("1970\N{EN DASH}1971", "1970"),
+        ("FY 2001/02", "2001"),
+        ("2001-02", "2001-02"),
+        ("2023-S2", "2023-07"),
+        ("H2 2023", "2023-07"),
+        ("2. Halbjahr 2023", "2023-07"),
+        ("3. Quartal 2023", "2023-07"),
+        ("1er trimestre 2023", "2023"),
+        ("T2 2023", "2023-04"),
+        ("IV 2023", "2023-10"),
+        ("2002Jan", "2002"),
+        ("2020-W53", "2020-12-28"),
+        ("2020-W01-3", "2020-01-01"),
+        ("2020M01D15", "2020-01-15"),
+        ("15 de enero de 2020", "2020-01-15"),
+        ("1er août 2020", "2020-08-01"),
+        ("2 sept. 2020", "2020-09-02"),
+        ("Friday, March 3rd, 2023", "2023-03-03"),
+        ("2020. 01. 15.", "2020-01-15"),
+        ("20230630T093015", "2023-06-30 09:30:15"),
+        ("2023-06-30 12:05 AM", "2023-06-30 00:05"),
+        ("2023-06-30 09:30:15.123456789", "2023-06-30 09:30:15.123456789"),
+    ],
+)
+def test_single_spellings(text, start):
+    assert is_date(text)
+    (found,) = parse_dates([text])
+    assert getattr(found, "start_time", found) == pd.Timestamp(start)
+
+
+@pytest.mark.parametrize("text", ["GDP2020", "x12", "5000", "####", "1740787200", ""])
+def test_names_and_amounts_are_not_dates(text):
+    assert not is_date(text)
+
+
+@pytest.mark.parametrize("spelling", ["%G-W%V", "%GW%V", "%G-%V", "%G%V"])
+def test_iso_weeks(spelling):
+    mondays = pd.date_range("2014-11-03", "2021-03-01", freq="W-MON")
+    assert list(parse_dates(mondays.strftime(spelling)).start_time) == list(mondays)
+
+
+@pytest.mark.parametrize("span", [range(1970, 2020), range(2000, 2011)])
+def test_fiscal_years(span):
+    texts = [f"{year}-{(year + 1) % 100:02}".replace("-00", "-2000") for year in span]
+    assert list(parse_dates(texts).year) == list(span)
+
+
+@pytest.mark.parametrize("mark", ["H", "-S", ":"])
+def test_half_years(mark):
+    texts = [f"{year}{mark}{half}" for year in range(1990, 1994) for half in (1, 2)]
+    halves = pd.date_range("1990", periods=8, freq="6MS")
+    assert list(parse_dates(texts).start_time) == list(halves)
+
+
+def test_fractions_that_mark_the_middle_of_a_month():
+    middles = [p.year + (p.month - 0.5) / 12 for p in MONTHS]
+    assert parse_dates(middles).equals(MONTHS)
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+@pytest.mark.parametrize("start", ["1969-12-01", "2001-09-01"])
+def test_unix_times(unit, start):
+    times = pd.date_range(start, periods=400, freq="100h")
+    numbers = times.as_unit(unit).asi8
+    for values in numbers, numbers.tolist(), numbers.astype(str):
+        assert list(parse_dates(values)) == list(times)
+
+
+def test_unix_times_may_change_their_unit():
+    times = pd.date_range("2024-12-31", periods=48, freq="h")
+    numbers = np.r_[times[:24].as_unit("ms").asi8, times[24:].as_unit("us").asi8]
+    assert list(parse_dates(numbers)) == list(times)
+
+
+def test_uneven_numbers_are_unix_times_only_on_the_callers_word():
+    people = 10**9 + np.random.default_rng(0).integers(10**4, 2 * 10**4, 40).cumsum()
+    assert parse_dates(people) is None
+    assert parse_dates(people // 1000 * 1000) is None
+    times = parse_dates(people + 0.25, certain=True)
+    assert list(times) == list(pd.to_datetime(people * 1000 + 250, unit="ms"))
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m-%dT%H:%M:%S%z", "%d.%m.%Y %I:%M %p %z", "%d %b %Y %H:%M%z"]
+)
+def test_times_across_the_change_to_summer_time(spelling):
+    times = pd.date_range("2023-03-01", periods=900, freq="47min", tz="America/Halifax")
+    assert list(parse_dates(times.strftime(spelling))) == list(times)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        DAYS.strftime("%Y%m%d").astype(int),
+        pd.date_range("2023", periods=30, freq="h").strftime("%Y%m%d%H%M").astype(int),
+        MONTHS.strftime("%Y.%m").astype(float),
+        MONTHS.strftime("%Y%m").astype(int),
+        DAYS.as_unit("s").asi8,
+    ],
+)
+def test_an_index_is_read_as_a_files_column_is(values):
+    assert as_time(pd.Index(values)).equals(parse_dates(list(map(str, values))))
+
+
+def test_row_numbers_are_not_years():
+    rows = pd.RangeIndex(3000).drop(1800)[1700:1950]
+    assert not is_time(as_time(rows))
+    assert is_time(as_time(rows.rename("Year")))
+    assert parse_dates(rows) is None
+    assert parse_dates(range(1400, 1800)) is None
+    assert parse_dates(range(1400, 1800), certain=True)[0].year == 1400
+
+
+def test_periods_of_an_unknown_calendar_stay_labels():
+    labels = pd.Index([f"{y}-{p:02}" for y in range(2015, 2019) for p in range(1, 14)])
+    assert as_time(labels) is labels
+    with pytest.raises(DateError, match="'2015-13' is neither a month"):
+        parse_dates(labels)

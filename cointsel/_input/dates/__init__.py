@@ -1,0 +1,19 @@
+"""Dates as people write them, in a file or an index, turned into a pandas index.
+
+The spellings are matched here because pandas' general parser guesses value by
+value: it reads ``1974:1`` as a time of day and swaps days with months.
+"""
+
+from cointsel._input.dates.errors import DateError, UnknownCalendarError
+from cointsel._input.dates.months import is_month_name
+from cointsel._input.dates.numbers import are_years
+from cointsel._input.dates.parse import is_date, parse_dates
+
+__all__ = [
+    "DateError",
+    "UnknownCalendarError",
+    "are_years",
+    "is_date",
+    "is_month_name",
+    "parse_dates",
+]

@@ -1,4 +1,11 @@
-"""Athanasopoulos, Guillén, Issler and Vahid (2009): selection and forecasts."""
+"""Athanasopoulos, Guillén, Issler and Vahid (2009): selection and forecasts.
+
+    python replication/athanasopoulos.py [--brazil-cpi FILE]
+
+The simulation needs no outside file; it takes about 35 minutes on one core, which
+--jobs divides. The application runs only if FILE is given: three monthly Brazilian
+consumer price indices, which --help describes.
+"""
 
 import athanasopoulos_brazil as brazil
 import athanasopoulos_designs as designs
@@ -84,7 +91,8 @@ def _error(by_design):
 
 
 def _beside(ours, printed, digits=0):
-    return f"{ours:.{digits}f}" + ("" if printed is None else f" ({printed})")
+    cell = f"{ours:.{digits}f}"
+    return cell if printed is None else f"{cell} ({printed})"
 
 
 def _shares(outcomes, printed, parts=None):
@@ -186,7 +194,7 @@ def report(outcomes, reps, seed):
     count = len(outcomes[CELLS[0]].r2)
     return [
         "## Athanasopoulos, Guillén, Issler and Vahid (2009)",
-        f"`python docs/replication/athanasopoulos.py --reps {reps} --seed {seed}`: "
+        f"`python replication/athanasopoulos.py --reps {reps} --seed {seed}`: "
         f"{count} designs in each set, with {reps} samples of each at each T (paper: "
         "100 and 1,000). Set A has one lagged difference, short-run rank 1 and "
         "cointegrating rank 2; set B has two, 1 and 1. Brackets hold printed figures.",

@@ -1,4 +1,7 @@
-"""The Brazilian application of Athanasopoulos et al. (2009, section 7)."""
+"""The Brazilian application of Athanasopoulos et al. (2009, section 7).
+
+Run through athanasopoulos.py.
+"""
 
 import sys
 
@@ -98,14 +101,14 @@ def report(prices):
         gaps.append(np.abs(ours - theirs).max())
     return [
         "## Athanasopoulos, Guillén, Issler and Vahid (2009): Brazilian inflation",
-        "`python docs/replication/athanasopoulos.py --brazil-cpi FILE`. Nothing here "
+        "`python replication/athanasopoulos.py --brazil-cpi FILE`. Nothing here "
         "is random. The file holds three consumer price indices, chained from their "
         "published monthly changes; the models are of their logs, with an "
         "unrestricted constant.",
         "### The models",
         "The paper's data start in 1994:9, so that with one lagged difference the "
-        "fitted rows start in 1994:11. Its text gives 1995:1-2004:12 for the printed "
-        "estimates. The headings are our fitted rows.",
+        "estimation sample starts in 1994:11. Its text gives 1995:1-2004:12 for the "
+        "printed estimates. The headings are our estimation samples.",
         markdown(models),
         "No one sample returns everything. The printed relation is nearest that of "
         "the first, where however the trace test does not reject rank 0 "

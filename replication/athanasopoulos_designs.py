@@ -1,4 +1,7 @@
-"""The random designs of Athanasopoulos et al. (2009), and the study of them."""
+"""The random designs of Athanasopoulos et al. (2009), and the study of them.
+
+Run through athanasopoulos.py.
+"""
 
 from typing import NamedTuple
 
@@ -6,22 +9,49 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.linalg import solve_discrete_lyapunov
 
-from cointsel._core.dynamics.accuracy import log_losses
-from cointsel._core.dynamics.system import complete_system
-from cointsel._core.estimation.estimates import Specification, estimate
-from cointsel._core.model.design import Design
-from cointsel._core.model.terms import Terms
-from cointsel._core.selection.search import Search
-from cointsel._procedures.rank_rules import critical_values
+import cointsel
 from cointsel.simulation import VECMProcess
 
 K, MAXLAGS, BURN, HORIZON = 3, 4, 200, 16
-TERMS = Terms("co")
+CRITERIA = ("hq-pic", "bic-pic", "pic", "aic", "bic", "hqic")
+TRACE_ROUTES = ("aic-trace", "hq-trace", "bic-trace")
 # Equal shares of these bands of the system R² put the median of the weak designs
 # near 0.45 and that of the strong ones near 0.75, inside the paper's ranges.
 BANDS = ((0.3, 0.45), (0.45, 0.65), (0.65, 0.75), (0.75, 0.9))
 WEAK_BELOW = 0.65
-LAG, RANK = [0], [1]
+# Positions in an order.
+LAG, RANK, SHORT_RUN_RANK = [0], [1], [2]
+
+
+class Design(NamedTuple):
+    """A VECM with ``gamma`` of shape ``(lags, K, K)``, and its system R²."""
+
+    alpha: np.ndarray
+    beta: np.ndarray
+    gamma: np.ndarray
+    sigma: np.ndarray
+    r2: float
+
+    @property
+    def process(self):
+        """The process to draw samples from."""
+        return VECMProcess(self.alpha, self.beta, self.gamma, self.sigma)
+
+    def forecast(self, x):
+        """Continue samples ``(n, T, K)`` for ``HORIZON`` periods without shocks."""
+        levels = list(np.moveaxis(x[:, -len(self.gamma) - 1 :], 1, 0))
+        for _ in range(HORIZON):
+            change = levels[-1] @ self.beta @ self.alpha.T
+            for lag, gamma in enumerate(self.gamma, start=1):
+                change += (levels[-lag] - levels[-lag - 1]) @ gamma.T
+            levels.append(levels[-1] + change)
+        return np.stack(levels[-HORIZON:], axis=1)
+
+    def responses(self):
+        """Return the responses to orthogonal shocks, as ``(shock, HORIZON, K)``."""
+        start = np.zeros((K, len(self.gamma) + 1, K))
+        start[:, -1] = np.linalg.cholesky(self.sigma).T
+        return np.concatenate([start[:, -1:], self.forecast(start)[:, :-1]], axis=1)
 
 
 class Outcome(NamedTuple):
@@ -34,24 +64,28 @@ class Outcome(NamedTuple):
 
     def right(self, rule, parts=None):
         """Return each design's percentage of right choices, by default of all parts."""
-        searches_short_run = not rule.endswith(("trace", "drift"))
-        parts = parts or LAG + RANK + [2] * searches_short_run
+        if parts is None:
+            parts = LAG + RANK + SHORT_RUN_RANK if rule in CRITERIA else LAG + RANK
         hits = (self.chosen[rule] == self.truth)[..., parts]
         return 100 * hits.all(axis=-1).mean(axis=-1)
 
 
 def triangular(slopes, lags):
-    """Write their (1) and (2), with unit shocks, as the VECM of their Lemma 1."""
+    """Write a triangular system with unit shocks as a VECM.
+
+    See Athanasopoulos et al. (2009), equations 1 and 2 and Lemma 1.
+    """
     rank = len(slopes)
     mixing, relations = np.eye(K), np.diag(np.arange(K) < rank).astype(float)
     mixing[:rank, rank:], relations[:rank, rank:] = slopes, -slopes
     f = mixing @ lags @ np.linalg.inv(mixing)
     tails = f[::-1].cumsum(axis=0)[::-1]
-    return VECMProcess(
-        (tails[0] - np.eye(K))[:, :rank],
-        relations[:rank].T,
-        f - tails @ relations,
-        mixing @ mixing.T,
+    return Design(
+        alpha=(tails[0] - np.eye(K))[:, :rank],
+        beta=relations[:rank].T,
+        gamma=f - tails @ relations,
+        sigma=mixing @ mixing.T,
+        r2=system_r2(lags, rank),
     )
 
 
@@ -70,7 +104,7 @@ def system_r2(lags, rank):
 
 
 def draw_designs(truth, count, rng):
-    """Draw ``(process, R²)`` pairs of this order, from each band in turn."""
+    """Draw designs of this order, from each band of the system R² in turn."""
     k, rank, s = truth
     designs = []
     while len(designs) < count:
@@ -78,74 +112,109 @@ def draw_designs(truth, count, rng):
         r2, (low, high) = system_r2(lags, rank), BANDS[len(designs) % len(BANDS)]
         if low <= r2 < high:
             slopes = rng.standard_normal((rank, K - rank))
-            designs.append((triangular(slopes, lags), r2))
+            designs.append(triangular(slopes, lags))
     return designs
 
 
-def choices(x, rules=None):
-    """Return each rule's lag, rank and short-run rank for samples ``(n, T, K)``."""
-    design = Design(TERMS, K, K, MAXLAGS)
-    largest = design.reduce(x, simulated=True)
-    search = Search(largest, True, critical_values(design, "trace"))
-    chosen = {rule: search.choose(rule) for rule in rules or search.rules}
-    driftless = Search(largest, False, critical_values(design, "trace", drift=False))
-    chosen["no drift"] = driftless.choose("aic-trace")
-    lag = search.plain["bic"][..., -1].argmin(axis=-1)
-    chosen["var"] = np.column_stack([lag, np.full_like(lag, K), K * (lag > 0)])
+def _order(k_ar_diff, coint_rank, short_run_rank=None):
+    """Fill in a short-run rank that was not searched: full, or 0 without lags."""
+    if short_run_rank is None:
+        short_run_rank = K if k_ar_diff else 0
+    return k_ar_diff, coint_rank, short_run_rank
+
+
+def choices(sample, criteria=CRITERIA):
+    """Return each rule's lag, rank and short-run rank for one sample."""
+    selector = cointsel.PICSelector(
+        sample, maxlags=MAXLAGS, short_run=True, deterministic="co"
+    )
+    selected = selector.fit().selected
+    chosen = {rule: _order(*selected[rule]) for rule in (*criteria, *TRACE_ROUTES)}
+
+    # AIC+J once more, on the same observations, with the table for no drift.
+    lag = selected["aic-trace"].k_ar_diff
+    model = cointsel.PartialVECM(
+        sample[MAXLAGS - lag :], k_ar_diff=lag, deterministic="co"
+    )
+    chosen["no drift"] = _order(lag, model.rank_test(drift=False).selected["trace"])
+    # The benchmark is the VAR in levels, with its lag by BIC.
+    chosen["var"] = _order(selected["bic-trace"].k_ar_diff, K)
     return chosen
 
 
-def forecasts(x, orders):
-    """Refit each sample at its order on all its rows, and forecast the levels."""
-    paths = np.empty((len(x), HORIZON, K))
-    for k, rank, s in np.unique(orders, axis=0).tolist():
-        which = (orders == (k, rank, s)).all(axis=1)
-        reduced = Design(TERMS, K, K, k).reduce(x[which], simulated=True)
-        system = complete_system(reduced, estimate(reduced, Specification(rank, s)))
-        paths[which] = system.forecast(TERMS, x[which], HORIZON)
-    return paths
+def forecast(sample, order):
+    """Refit a whole sample at its order, and forecast the levels."""
+    lag, rank, short_run_rank = order
+    options = {"k_ar_diff": lag, "coint_rank": rank, "deterministic": "co"}
+    if 0 < short_run_rank < K:
+        model = cointsel.ReducedRankVECM(
+            sample, short_run_rank=short_run_rank, **options
+        )
+    else:
+        model = cointsel.PartialVECM(sample, **options)
+    return model.fit().predict(steps=HORIZON)
 
 
-def expected_losses(process, x, paths):
+def log_losses(errors):
+    """Return the logs of TMSFE, det MSFE and GFESM, as ``(measure, horizon)``.
+
+    ``errors`` has the shape ``(forecasts, HORIZON, K)``.
+    """
+
+    def log_det_of_moments(e):
+        # By QR, since the moments of 48 stacked errors are nearly singular.
+        pivots = np.linalg.qr(e / np.sqrt(len(e)), mode="r").diagonal()
+        return 2 * np.log(np.abs(pivots)).sum()
+
+    stacked = errors.reshape(len(errors), -1)
+    return np.array(
+        [
+            np.log((errors**2).sum(axis=-1).mean(axis=0)),
+            [log_det_of_moments(errors[:, h]) for h in range(HORIZON)],
+            [log_det_of_moments(stacked[:, : K * (h + 1)]) for h in range(HORIZON)],
+        ]
+    )
+
+
+def expected_losses(design, x, paths):
     """Score forecasts of the changes, with the future shocks integrated out.
 
     An error is the distance from the true model's forecast plus an independent part
     whose second moment is known. Rows that have exactly that moment stand in for
     drawn shocks, so that a 48 x 48 GFESM needs few samples.
     """
-    system, n = process._system, len(x)
-    best = system.forecast(process._terms, x, HORIZON, np.zeros_like(paths))
-    psi = system.responses(HORIZON - 1) @ np.linalg.cholesky(system.sigma)
+    responses = design.responses()
     future = np.zeros((HORIZON, K, HORIZON, K))
     for date in range(HORIZON):
-        future[date, :, date:] = psi[: HORIZON - date].transpose(2, 0, 1)
-    future = future.reshape(-1, HORIZON, K)
-    rows = np.concatenate([(best - paths) / np.sqrt(n), future])
+        future[date, :, date:] = responses[:, : HORIZON - date]
+    distances = (design.forecast(x) - paths) / np.sqrt(len(x))
+    rows = np.concatenate([distances, future.reshape(-1, HORIZON, K)])
     return log_losses(np.diff(rows, axis=1, prepend=0) * np.sqrt(len(rows)))
 
 
-def study(process, nobs, reps, rng, rules=None):
+def study(design, nobs, reps, rng, criteria=CRITERIA):
     """Return the rules' choices, and gains over the VAR as ``(measure, horizon)``."""
-    x = process.simulate(nobs, reps, burn=BURN, rng=rng)
-    chosen = choices(x, rules)
-    logs = {}
+    x = design.process.simulate(nobs, reps, burn=BURN, rng=rng)
+    each = [choices(sample, criteria) for sample in x]
+    chosen = {rule: [orders[rule] for orders in each] for rule in each[0]}
+    losses = {}
     for rule in ("var", "hq-pic", "aic-trace"):
-        losses = expected_losses(process, x, forecasts(x, chosen[rule]))
-        logs[rule] = np.array([losses[m] for m in ("tmsfe", "det_msfe", "gfesm")])
-    baseline = logs.pop("var")
-    return chosen, {rule: 100 * (baseline - log) for rule, log in logs.items()}
+        paths = np.array(list(map(forecast, x, chosen[rule])))
+        losses[rule] = expected_losses(design, x, paths)
+    baseline = losses.pop("var")
+    return chosen, {rule: 100 * (baseline - loss) for rule, loss in losses.items()}
 
 
-def simulate(truth, nobs, count, reps, seed, rules=None, jobs=1):
+def simulate(truth, nobs, count, reps, seed, criteria=CRITERIA, jobs=1):
     """Study ``count`` designs, the same at every ``nobs``; they are the first axis."""
     designs = draw_designs(truth, count, np.random.default_rng([seed, *truth]))
     streams = np.random.SeedSequence([seed, *truth, nobs]).spawn(count)
     parts = Parallel(jobs)(
-        delayed(study)(process, nobs, reps, stream, rules)
-        for (process, _), stream in zip(designs, streams, strict=True)
+        delayed(study)(design, nobs, reps, stream, criteria)
+        for design, stream in zip(designs, streams, strict=True)
     )
     chosen, gains = (
         {rule: np.array([one[rule] for one in kind]) for rule in kind[0]}
         for kind in zip(*parts, strict=True)
     )
-    return Outcome(truth, np.array([r2 for _, r2 in designs]), chosen, gains)
+    return Outcome(truth, np.array([design.r2 for design in designs]), chosen, gains)

@@ -1,4 +1,10 @@
-"""Brüggemann (2002): the size and power of tests on the loadings."""
+"""Brüggemann (2002): the size and power of tests on the loadings.
+
+    python replication/brueggemann.py --uk-m1 FILE
+
+The designs are estimated from FILE: the UK money demand data of Hendry and Ericsson
+(1991), which --help describes.
+"""
 
 import sys
 
@@ -58,7 +64,7 @@ def _size(grid, size):
     tests = ["lr", "f", "lr_modified", "bootstrap", "subset"]
     rows = [
         [
-            f"({d})" + " triangular" * triangular,
+            f"({d}) triangular" if triangular else f"({d})",
             ranks[d],
             tested,
             ", ".join(map(str, part.index.get_level_values("nobs"))),
@@ -112,15 +118,15 @@ def _size(grid, size):
     return [
         "### Size",
         "Percent of true nulls rejected at 5%. The null sets one to three loadings of "
-        "the first relation to zero. Designs (h), (n) and (s) are his artificial ones "
-        "of VAR order 3.",
+        "the first relation to zero. Designs (h), (n) and (s) are the paper's "
+        "artificial ones of VAR order 3.",
         markdown(pd.DataFrame(rows, columns=columns)),
-        "He gives his results as graphs, so ours are set beside his text. The first "
+        "The paper's results are graphs, so ours are set beside its text. The first "
         "four rows draw on (a)-(e) with all three nulls and six sample sizes.",
         markdown(pd.DataFrame(claims, columns=["Paper", "Ours"])),
-        "The patterns are his, with one gap that we cannot explain: our LR test still "
+        "The patterns agree, with one gap that we cannot explain: our LR test still "
         f"rejects {long.query('nobs == 200')['lr'].mean():.1f}% on average at T = 200, "
-        "more than his text suggests. The bootstrap is not exact either: it rejects "
+        "more than the paper suggests. The bootstrap is not exact either: it rejects "
         f"{h['bootstrap']:.0f}% in (h) at T = 60.",
     ]
 
@@ -141,12 +147,12 @@ def _power(power):
         "### Power",
         "Design (s) at T = 60, with the second loading of the first relation at b/√T: "
         "percent rejected by the bootstrap / by the size-adjusted LR test, on the same "
-        "samples. He finds the two equal for one zero and the bootstrap ahead for "
-        "three, but does not print how he identifies three relations. Ours are "
+        "samples. The paper finds the two equal for one zero and the bootstrap ahead "
+        "for three, but does not print how it identifies three relations. Ours are "
         "`(1,-1,0,*)`, `(0,1,-1,*)`, `(0,0,1,*)` (triangular) and `(1,-1,0,*)`, "
         "`(*,1,-1,0)`, `(0,*,1,-1)` (cyclic, used unless stated).",
         markdown(pd.DataFrame(rows, columns=["Identification", "Zeros", *steps])),
-        "His equality holds under the triangular scheme. **Under the cyclic one the "
+        "The equality holds under the triangular scheme. **Under the cyclic one the "
         "bootstrap loses most of its power against one zero.** There the fit under a "
         "false null gives up a relation instead of the loading: it has a further root "
         "near 1, and samples drawn from it have much larger critical values. With "
@@ -160,13 +166,14 @@ def report(fits, results, reps, seed):
     failed = sum(part["failed"].sum() for part in results.values())
     return [
         "## Brüggemann (2002)",
-        f"`python docs/replication/brueggemann.py --uk-m1 FILE --reps {reps} --seed "
+        f"`python replication/brueggemann.py --uk-m1 FILE --reps {reps} --seed "
         f"{seed}`. Rank 1 has {reps:,} samples and 199 bootstrap draws (paper: 1,000 "
         f"and 200); the standard error of a size of 5% is {_error(5, reps):.1f} "
         f"points. Ranks 2 and 3 are scaled down to 99 draws, with {few} samples for "
         f"size ({_error(5, few):.1f} points) and {fewest} for power (at most "
         f"{_error(50, fewest):.1f}). Samples in which a test failed: {failed}. T "
-        "counts fitted rows. He does not say how samples start: (a)-(e) start where "
+        "counts the observations after the presample. The paper does not say how "
+        "samples start: (a)-(e) start where "
         f"the data do, and the artificial designs after a burn-in of {BURN}.",
         *_designs(fits),
         *_size(results["grid"], size),

@@ -1,4 +1,7 @@
-"""The designs of Brüggemann (2002), and the studies of them."""
+"""The designs of Brüggemann (2002), and the studies of them.
+
+Run through brueggemann.py.
+"""
 
 import sys
 from typing import NamedTuple
@@ -8,8 +11,6 @@ import pandas as pd
 from scipy import stats
 
 import cointsel
-from cointsel._core.estimation.estimates import Specification, likelihood_ratio
-from cointsel._input.restrictions import read_restrictions
 from cointsel.simulation import VECMProcess, monte_carlo
 
 SIGNIF, BURN = 0.05, 500
@@ -30,10 +31,11 @@ PRINTED = {
 }
 ALPHA = np.array([[-0.1, 0, 0], [0, -0.2, 0], [0, 0, -0.3], [0, 0.1, 0]])
 BETA = np.eye(4, 3) - np.eye(4, 3, -1)
-# The designs of each rank, by VAR order; he skips the letter j.
+# The designs of each rank, by VAR order; the paper skips the letter j.
 ARTIFICIAL = {1: "fghik", 2: "lmnop", 3: "qrstu"}
 
-# Rank 2 is his (3.1). For rank 3 he prints none, so two true ones are tried.
+# Identifying restrictions. Rank 2 has those of Brüggemann (2002), equation 3.1. For
+# rank 3 the paper prints none, so two true sets are tried.
 _PAIRS = ["beta[m,1] = 1", "beta[p,1] = -1", "beta[p,2] = 1", "beta[inc,2] = -1"]
 _THREE = [*_PAIRS, "beta[inc,1] = 0", "beta[m,3] = 0", "beta[inc,3] = 1"]
 IDENTIFYING = {1: None, 2: _PAIRS, 3: [*_THREE, "beta[R,2] = 0", "beta[R,3] = -1"]}
@@ -41,7 +43,11 @@ TRIANGULAR = [*_THREE, "beta[m,2] = 0", "beta[p,3] = 0"]
 
 
 class Cell(NamedTuple):
-    """A design, the fitted rows, the loadings tested, and his b of (3.2)."""
+    """A design, its number of observations and the number of loadings tested.
+
+    The first of those loadings is ``b / sqrt(nobs)``, so ``b = 0`` is the null
+    (Brüggemann 2002, equation 3.2).
+    """
 
     design: str
     nobs: int
@@ -65,7 +71,7 @@ POWER = [
 
 
 def hypothesis(tested):
-    """Return his null that the first relation misses this many equations."""
+    """Return the null that the first relation is absent from this many equations."""
     return [f"alpha[{name},1] = 0" for name in NAMES[1 : tested + 1]]
 
 
@@ -122,18 +128,17 @@ def rejections(model, nobs, tested, reps, triangular=False, **options):
 def adjusted_level(model, nobs, tested, reps, burn, rng, triangular=False):
     """Return the nominal level at which the LR test rejects 5% of true nulls."""
     rank, lags = model.coint_rank, model.k_ar_diff
-    x = model.simulate(nobs + lags + 1, reps, burn=burn, rng=rng)
-    # A study keeps decisions only, so the statistics come from the core.
-    sample = cointsel.PartialVECM(
-        pd.DataFrame(x[0], columns=NAMES), deterministic="co"
-    )._sample
-    identifying = TRIANGULAR if triangular else IDENTIFYING[rank] or []
-    null, alternative = (
-        Specification(rank, None, read_restrictions(r, sample, rank) if r else None)
-        for r in (identifying + hypothesis(tested), identifying)
-    )
-    reduced = sample.design(lags).reduce(x, simulated=True)
-    ratios = likelihood_ratio(reduced, null, alternative)
+    identifying = TRIANGULAR if triangular else IDENTIFYING[rank]
+    # monte_carlo keeps decisions only, and the level needs the statistics.
+    ratios = []
+    for sample in model.simulate(nobs + lags + 1, reps, burn=burn, rng=rng):
+        fit = cointsel.PartialVECM(
+            pd.DataFrame(sample, columns=NAMES),
+            k_ar_diff=lags,
+            coint_rank=rank,
+            deterministic="co",
+        ).fit()
+        ratios.append(fit.test_restrictions(hypothesis(tested), identifying).statistic)
     return stats.chi2.sf(np.nanquantile(ratios, 1 - SIGNIF), tested)
 
 

@@ -1,4 +1,11 @@
-"""Cavaliere, De Angelis and Fanelli (2017): the rank of a partial system."""
+"""Cavaliere, De Angelis and Fanelli (2017): the rank of a partial system.
+
+    python replication/cavaliere.py
+
+It needs no outside file. --reps counts the samples for each covariance matrix.
+"""
+
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -110,12 +117,12 @@ def covariance(garch, rng):
 
 def parameters(table, draw, seed=0):
     """Return alpha, beta, gamma and sigma; Tables 1 to 3 share each sigma."""
-    c, garch = 0 if table == 1 else 0.75, table == 4
+    c = 0 if table == 1 else 0.75  # the feedback to the conditioning series
     alpha, beta = [[-0.4, 0, 0, 0, c, c / 2, c / 3]], [[1, 0, 0, 0, 0, 0, 0]]
     if table == 3:
         alpha.append([0.2, 0, 0, 0, -0.5, -0.3, 0.25])
         beta.append([0, 0, 0, 0, 0, 1, -1])
-    sigma = covariance(garch, np.random.default_rng([seed, draw]))
+    sigma = covariance(table == 4, np.random.default_rng([seed, draw]))
     return np.transpose(alpha), np.transpose(beta), 0.5 * np.eye(N), sigma
 
 
@@ -236,20 +243,17 @@ def compare(results):
 def report(results, reps, seed, johansen):
     """Write up the frame of ``simulate_all``."""
     both = compare(results)
-    beside = pd.DataFrame(
-        [
-            {"Table": table, "Modelled": modelled}
-            | {
-                f"{name}, {length}": "{mean:.0f} ({printed:.0f})".format(**cell)
-                + "†" * bool(cell["outside"])
-                for rule, name in RULES.items()
-                for length in LENGTHS
-                for cell in [both.loc[table, length, modelled, rule]]
-            }
-            for table in TABLES
-            for modelled in MODELLED
-        ]
-    )
+    rows = []
+    for table, modelled in product(TABLES, MODELLED):
+        row = {"Table": table, "Modelled": modelled}
+        for (rule, name), length in product(RULES.items(), LENGTHS):
+            cell = both.loc[table, length, modelled, rule]
+            mark = "†" if cell["outside"] else ""
+            row[f"{name}, {length}"] = (
+                f"{cell['mean']:.0f} ({cell['printed']:.0f}){mark}"
+            )
+        rows.append(row)
+    beside = pd.DataFrame(rows)
     flat = results.reset_index()
     flat["system"] = np.where(flat["modelled"] == N, "full", "partial")
     means = flat.groupby(["length", "table", "system", "rule"])[list(results)].mean()
@@ -286,7 +290,7 @@ def report(results, reps, seed, johansen):
     endogenous = "length == 100 and table > 1 and system == 'partial' and rule == "
     return [
         "## Cavaliere, De Angelis and Fanelli (2017)",
-        f"`python docs/replication/cavaliere.py`, seed {seed}. Of seven series the "
+        f"`python replication/cavaliere.py`, seed {seed}. Of seven series the "
         "first 2, 3 or 4 are modelled given the rest, or all 7 are. The conditioning "
         "series are weakly exogenous in Table 1 and not in Table 2; Table 3 adds a "
         "second relation among them; Table 4 is Table 2 with GARCH shocks. Tests are "
@@ -357,10 +361,7 @@ def report(results, reps, seed, johansen):
 
 
 def main():
-    args = arguments(
-        f"{__doc__} --reps counts the samples for each of {COVARIANCES} covariances.",
-        250,
-    )
+    args = arguments(__doc__, 250)
     results = simulate_all(args.reps, args.seed, args.jobs)
     johansen = with_johansen_value(args.reps, args.seed)
     write(args.out, "cavaliere", *report(results, args.reps, args.seed, johansen))

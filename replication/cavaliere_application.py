@@ -1,4 +1,10 @@
-"""Cavaliere, De Angelis and Fanelli (2017): the US application of Table 5."""
+"""Cavaliere, De Angelis and Fanelli (2017): the US application of Table 5.
+
+    python replication/cavaliere_application.py --us-macro FILE
+
+FILE holds seven quarterly US series from FRED, which --help lists. --reps counts
+bootstrap draws.
+"""
 
 import sys
 
@@ -56,7 +62,7 @@ def rank_test(data, given, **options):
 
 
 def literal_traces(data, given):
-    """Compute the traces of Table 5 from the paper's (2.4), without the package."""
+    """Compute the traces from the paper's equation 2.4, without the package."""
     change, given = data.diff(), list(given)
     lags = [change.shift(i) for i in (1, 2, 3)]
     short = pd.concat([change[given], *lags], axis=1).assign(const=1).to_numpy()[4:]
@@ -108,7 +114,7 @@ def report_application(data, seed=0, draws=9999):
     full, two, three = gaps.values()
     return [
         "## Cavaliere, De Angelis and Fanelli (2017): the US application",
-        "`python docs/replication/cavaliere_application.py --us-macro FILE`, seed "
+        "`python replication/cavaliere_application.py --us-macro FILE`, seed "
         f"{seed}, {draws:,} iid bootstrap draws. The file is not distributed. It holds "
         "the early-2015 vintage of Stock and Watson (2016), which need not be the "
         "paper's: nondurable and durable consumption (cnd, `PCNDGC96_Q`; cd, "
@@ -134,7 +140,7 @@ def report_application(data, seed=0, draws=9999):
 
 
 def main():
-    args = arguments(f"{__doc__} --reps counts bootstrap draws.", 9999, us_macro=DATA)
+    args = arguments(__doc__, 9999, us_macro=DATA)
     if args.us_macro is None:
         sys.exit(f"Pass --us-macro with {DATA}.")
     blocks = report_application(read_us_macro(args.us_macro), args.seed, args.reps)

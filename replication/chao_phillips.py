@@ -1,4 +1,9 @@
-"""Chao and Phillips (1999): the joint choice of lag and rank in eight experiments."""
+"""Chao and Phillips (1999): the joint choice of lag and rank in eight experiments.
+
+    python replication/chao_phillips.py
+
+It needs no outside file.
+"""
 
 import numpy as np
 import pandas as pd
@@ -192,11 +197,10 @@ def literal_agreement(experiment, reps, seed=0):
 
 def _listed(flags):
     numbers = [str(experiment) for experiment in flags.index[flags]]
-    return (
-        f"experiment{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
-        if numbers
-        else "no experiment"
-    )
+    if not numbers:
+        return "no experiment"
+    noun = "experiment" if len(numbers) == 1 else "experiments"
+    return f"{noun} {', '.join(numbers)}"
 
 
 def _span(values):
@@ -211,7 +215,7 @@ def report(ours, reps, seed, agreed, checked):
 
     def column(rule, event):
         cells = zip(*(f.loc[rule][event] for f in (ours, theirs, far)), strict=True)
-        return [f"{a:.1f} ({b:.1f}){'†' * flag}" for a, b, flag in cells]
+        return [f"{a:.1f} ({b:.1f}){'†' if flag else ''}" for a, b, flag in cells]
 
     truths = [process(e) for e in DESIGNS]
     correct = pd.DataFrame(
@@ -239,11 +243,11 @@ def report(ours, reps, seed, agreed, checked):
     pic, bic, aic = (ours.loc[rule] for rule in RULES)
     return [
         "## Chao and Phillips (1999)",
-        f"`python docs/replication/chao_phillips.py` draws {reps:,} samples for each "
+        f"`python replication/chao_phillips.py` draws {reps:,} samples for each "
         f"experiment (the paper: {REPS:,}) with seed {seed}. Three series start at "
-        f"zero; {FITTED} rows are fitted, with up to {MAXLAGS} lagged differences and "
-        "no deterministic terms. In experiment 7 the first loading is -0.005, which "
-        "gives the printed roots; the printed -0.05 does not.",
+        f"zero; {FITTED} observations are fitted, with up to {MAXLAGS} lagged "
+        "differences and no deterministic terms. In experiment 7 the first loading is "
+        "-0.005, which gives the printed roots; the printed -0.05 does not.",
         "Cells hold our percent of samples, then the printed one in parentheses. Ours "
         f"have a standard error of at most {50 / np.sqrt(reps):.1f} points. A † marks "
         "a gap of more than three standard errors of the difference.",

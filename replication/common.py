@@ -8,7 +8,9 @@ RESULTS = Path(__file__).with_name("results")
 
 def arguments(description, reps, **data_files):
     """Parse the common options, and an optional path for each data file."""
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--reps", type=int, default=reps, help="Monte Carlo samples")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1)

@@ -1,4 +1,9 @@
-"""Davidson (1998): how often the search finds every irreducible set."""
+"""Davidson (1998): how often the search finds every irreducible set.
+
+    python replication/davidson.py
+
+It needs matplotlib and arch, and no outside file.
+"""
 
 import numpy as np
 import pandas as pd
@@ -150,8 +155,9 @@ def report(first, second, longer, trending, reps, seed):
     rows = {row: f"({row}) {title}" for row, title in ROW_TITLES.items()}
     return [
         "## Davidson (1998)",
-        f"`python docs/replication/davidson.py` draws {reps:,} samples of {ROWS} rows "
-        f"for each cell (the paper: {REPS:,}) with seed {seed}, a standard error of at "
+        f"`python replication/davidson.py` draws {reps:,} samples of {ROWS} "
+        f"observations for each cell (the paper: {REPS:,}) with seed {seed}, a "
+        "standard error of at "
         f"most {50 / np.sqrt(reps):.1f} points. A success is finding every "
         f"true irreducible set and no other. {GAMMA} is the persistence of the shocks "
         f"and {SIGMA} the noise in the relations. The paper shows its results only as "

@@ -1,4 +1,7 @@
-"""The models of Davidson (1998), and the studies of them."""
+"""The models of Davidson (1998), and the studies of them.
+
+Run through davidson.py.
+"""
 
 from functools import cache
 from itertools import combinations, product
@@ -8,17 +11,13 @@ import pandas as pd
 from scipy import optimize
 from statsmodels.tsa.adfvalues import mackinnonp
 
-from cointsel._core.inference import irreducible
-from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.model.design import Design
-from cointsel._core.model.terms import Terms
-from cointsel._procedures import rank_rules as rules
+import cointsel
 from cointsel.simulation import VECMProcess, monte_carlo
 
 N, ROWS, REPS, SIGNIF = 5, 100, 1000, 0.01
 GAMMAS, SIGMAS = (0, 0.3, 0.6, 0.9), (0.5, 1, 2, 4)
 
-# The columns of beta in (3.3).
+# The columns of beta; Davidson (1998), equation 3.3.
 MODELS = {
     1: [[1, 0, 0, -1, 0], [0, 1, -1, 0, -1]],
     2: [[1, -1, 0, -1, 0], [1, 1, 1, 0, -1]],
@@ -53,6 +52,7 @@ def process(model, gamma, sigma):
     )
 
 
+@cache
 def true_sets(model):
     """Derive the irreducible sets from beta."""
     beta, found = np.transpose(MODELS[model]), set()
@@ -90,47 +90,48 @@ def downward(rejected):
     return (rejected * np.arange(1, N + 1)).max(axis=-1)
 
 
-def sample_outcomes(x, model, k_ar_diff, deterministic="co"):
-    """Return each rule's rank, and whether the search succeeds at each rank.
+def finds_true_sets(sample, model, **options):
+    """Tell whether the search in one sample finds every true set and no other."""
+    if not 0 < options["coint_rank"] < N:
+        return False
+    data = pd.DataFrame(sample, columns=[str(i) for i in range(N)])
+    subsets = cointsel.IrreducibleVectors(data, **options).fit(signif=SIGNIF).subsets
+    return {tuple(sorted(map(int, names))) for names in subsets} == true_sets(model)
 
-    ``x`` is a batch of samples. No built-in study tests downward or searches at an
-    estimated rank, so this goes through the batched core.
+
+def sample_events(sample, model, **options):
+    """Return, for one sample, the events that Figure 1 and its variants count.
+
+    No built-in study tests downward or searches at an estimated rank.
     """
-    design = Design(Terms(deterministic), N, N, k_ar_diff)
-    reduced = design.reduce(x, simulated=True)
-    ranks = {
-        test: downward(values > rules.critical_values(design, test, SIGNIF))
-        for test, values in rules.statistics(reduced, df_correction=True).items()
+    test = cointsel.PartialVECM(sample, **options).rank_test(SIGNIF, df_correction=True)
+    table, truth = test.table.iloc[:N], len(MODELS[model])
+    trace = int(downward(table["trace_pvalue"].to_numpy() < SIGNIF))
+    max_eig = int(downward(table["max_eig_pvalue"].to_numpy() < SIGNIF))
+    pic = test.selected["pic"]
+    succeeded = {
+        rank: finds_true_sets(sample, model, coint_rank=rank, **options)
+        for rank in {truth, trace, pic}
     }
-    built_in = rules.select_ranks(reduced, SIGNIF, df_correction=True)
-    ranks |= {"upward": built_in["trace"], "pic": built_in["pic"]}
-
-    truth, succeeded = true_sets(model), np.zeros((len(x), N + 1), bool)
-    for rank in range(1, N):
-        space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
-        test = irreducible.system_test(space, "wald", SIGNIF, False)
-        right = wrong = 0
-        for trial in irreducible.search(test, N, N - rank + 1, (len(x),)):
-            true = np.array([tuple(row) in truth for row in trial.members.tolist()])
-            right += trial.accepted[:, true].sum(axis=1)
-            wrong += trial.accepted[:, ~true].sum(axis=1)
-        succeeded[:, rank] = (right == len(truth)) & (wrong == 0)
-    return ranks, succeeded
+    return {
+        "a": succeeded[truth],
+        "b": trace == truth,
+        "c": succeeded[trace],
+        "c by pic": succeeded[pic],
+        "b by upward": test.selected["trace"] == truth,
+        "b by max_eig": max_eig == truth,
+        "b by pic": pic == truth,
+    }
 
 
 def system_rows(model, gamma, sigma, reps, seed=0, k_ar_diff=0, deterministic="co"):
     """Return rows (a) to (c) of Figure 1 and their variants, in percent."""
     truth = process(model, gamma, sigma)
-    x = truth.simulate(ROWS, reps, rng=_seed(seed, model, gamma, sigma))
-    ranks, succeeded = sample_outcomes(x, model, k_ar_diff, deterministic)
-    each, rank = np.arange(reps), truth.coint_rank
-    events = {
-        "a": succeeded[:, rank],
-        "b": ranks["trace"] == rank,
-        "c": succeeded[each, ranks["trace"]],
-        "c by pic": succeeded[each, ranks["pic"]],
-    } | {f"b by {rule}": ranks[rule] == rank for rule in ("upward", "max_eig", "pic")}
-    return {name: 100 * event.mean() for name, event in events.items()}
+    events = [
+        sample_events(sample, model, k_ar_diff=k_ar_diff, deterministic=deterministic)
+        for sample in truth.simulate(ROWS, reps, rng=_seed(seed, model, gamma, sigma))
+    ]
+    return dict(100 * pd.DataFrame(events).mean())
 
 
 def _grid(models, cell):
@@ -175,6 +176,26 @@ def averaged_zt(x):
     return z.mean(axis=1)
 
 
+def phillips_perron(x):
+    """Return Z_t, with a constant, of each series in ``(samples, rows, series)``.
+
+    The long-run variance has Bartlett weights on ``12 (rows / 100)^(1/4)`` lags.
+    """
+    x = np.swapaxes(x, 1, 2)
+    level, change = (a - a.mean(-1, keepdims=True) for a in (x[..., :-1], np.diff(x)))
+    moment, n = _dot(level, level), level.shape[-1]
+    slope = _dot(level, change) / moment
+    e = change - slope[..., None] * level
+    lags = int(np.ceil(12 * ((n + 1) / 100) ** 0.25))
+    short = _dot(e, e) / n
+    long = short + sum(
+        2 * (1 - j / (lags + 1)) * _dot(e[..., j:], e[..., :-j]) / n
+        for j in range(1, lags + 1)
+    )
+    t = slope * np.sqrt(moment / short * (n - 2) / n)
+    return np.sqrt(short / long) * t - (long - short) * n / (2 * np.sqrt(long * moment))
+
+
 @cache
 def residual_critical_value(size):
     """Return the statistic at which the package's p-value equals the level."""
@@ -199,8 +220,7 @@ def residual_outcomes(x, model):
             if paper.any() and not any(set(s) < set(members) for s in truth):
                 z = averaged_zt(x[paper][..., members])
                 paper[paper] = (z < residual_critical_value(size)) == (members in truth)
-    singles = irreducible.phillips_perron(np.swapaxes(x, 1, 2), 1)
-    integrated = (singles >= residual_critical_value(1)).all(axis=1)
+    integrated = (phillips_perron(x) >= residual_critical_value(1)).all(axis=1)
     return {"d": paper, "d with singles": paper & integrated}
 
 

@@ -1,42 +1,82 @@
-"""Check by simulation the methods that are cointsel's own."""
+"""Check by simulation the methods that are cointsel's own.
+
+    python replication/extensions.py
+
+It needs no outside file.
+"""
 
 import common
 import numpy as np
 import pandas as pd
 
 import cointsel
-from cointsel._distributions.limits import FORMS, Cell, paired_statistics
-from cointsel._workflows.pretests import choose_deterministic
 from cointsel.simulation import VECMProcess, monte_carlo
 
 ALPHA, BETA = np.array([-0.4, 0.2, 0, 0]), [1, -1, 0.5, 0]
 GAMMA, SIGMA = np.outer([0.5, 0.4, 0.3, 0.2], [0.6, 0.3, 0.3, 0.2]), np.eye(4) + 0.5
 PROCESS = VECMProcess(ALPHA, BETA, GAMMA, SIGMA)
+# By case and drift: the powers of time in the limit, and how many are partialled out.
+POWERS_OF_TIME = {
+    ("n", False): (0, 0),
+    ("ci", False): (1, 0),
+    ("co", False): (1, 1),
+    ("coli", False): (2, 1),
+    ("colo", False): (2, 2),
+    ("co", True): (2, 1),
+    ("colo", True): (3, 2),
+}
 
 
 def percent(shares):
     return [f"{100 * share:.1f}" for share in shares]
 
 
+def limit_traces(shocks, limits):
+    """Map standard normal ``(draws, series, steps)`` to traces ``(limits, draws)``.
+
+    The trace statistic tends to the explained sum of squares of the common trends'
+    shocks on F: lagged random walks and powers of time (Harbo et al. 1998).
+    """
+    draws, n_series, steps = shocks.shape
+    f = np.zeros((draws, 3 + n_series, steps))
+    f[:, :3] = np.linspace(-1, 1, steps) ** np.arange(3)[:, None]
+    f[:, 3:, 1:] = shocks[..., :-1].cumsum(axis=-1)
+    ff, fe = f @ f.swapaxes(1, 2), f @ shocks.swapaxes(1, 2)
+    traces = []
+    for case, drift, n_trends, n_conditioning in limits:
+        powers, partialled_out = POWERS_OF_TIME[case, drift]
+        # A drift replaces one random walk by the highest power of time.
+        walks = n_trends + n_conditioning - int(drift)
+        keep = np.r_[:powers, 3 : 3 + walks]
+        factor = np.linalg.cholesky(ff[:, keep][:, :, keep])
+        explained = np.linalg.solve(factor, fe[:, keep, :n_trends])
+        traces.append((explained[:, partialled_out:] ** 2).sum(axis=(1, 2)))
+    return np.array(traces)
+
+
 def gamma_sizes(reps, seed):
     """Return the size at 5% of the trace test beyond the tables, over the cases."""
     sizes = [(13, 0), (25, 0), (50, 0), (100, 0), (5, 45), (25, 25)]
-    cells = [
-        Cell(case, drift, n, j)
-        for n, j in sizes
-        for case, drift in FORMS
-        if not (drift and j)
+    limits = [
+        (case, drift, n_trends, n_conditioning)
+        for n_trends, n_conditioning in sizes
+        for case, drift in POWERS_OF_TIME
+        if not (drift and n_conditioning)
     ]
-    rng = np.random.default_rng(seed)
-    blocks = [
-        paired_statistics(10, rng, cells, 10_000)[:, 0] for _ in range(reps // 10)
-    ]
+    rng, fine, coarse = np.random.default_rng(seed), [], []
+    for _ in range(max(reps // 10, 1)):
+        shocks = rng.standard_normal((10, 100, 10_000))
+        paired = (shocks[..., ::2] + shocks[..., 1::2]) / np.sqrt(2)
+        fine.append(limit_traces(shocks, limits))
+        coarse.append(limit_traces(paired, limits))
+    fine, coarse = np.hstack(fine), np.hstack(coarse)
+    # The bias is linear in 1 / steps, so half as many steps show its size.
+    unbiased = fine * (fine.mean(axis=1) / coarse.mean(axis=1))[:, None]
+
     rejected = {size: [] for size in sizes}
-    for (case, drift, n, j), fine, coarse in zip(
-        cells, *np.concatenate(blocks, axis=-1), strict=True
-    ):
-        critical = cointsel.critical_value(n, j, deterministic=case, drift=drift)
-        rejected[n, j].append(np.mean(fine * fine.mean() / coarse.mean() > critical))
+    for (case, drift, *size), traces in zip(limits, unbiased, strict=True):
+        critical = cointsel.critical_value(*size, deterministic=case, drift=drift)
+        rejected[tuple(size)].append(np.mean(traces > critical))
     rows = [
         [*size, *percent([min(shares), max(shares)])]
         for size, shares in rejected.items()
@@ -45,8 +85,10 @@ def gamma_sizes(reps, seed):
 
 
 def deterministic_choices(reps, seed, jobs):
+    """Return how often ``analyze`` chooses each deterministic case."""
+
     def case(data):
-        return choose_deterministic(cointsel.PartialVECM(data)._sample, 4, None)[0]
+        return cointsel.analyze(data, maxlags=4, bootstrap=None).results.deterministic
 
     drift = np.full(4, 0.2)
     designs = {
@@ -67,7 +109,9 @@ def deterministic_choices(reps, seed, jobs):
                 columns=["ci", "co", "coli"], fill_value=0
             )
             rows.append([name, nobs, *percent(shares.iloc[0])])
-    return pd.DataFrame(rows, columns=["truth", "rows", "`ci`", "`co`", "`coli`"])
+    return pd.DataFrame(
+        rows, columns=["truth", "observations", "`ci`", "`co`", "`coli`"]
+    )
 
 
 def diagnostic_sizes(reps, seed, jobs):
@@ -96,33 +140,9 @@ def diagnostic_sizes(reps, seed, jobs):
             )
             rows.append([name, nobs, *percent(study.share(True)["frequency"])])
     return pd.DataFrame(
-        rows, columns=["model", "rows", "LM", "portmanteau", "normality", "ARCH"]
+        rows,
+        columns=["model", "observations", "LM", "portmanteau", "normality", "ARCH"],
     )
-
-
-def band_coverage(reps, seed):
-    truth, rows = PROCESS._system.responses(8) @ np.linalg.cholesky(SIGMA), []
-    rng = np.random.default_rng(seed)
-    for nobs in 60, 200:
-        covered = []
-        for x in PROCESS.simulate(nobs, reps, burn=50, rng=rng):
-            res = cointsel.PartialVECM(x, coint_rank=1, deterministic="co").fit()
-            lower, upper = res.irf(8, reps=199, rng=rng).conf_int(orth=True)
-            covered.append((lower <= truth) & (truth <= upper))
-        share = np.mean(covered, axis=0)
-        rows.append(
-            [
-                nobs,
-                *percent(
-                    [
-                        share[0][np.tril_indices(4)].mean(),
-                        share[1].mean(),
-                        share[8].mean(),
-                    ]
-                ),
-            ]
-        )
-    return pd.DataFrame(rows, columns=["rows", "on impact", "after 1", "after 8"])
 
 
 def main():
@@ -132,7 +152,7 @@ def main():
         args.out,
         "extensions",
         "## Our own extensions",
-        f"`python docs/replication/extensions.py`, with {reps:,} samples and seed "
+        f"`python replication/extensions.py`, with {reps:,} samples and seed "
         f"{seed}. Figures are percentages; near 5 their standard error is "
         f"{100 * np.sqrt(0.0475 / reps):.1f}. The process has four series, one "
         "relation and one lagged difference.",
@@ -148,10 +168,6 @@ def main():
         "### Diagnostics",
         "Size at 5%, with the default lags.",
         common.markdown(diagnostic_sizes(reps, seed, args.jobs)),
-        "### Impulse-response bands",
-        "Mean coverage of the 95% bands for orthogonal responses, with 199 "
-        "replications. They are too narrow in short samples.",
-        common.markdown(band_coverage(reps, seed)),
     )
 
 

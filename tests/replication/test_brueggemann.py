@@ -1,4 +1,4 @@
-"""Brüggemann (2002), on his artificial relations with stand-in short-run dynamics."""
+"""Brüggemann (2002), on its artificial relations with made-up short-run dynamics."""
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ def margin(percent, reps):
 
 
 def literal_subset(x, beta, lags, tested, criterion):
-    """His section 2.2, one regression at a time; the F test is on a SUR system."""
+    """The paper's section 2.2, a regression at a time; the F test is on a SUR."""
     changes, rank = np.diff(x, axis=0), beta.shape[1]
     nobs = len(changes) - lags
     lagged = [changes[lags - i : -i] for i in range(1, lags + 1)]
@@ -77,7 +77,7 @@ def literal_subset(x, beta, lags, tested, criterion):
         (3, 2, 3, "aic"),
     ],
 )
-def test_subset_test_is_his_section_2_2(rank, lags, tested, criterion):
+def test_subset_test_follows_the_papers_algorithm(rank, lags, tested, criterion):
     data = stand_in(rank, lags).simulate(64, rng=0)
     model = cointsel.PartialVECM(
         data, k_ar_diff=lags, coint_rank=rank, deterministic="co"
@@ -101,7 +101,7 @@ def test_maintained_restrictions_identify_and_do_not_bind(rank, identifying):
     assert fit.llf == pytest.approx(model.fit().llf, abs=1e-6)
 
 
-def test_short_samples_order_the_tests_as_he_does():
+def test_short_samples_order_the_tests_as_the_paper_does():
     reps = 200
     size = rejections(
         stand_in(1, 3),

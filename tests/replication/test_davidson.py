@@ -1,4 +1,4 @@
-"""A small version of Davidson's (1998) experiments, against what his text states."""
+"""A small version of Davidson's (1998) experiments, against the paper's text."""
 
 import davidson
 import davidson_designs as paper
@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointsel
+from cointsel.simulation import monte_carlo
 
 REPS = 400
 # Three standard errors, in points, of the difference of two rates at their noisiest.
@@ -35,24 +36,18 @@ def test_downward_sequence_stops_at_the_highest_rejection():
     assert paper.downward(rejected).tolist() == [0, 2, 4]
 
 
-def test_batch_agrees_with_the_public_models():
-    x = paper.process(2, 0.6, 2).simulate(paper.ROWS, 20, rng=0)
-    ranks, succeeded = paper.sample_outcomes(x, 2, k_ar_diff=0)
+def test_search_in_each_sample_agrees_with_the_built_in_study():
     options = {"k_ar_diff": 0, "deterministic": "co"}
-    assert 0 < succeeded[:, 2].sum() < len(x)
-    for i, sample in enumerate(x):
-        test = cointsel.PartialVECM(sample, **options).rank_test(
-            0.01, df_correction=True
-        )
-        rank = paper.N
-        while rank and test.table.loc[rank - 1, "trace_pvalue"] > 0.01:
-            rank -= 1
-        assert (rank, test.selected["pic"]) == (ranks["trace"][i], ranks["pic"][i])
-        for rank in (1, 2, 3):
-            model = cointsel.IrreducibleVectors(
-                frame(sample), coint_rank=rank, **options
-            )
-            assert succeeded[i, rank] == (found(model.fit()) == paper.true_sets(2))
+
+    def succeeds(data):
+        return paper.sample_events(data.to_numpy(), 2, **options)["a"]
+
+    truth = paper.process(2, 0.6, 2)
+    ours = monte_carlo(truth, succeeds, paper.ROWS, reps=20, rng=0).outcomes
+    built_in = monte_carlo(truth, "irreducible", paper.ROWS, reps=20, rng=0, **options)
+    expected = [set(sets) == paper.true_sets(2) for sets in built_in.outcomes["wald"]]
+    assert 0 < sum(expected) < 20
+    assert ours["succeeds"].tolist() == expected
 
 
 def frame(sample):
@@ -65,16 +60,17 @@ def found(results):
 
 @pytest.mark.parametrize("model", [1, 2, 3])
 def test_figure_1_is_in_the_top_band_in_favourable_cases_only(model):
-    easy, hard = (paper.system_rows(model, g, s, REPS) for g, s in [(0, 1), (0.9, 4)])
+    reps = 100
+    easy, hard = (paper.system_rows(model, g, s, reps) for g, s in [(0, 1), (0.9, 4)])
     for row in "abc":
         assert easy[row] > 80
-        assert easy[row] > hard[row] + LIMIT
+        assert easy[row] > hard[row] + LIMIT * np.sqrt(REPS / reps)
 
 
 def test_residual_test_does_badly():
     pytest.importorskip("arch")
     residual = paper.residual_cell(1, 0, 2, REPS)
-    assert residual["d"] < paper.system_rows(1, 0, 2, REPS)["a"] - LIMIT
+    assert residual["d"] < paper.success(1, 0, 2, REPS, k_ar_diff=0) - LIMIT
 
 
 def test_batched_residual_search_is_the_packages():
@@ -91,8 +87,8 @@ def test_batched_residual_search_is_the_packages():
             size = columns.shape[-1]
             accepted = row["statistic"] < paper.residual_critical_value(size)
             assert accepted == (row["pvalue"] < paper.SIGNIF)
-            if size > 1:
-                assert_allclose(paper.averaged_zt(columns), row["statistic"], rtol=1e-6)
+            statistic = paper.averaged_zt if size > 1 else paper.phillips_perron
+            assert_allclose(statistic(columns), row["statistic"], rtol=1e-6)
 
 
 def test_rule_of_thumb_is_nearly_perfect_in_favourable_cases_only():

@@ -8,53 +8,130 @@ from dataclasses import replace
 import numpy as np
 
 from cointsel._core.inference.diagnostics import Diagnostic
-from cointsel._core.linalg import Array, inverse, join, triangularize
-from cointsel._core.linalg.regression import regress
-from cointsel._core.model.design import Design
+from cointsel._core.inference.projection import (
+    column_basis,
+    dimension,
+    partial_out,
+    unit_columns,
+)
+from cointsel._core.linalg import Array, inverse, join, transpose, triangularize
+from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.model.terms import Terms
+
+# A level far from zero is nearly a constant, and yet a regressor of its own.
+_LEVEL_TOLERANCE = 1e-13
+_TERM_TOLERANCE = 1e-11
 
 
 def levels_design(design: Design, extra_lags: int, rows: int) -> Design:
-    """Return the design of the full VAR in which every term is unrestricted."""
+    """Return the design of the VAR of all series in which every term is unrestricted.
+
+    Parameters
+    ----------
+    design : Design
+        The error-correction model.
+    extra_lags : int
+        How many lags to add to it.
+    rows : int
+        The number of observations, with the presample.
+
+    Returns
+    -------
+    Design
+        Its ``exog`` holds every term of the model. They may be collinear, as when a
+        variable stands both inside and outside the cointegrating relations.
+    """
     terms = design.terms
-    # statsmodels starts this trend at 0, which matters if there is no constant.
-    trend = np.arange(float(rows))[:, None] * np.ones(terms.has("li", "lo"))
-    exog = np.hstack([trend, *(a for a in (terms.exog, terms.exog_coint) if a.size)])
-    case = "co" if terms.has("ci", "co") else "n"
-    free = Terms(case, terms.seasons, terms.first_season, exog)
-    k_ar_diff = design.k_ar_diff + extra_lags
-    return replace(design, terms=free, n_modelled=design.n_series, k_ar_diff=k_ar_diff)
+    outside, inside = terms.unrestricted(0, rows), terms.restricted(0, rows)
+    # Two conventions of statsmodels: this trend starts at 0, which matters if there
+    # is no constant, and exog_coint enters at its own date.
+    outside[:, terms.columns_of("trend")] -= 1
+    if terms.exog_coint.size:
+        inside[:, terms.columns_of("exog_coint")] = terms.exog_coint[:rows]
+    return replace(
+        design,
+        terms=Terms(exog=np.hstack([outside, inside])),
+        n_modelled=design.n_series,
+        k_ar_diff=design.k_ar_diff + extra_lags,
+    )
+
+
+def _regressor_basis(reduced: ReducedData, lags: Array, levels: Array) -> Array:
+    """Return an orthonormal basis of the terms, these lags and these levels."""
+    terms = reduced.r[..., : reduced.design.lags.start]
+    basis = column_basis(unit_columns(terms), None, _TERM_TOLERANCE)
+    basis = join(basis, column_basis(unit_columns(lags), basis))
+    return join(basis, column_basis(unit_columns(levels), basis, _LEVEL_TOLERANCE))
 
 
 def granger(
     design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
 ) -> Diagnostic:
-    """Test the first p lags in a VAR(p + 1) (Dolado and Lütkepohl 1996)."""
+    """Test the first p lags in a VAR(p + 1), as Dolado and Lütkepohl (1996) do.
+
+    With ``U0`` and ``U1`` the residuals of the caused series without and with the
+    tested lags, ``F = T tr[(U1'U1)^-1 (U0'U0 - U1'U1)] / df``.
+
+    Parameters
+    ----------
+    design : Design
+        The error-correction model, a VAR(p) in levels.
+    x : ndarray, (..., rows, N)
+        The levels.
+    caused, causing : sequence of int
+        The positions of the two groups of series.
+
+    Returns
+    -------
+    Diagnostic
+        The F test. Both degrees of freedom count independent regressors only.
+    """
     design = levels_design(design, 1, x.shape[-2])
-    reduced, n, p = design.reduce(x), design.n_series, design.k_ar_diff
-    lags, levels, changes = reduced.dynamics
-    by_lag = lags.reshape(*lags.shape[:-1], p, n)
+    reduced, n_series, p = design.reduce(x), design.n_series, design.k_ar_diff
+    r = reduced.r
+    by_lag = r[..., design.lags].reshape(*r.shape[:-1], p, n_series)
+    others = np.setdiff1d(np.arange(n_series), causing)
+    tested = by_lag[..., causing].reshape(*r.shape[:-1], -1)
+    kept = by_lag[..., others].reshape(*r.shape[:-1], -1)
     # The lagged changes and the oldest level span the same as p + 1 lagged levels.
-    oldest = levels - by_lag.sum(axis=-2)
-    others = np.setdiff1d(np.arange(n), causing)
-    tested, kept = (
-        by_lag[..., i].reshape(*lags.shape[:-1], -1) for i in (causing, others)
-    )
-    fit = regress(changes[..., caused], tested, join(kept, oldest))
-    df = p * len(caused) * len(causing)
-    wald = reduced.nobs * (fit.whitened**2).sum(axis=(-2, -1))
-    return Diagnostic(wald / df, df, n * (reduced.nobs - design.levels.stop))
+    oldest = r[..., design.levels] - by_lag.sum(axis=-2)
+
+    under_null = _regressor_basis(reduced, kept, oldest)
+    added = column_basis(unit_columns(tested), under_null)
+    changes = partial_out(r[..., design.changes][..., caused], under_null)
+    whiten = inverse(triangularize(partial_out(changes, added)))
+    explained = transpose(added) @ changes @ whiten
+    wald = reduced.nobs * (explained**2).sum(axis=(-2, -1))
+
+    df = len(caused) * dimension(added)
+    df_resid = reduced.nobs - dimension(under_null) - dimension(added)
+    return Diagnostic(wald / np.maximum(df, 1), df, n_series * df_resid)
 
 
 def instantaneous(
     design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
 ) -> Diagnostic:
-    """Test that two groups' shocks are uncorrelated (Lütkepohl 2005, 3.6.3)."""
-    reduced = levels_design(design, 0, x.shape[-2]).reduce(x)
-    root = reduced.innovations
-    first, second = root[..., caused], root[..., causing]
-    left, right = (a @ inverse(triangularize(a)) for a in (first, second))
-    # In canonical form the Wald statistic separates: T rho^2 / (1 + rho^2) for each.
-    rho = np.linalg.svd(left.swapaxes(-1, -2) @ right, compute_uv=False)
+    """Test that two groups' shocks are uncorrelated (Lütkepohl 2005, section 3.6.3).
+
+    In the canonical correlations ``rho`` between the two groups' residuals, the Wald
+    statistic is ``T sum(rho^2 / (1 + rho^2))``.
+
+    Parameters
+    ----------
+    design, x, caused, causing
+        As in :func:`granger`.
+
+    Returns
+    -------
+    Diagnostic
+        The chi-squared test, with a degree of freedom for each covariance.
+    """
+    design = levels_design(design, 0, x.shape[-2])
+    reduced = design.reduce(x)
+    r = reduced.r
+    regressors = _regressor_basis(reduced, r[..., design.lags], r[..., design.levels])
+    residuals = partial_out(r[..., design.changes], regressors)
+    first, second = (np.linalg.qr(residuals[..., i])[0] for i in (caused, causing))
+    rho = np.linalg.svd(transpose(first) @ second, compute_uv=False)
     statistic = reduced.nobs * (rho**2 / (1 + rho**2)).sum(axis=-1)
     return Diagnostic(statistic, len(caused) * len(causing))

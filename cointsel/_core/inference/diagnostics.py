@@ -7,8 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from cointsel._core.inference.projection import (
+    column_basis,
+    dimension,
+    partial_out,
+    unit_columns,
+)
 from cointsel._core.linalg import (
     Array,
+    diagonal,
     inverse,
     join,
     kron,
@@ -18,7 +25,6 @@ from cointsel._core.linalg import (
     unvec,
     vec,
 )
-from cointsel._core.linalg.regression import regress
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Diagnostic:
 
     statistic: Array
     df: Array | float
-    df_denom: float | None = None
+    df_denom: Array | float | None = None
 
     @property
     def pvalue(self) -> Array:
@@ -48,17 +54,70 @@ def _lagged(u: Array, lags: int) -> Array:
 
 def _whiten(u: Array) -> Array:
     """Make ``U'U / T`` the identity, by its Cholesky factor."""
-    root = triangularize(u)
-    signs = np.sign(root.diagonal(axis1=-2, axis2=-1))[..., None, :]
-    return u @ inverse(root) * signs * np.sqrt(u.shape[-2])
+    factor = triangularize(u)
+    signs = np.sign(diagonal(factor))[..., None, :]
+    return u @ inverse(factor) * signs * np.sqrt(u.shape[-2])
+
+
+def dummied_out(terms: Array) -> Array:
+    """Find the observations that impulse dummies fit exactly.
+
+    Their residuals are zero whatever the errors were, so they say nothing about the
+    errors' distribution.
+
+    Parameters
+    ----------
+    terms : ndarray, (T, columns)
+        The unrestricted deterministic and exogenous regressors.
+
+    Returns
+    -------
+    ndarray of bool, (T,)
+        Where the leverage is 1.
+    """
+    return (np.linalg.qr(terms)[0] ** 2).sum(axis=-1) > 1 - 1e-9
+
+
+def induced_autocovariance(terms: Array, n_equations: int, lags: int) -> float:
+    """Return what fitting fixed regressors adds to the portmanteau statistic's mean.
+
+    With the projection P on q regressors, the residuals' autocorrelation at lag j has
+    the mean ``b_j = -sum_t P[t, t - j] / (T - q)``. That is about ``-s / T`` at every
+    s-th lag for s seasons.
+
+    Parameters
+    ----------
+    terms : ndarray, (T, q)
+        The unrestricted deterministic and exogenous regressors.
+    n_equations, lags : int
+        K, and the number of autocovariances tested.
+
+    Returns
+    -------
+    float
+        ``K T^2 sum_j b_j^2 / (T - j)``.
+    """
+    (nobs, n_terms), basis = terms.shape, np.linalg.qr(terms)[0]
+    total = 0.0
+    for j in range(1, lags + 1):
+        bias = (basis[j:] * basis[:-j]).sum() / (nobs - n_terms)
+        total += bias**2 / (nobs - j)
+    return float(n_equations * nobs**2 * total)
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """Whitened residuals and regressors, with the constraints of a restricted fit.
+    """A fit's residuals, regressors and restrictions, free of all units.
 
-    All three are in the coordinates of the fit's covariance: ``u'u = T I``, the
-    regressors are orthonormal, and so are the constraints.
+    Attributes
+    ----------
+    u : ndarray, (..., T, K)
+        The residuals, with ``U'U = T I``.
+    regressors : ndarray, (..., T, q)
+        An orthonormal basis of the relations, the terms and the short-run regressors.
+    constraints : ndarray, (..., qK, c)
+        The orthonormal directions in which restrictions keep the stacked coefficients
+        from moving. Empty for an unrestricted fit.
     """
 
     u: Array
@@ -74,73 +133,141 @@ class Residuals:
         """Return the part of regressors with these loadings that the fit cannot use."""
         return transpose(self.constraints) @ kron(loadings, np.eye(self.u.shape[-1]))
 
+    def _restricted_regression(self, past: Array, added: Array) -> tuple[Array, Array]:
+        """Regress ``u`` on the regressors and ``past``, keeping the restrictions.
+
+        ``added`` is a basis of what ``past`` adds to the regressors. Returns the
+        residuals, and how many coefficients more than the fit the regression has.
+        """
+        n, n_constraints = self.u.shape[-1], self.constraints.shape[-1]
+        regressors = self.regressors
+        # What the fit's own coefficients can absorb drops out. The rest of the stacked
+        # equations lies along the constraints or along the added directions.
+        x = join(
+            self._constrained(transpose(regressors) @ past),
+            kron(transpose(added) @ past, np.eye(n)),
+            axis=-2,
+        )
+        on_regressors, on_added = (
+            vec(transpose(self.u) @ basis)[..., None] for basis in (regressors, added)
+        )
+        y = join(transpose(self.constraints) @ on_regressors, on_added, axis=-2)
+        basis = column_basis(x)
+        left, left_on_added = np.split(partial_out(y, basis), [n_constraints], axis=-2)
+        left_by_equation = join(
+            unvec((self.constraints @ left)[..., 0], n, regressors.shape[-1]),
+            unvec(left_on_added[..., 0], n, added.shape[-1]),
+        )
+        both = join(regressors, added)
+        residuals = partial_out(self.u, both) + both @ transpose(left_by_equation)
+        return residuals, dimension(basis)
+
     def lm(self, lags: int) -> Diagnostic:
         """Test for autocorrelation by the score test, in Rao's F form.
 
-        The auxiliary regression keeps the fit's restrictions.
+        The auxiliary regression adds lagged residuals, and keeps the fit's
+        restrictions. With its residuals E,
+
+            F = [(|U'U| / |E'E|)^(1 / s) - 1] df_denom / df,
+
+        where ``s = sqrt((df^2 - 4) / (K^2 + m^2 - 5))`` and ``m = df / K``.
+
+        Parameters
+        ----------
+        lags : int
+            The order h.
+
+        Returns
+        -------
+        Diagnostic
+            ``df`` is ``h K^2``, less the lagged residuals that repeat a regressor, as
+            some do when the short-run rank is reduced.
         """
-        (nobs, n), q = self.u.shape[-2:], self.regressors.shape[-1]
-        m = lags * n
-        r = triangularize(join(self.regressors, _lagged(self.u, lags), self.u))
-        unexplained = r[..., q + m :, q + m :]
+        nobs, n = self.u.shape[-2:]
+        past = _lagged(self.u, lags) / np.sqrt(nobs)
+        added = column_basis(past, self.regressors)
         if self.constraints.size:
-            signs = np.sign(r.diagonal(axis1=-2, axis2=-1))[..., :q, None]
-            inside, n_tied = signs * r[..., :q, q:], self.constraints.shape[-1]
-            x = join(
-                self._constrained(inside[..., :m]),
-                kron(r[..., q : q + m, q : q + m], np.eye(n)),
-                axis=-2,
+            residuals, df = self._restricted_regression(past, added)
+        else:
+            residuals = partial_out(self.u, join(self.regressors, added))
+            df = n * dimension(added)
+        log_wilks = log_det(triangularize(residuals)) - n * np.log(nobs)
+
+        m = df / n
+        # Rao's exponent is 1 for one equation or one regressor, where F is exact.
+        s = np.sqrt(
+            np.divide(
+                df**2 - 4, n**2 + m**2 - 5, out=np.ones_like(m), where=(m > 1) & (n > 1)
             )
-            y = join(
-                transpose(self.constraints)
-                @ vec(transpose(inside[..., m:]))[..., None],
-                vec(transpose(r[..., q : q + m, q + m :]))[..., None],
-                axis=-2,
-            )
-            basis = np.linalg.qr(x)[0]
-            left = y - basis @ (transpose(basis) @ y)
-            tied = unvec((self.constraints @ left[..., :n_tied, :])[..., 0], n, q)
-            loose = unvec(left[..., n_tied:, 0], n, m)
-            unexplained = triangularize(
-                join(transpose(tied), transpose(loose), unexplained, axis=-2)
-            )
-        log_wilks = log_det(unexplained) - n * np.log(nobs)
-        s = np.sqrt((n**2 * m**2 - 4) / (n**2 + m**2 - 5)) if n * m > 2 else 1.0
-        df_denom = (nobs - self.n_free - m - (n - m + 1) / 2) * s - n * m / 2 + 1
-        return Diagnostic(
-            np.expm1(-log_wilks / s) * df_denom / (n * m), n * m, df_denom
         )
+        df_denom = (nobs - self.n_free - m - (n - m + 1) / 2) * s - df / 2 + 1
+        return Diagnostic(np.expm1(-log_wilks / s) * df_denom / df, df, df_denom)
 
     def portmanteau(self, lags: int, adjusted: bool) -> Array:
-        """Return the statistic of Hosking (1980), which statsmodels also uses."""
+        """Return the statistic of Hosking (1980), which statsmodels also uses.
+
+        Parameters
+        ----------
+        lags : int
+            The number h of autocorrelation matrices ``R_j``.
+        adjusted : bool
+            Whether to weight each by ``T / (T - j)``.
+
+        Returns
+        -------
+        ndarray, (...)
+            ``T sum_j tr(R_j'R_j)``.
+        """
         u = self.u - self.u.mean(axis=-2, keepdims=True)
-        nobs = u.shape[-2]
-        return sum(
-            ((transpose(u[..., i:, :]) @ u[..., :-i, :]) ** 2).sum(axis=(-2, -1))
-            / (nobs - i * adjusted)
-            for i in range(1, lags + 1)
-        ) * np.ones(())
+        nobs, statistic = u.shape[-2], np.zeros(u.shape[:-2])
+        for j in range(1, lags + 1):
+            products = transpose(u[..., j:, :]) @ u[..., :-j, :]
+            divisor = nobs - j if adjusted else nobs
+            statistic += (products**2).sum(axis=(-2, -1)) / divisor
+        return statistic
 
     def absorbed(self, lags: int) -> Array:
-        """Count the autocovariances that fitting the regressors uses up.
+        """Estimate how many autocovariances fitting the regressors uses up.
 
-        Where the regressors are the residuals' own past, this tends to their number.
-        Conditioning variables are driven by other shocks too, and so use up less.
+        It is the sum, over equations and lagged residuals, of the share that the
+        regressors explain beyond chance. Where the regressors are driven by the
+        residuals' own past alone, this tends to their number, which is the textbook
+        count. Conditioning and exogenous variables drive them too, so that they use up
+        less. Seasonal dummies explain less than chance would, and count negatively.
+
+        Parameters
+        ----------
+        lags : int
+            The number of autocorrelation matrices tested.
+
+        Returns
+        -------
+        ndarray, (...)
         """
-        (nobs, n), past = self.u.shape[-2:], _lagged(self.u, lags)
-        loadings = transpose(self.regressors) @ (
-            past / np.linalg.norm(past, axis=-2, keepdims=True)
-        )
+        nobs, n = self.u.shape[-2:]
+        loadings = transpose(self.regressors) @ unit_columns(_lagged(self.u, lags))
         used = n * (loadings**2).sum(axis=(-2, -1))
         if self.constraints.size:
             used = used - (self._constrained(loadings) ** 2).sum(axis=(-2, -1))
-        # Any regressor explains this share of the past by chance.
         chance = self.n_free / nobs
         return (used - chance * lags * n**2) / (1 - chance)
 
 
 def jarque_bera(u: Array) -> Diagnostic:
-    """Test normality as Lütkepohl (2005, section 4.5) and statsmodels do."""
+    """Test normality as Lütkepohl (2005, section 4.5) and statsmodels do.
+
+    The statistic is ``T sum(skewness^2 / 6 + excess kurtosis^2 / 24)``. The residuals
+    are standardised by a Cholesky factor, so it depends on the order of the series.
+
+    Parameters
+    ----------
+    u : ndarray, (..., T, K)
+
+    Returns
+    -------
+    Diagnostic
+        Chi-squared with 2K degrees of freedom.
+    """
     nobs, n = u.shape[-2:]
     w = _whiten(u - u.mean(axis=-2, keepdims=True))
     skew, excess = (w**3).mean(axis=-2), (w**4).mean(axis=-2) - 3
@@ -148,7 +275,20 @@ def jarque_bera(u: Array) -> Diagnostic:
 
 
 def doornik_hansen(u: Array) -> Diagnostic:
-    """Test normality as Doornik and Hansen (2008) do, for any order of the series."""
+    """Test normality as Doornik and Hansen (2008) do, for any order of the series.
+
+    The residuals are standardised by the symmetric root of their correlations. Each
+    skewness and kurtosis is turned into a standard normal, and the squares are summed.
+
+    Parameters
+    ----------
+    u : ndarray, (..., T, K)
+
+    Returns
+    -------
+    Diagnostic
+        Chi-squared with 2K degrees of freedom.
+    """
     n, k = float(u.shape[-2]), u.shape[-1]
     u = u - u.mean(axis=-2, keepdims=True)
     left, _, right = np.linalg.svd(
@@ -157,35 +297,51 @@ def doornik_hansen(u: Array) -> Diagnostic:
     w = left @ right * np.sqrt(n)
     skew, kurtosis = (w**3).mean(axis=-2), (w**4).mean(axis=-2)
 
+    # D'Agostino's transformation of the skewness.
     beta = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3)
     beta /= (n - 2) * (n + 5) * (n + 7) * (n + 9)
     omega2 = np.sqrt(2 * (beta - 1)) - 1
     y = skew * np.sqrt((omega2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
     z_skew = np.arcsinh(y) / np.sqrt(np.log(omega2) / 2)
 
+    # The kurtosis as a gamma variate, then Wilson and Hilferty's cube root.
     shared = (n + 5) * (n + 7) / ((n - 3) * (n + 1) * (n**2 + 15 * n - 4))
-    shape = (
-        shared
-        / 6
-        * ((n - 2) * (n**2 + 27 * n - 70) + skew**2 * (n - 7) * (n**2 + 2 * n - 5))
-    )
+    if_symmetric = (n - 2) * (n**2 + 27 * n - 70)
+    shape = shared / 6 * (if_symmetric + skew**2 * (n - 7) * (n**2 + 2 * n - 5))
     chi = (kurtosis - 1 - skew**2) * shared * (n**3 + 37 * n**2 + 11 * n - 313) / 6
     z_kurtosis = (np.cbrt(chi / (2 * shape)) - 1 + 1 / (9 * shape)) * np.sqrt(9 * shape)
     return Diagnostic((z_skew**2 + z_kurtosis**2).sum(axis=-1), 2 * k)
 
 
-def arch(u: Array, lags: int) -> Diagnostic:
+def arch(u: Array, lags: int, used: Array | slice = slice(None)) -> Diagnostic:
     """Test for multivariate ARCH (Lütkepohl 2005, section 16.5).
 
-    The products before the sample count as zero, as they do in gretl.
+    The distinct elements of ``u_t u_t'`` are regressed on a constant and their lags.
+    The statistic is T times the sum of the squared canonical correlations. Products
+    before the sample count as zero, as they do in gretl.
+
+    Parameters
+    ----------
+    u : ndarray, (..., T, K)
+    lags : int
+        The order h.
+    used : ndarray of bool, (T,), optional
+        The observations to explain; by default all.
+
+    Returns
+    -------
+    Diagnostic
+        Chi-squared with ``h [K(K + 1) / 2]^2`` degrees of freedom, or fewer if some
+        products are collinear.
     """
-    w, nobs = _whiten(u), u.shape[-2]
+    w = _whiten(u)
     rows, columns = np.tril_indices(u.shape[-1])
     products = w[..., rows] * w[..., columns]
-    eigenvalue_ratio = regress(
-        products, _lagged(products, lags), np.ones((nobs, 1))
-    ).eigenvalue_ratio
-    return Diagnostic(
-        nobs * (eigenvalue_ratio / (1 + eigenvalue_ratio)).sum(axis=-1),
-        lags * len(rows) ** 2,
+    y, x = products[..., used, :], _lagged(products, lags)[..., used, :]
+    nobs = y.shape[-2]
+    y, x = (
+        column_basis((a - a.mean(axis=-2, keepdims=True)) / np.sqrt(nobs))
+        for a in (y, x)
     )
+    statistic = nobs * ((transpose(x) @ y) ** 2).sum(axis=(-2, -1))
+    return Diagnostic(statistic, dimension(x) * dimension(y))

@@ -12,8 +12,13 @@ from scipy import special
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.vector_tests import CointegratingSpace
 from cointsel._core.linalg import Array
+from cointsel._core.model.terms import Terms
 
-_CHUNK = 4096
+_CHUNK = 1024
+# Up to this many series, every LR test can afford all its starts.
+_FEW_SERIES = 10
+# Davidson's rule of thumb: the factor on the critical value, by the size of the set.
+_RULE_OF_THUMB = {1: 4, 2: 4, 3: 2}
 
 # From subsets to their statistics, p-values and verdicts.
 SubsetTester = Callable[[Array], tuple[Array, Array, Array]]
@@ -30,7 +35,7 @@ class SubsetTest:
 
 
 def membership(members: Array, n_series: int) -> Array:
-    """Turn subsets into rows of zeros and ones."""
+    """Turn subsets ``(subsets, size)`` into 0-1 rows ``(subsets, N)``."""
     out = np.zeros((len(members), n_series), np.float32)
     np.put_along_axis(out, members, 1, axis=1)
     return out
@@ -43,58 +48,124 @@ def _subsets(n_series: int, size: int, chunk: int) -> Iterator[Array]:
 
 
 def search(
-    test: SubsetTester, n_series: int, max_size: int, batch: tuple[int, ...] = ()
+    test: SubsetTester,
+    n_series: int,
+    max_size: int,
+    batch: tuple[int, ...] = (),
+    advance: Callable[[int], object] | None = None,
 ) -> list[SubsetTest]:
-    """Test subsets by increasing size, skipping supersets of those accepted."""
-    trials: list[SubsetTest] = []
+    """Test subsets by increasing size, skipping supersets of those accepted.
+
+    Parameters
+    ----------
+    test : callable
+        From subsets ``(subsets, size)`` to their statistics, p-values and verdicts,
+        each ``(*batch, subsets)``.
+    n_series, max_size : int
+        N, and the largest set to try.
+    batch : tuple of int
+        The leading axes of several samples that are searched together.
+    advance : callable, optional
+        Told how many more subsets have been tested or skipped.
+
+    Returns
+    -------
+    list of SubsetTest
+        In the order of testing.
+    """
+    tests: list[SubsetTest] = []
+    # The sets accepted in any sample, and the samples in which each one is.
     found = np.empty((0, n_series), np.float32)
     holds = np.empty((*batch, 0), np.float32)
+    chunk = max(_CHUNK // int(np.prod(batch)), 16)
     for size in range(1, max_size + 1):
-        first = len(trials)
-        for members in _subsets(n_series, size, max(_CHUNK // int(np.prod(batch)), 16)):
-            contains = (
-                found @ membership(members, n_series).T == found.sum(axis=1)[:, None]
-            )
+        of_this_size = []
+        for members in _subsets(n_series, size, chunk):
+            shared = found @ membership(members, n_series).T
+            contains = shared == found.sum(axis=1)[:, None]
             due = holds @ contains == 0
             needed = due.reshape(-1, len(members)).any(axis=0)
             if needed.any():
                 statistic, pvalue, accepted = test(members[needed])
-                trials.append(
-                    SubsetTest(
-                        members[needed], statistic, pvalue, accepted & due[..., needed]
-                    )
+                accepted = accepted & due[..., needed]
+                of_this_size.append(
+                    SubsetTest(members[needed], statistic, pvalue, accepted)
                 )
-        if len(trials) == first:
+            if advance is not None:
+                advance(len(members))
+        if not of_this_size:
             break
-        for trial in trials[first:]:
-            ever = trial.accepted.reshape(-1, len(trial.members)).any(axis=0)
-            found = np.vstack([found, membership(trial.members[ever], n_series)])
-            holds = np.concatenate([holds, trial.accepted[..., ever]], axis=-1)
-    return trials
+        for done in of_this_size:
+            ever = done.accepted.reshape(-1, len(done.members)).any(axis=0)
+            found = np.vstack([found, membership(done.members[ever], n_series)])
+            holds = np.concatenate([holds, done.accepted[..., ever]], axis=-1)
+        tests += of_this_size
+    return tests
+
+
+def _likelihood_ratios(
+    space: CointegratingSpace, members: Array, critical: float
+) -> Array:
+    """Return LR statistics, using all starts wherever a verdict could turn on them."""
+    if space.n_series <= _FEW_SERIES or space.rank == 1:
+        return space.likelihood_ratio(members)[0]
+    statistic = space.likelihood_ratio(members, thorough=False)[0]
+    close = (statistic < 1.5 * critical).reshape(-1, len(members)).any(axis=0)
+    if close.any():
+        statistic[..., close] = space.likelihood_ratio(members[close])[0]
+    return statistic
 
 
 def system_test(
     space: CointegratingSpace, test: str, signif: float, rule_of_thumb: bool
 ) -> SubsetTester:
-    """Return the ``"wald"`` or ``"lr"`` test, which accepts unless it rejects."""
+    """Return the test that accepts a subset unless it rejects a vector for it.
+
+    Parameters
+    ----------
+    space : CointegratingSpace
+    test : {"wald", "lr"}
+    signif : float
+        The level of each test.
+    rule_of_thumb : bool
+        Whether to raise the critical values of small sets, as Davidson (1998) does.
+
+    Returns
+    -------
+    callable
+        As :func:`search` takes it.
+    """
 
     def run(members: Array) -> tuple[Array, Array, Array]:
         size = members.shape[1]
         df = space.df(size, test)
-        statistic = (
-            space.wald(members)
-            if test == "wald"
-            else space.likelihood_ratio(members)[0]
-        )
-        widen = {1: 4, 2: 4, 3: 2}.get(size, 1) if rule_of_thumb else 1
-        critical = widen * special.chdtri(max(df, 1), signif)
+        critical = special.chdtri(max(df, 1), signif)
+        if rule_of_thumb:
+            critical *= _RULE_OF_THUMB.get(size, 1)
+        if test == "wald":
+            statistic = space.wald(members)
+        else:
+            statistic = _likelihood_ratios(space, members, critical)
         return statistic, chi2_pvalue(statistic, df), statistic <= critical
 
     return run
 
 
 def structural_theorems(sets: Array) -> tuple[Array, Array]:
-    """Tell for each row of memberships whether Theorem 4, and Theorem 5, applies."""
+    """Tell which irreducible sets are structural by their pattern (Davidson 1998).
+
+    Parameters
+    ----------
+    sets : ndarray, (sets, N)
+        1 where a set holds a series, else 0.
+
+    Returns
+    -------
+    smallest : ndarray of bool, (sets,)
+        Theorem 4: it is smaller than every set with which it shares a series.
+    exclusive : ndarray of bool, (sets,)
+        Theorem 5: it holds a series that no other set does.
+    """
     sizes, uses = sets.sum(axis=1), sets.sum(axis=0)
     smallest = np.ones(len(sets), bool)
     for size in np.unique(sizes):
@@ -104,7 +175,7 @@ def structural_theorems(sets: Array) -> tuple[Array, Array]:
 
 
 def spanned_dimension(sets: Array) -> int:
-    """Count the independent vectors among the sets, from their pattern.
+    """Count the independent vectors among the sets ``(sets, N)``, by their pattern.
 
     Irreducible sets are the circuits of a matroid, so the set that brings the fewest
     new variables raises the dimension by exactly one.
@@ -130,10 +201,56 @@ def lacks_solved_sets(sets: Array, largest: int) -> bool:
     return False
 
 
+def relation_errors(vectors: Array, x: Array, terms: Terms) -> Array:
+    """Return ``beta'X_t`` with all restricted terms, ready for a unit-root test.
+
+    Terms outside the relations may shift the mean of an error, as the steps at a
+    break do. Such shifts are removed too. The constant and the trend are left to the
+    test, and seasonals, ``exog`` and impulse dummies stay in.
+
+    Parameters
+    ----------
+    vectors : ndarray, (relations, M)
+    x : ndarray, (rows, N)
+        The levels.
+    terms : Terms
+
+    Returns
+    -------
+    ndarray, (relations, rows)
+    """
+    rows = len(x)
+    # The equation of the next period holds the restricted terms of this one.
+    errors = vectors @ np.hstack([x, terms.restricted(1, rows + 1)]).T
+    outside = terms.unrestricted(0, rows)
+    is_shift = np.count_nonzero(outside, axis=0) > 1
+    for name in "const", "seasonal", "trend", "exog":
+        is_shift[terms.columns_of(name)] = False
+    if not is_shift.any():
+        return errors
+    shifts = np.column_stack([np.ones(rows), outside[:, is_shift]])
+    return errors - (shifts @ np.linalg.lstsq(shifts, errors.T, rcond=None)[0]).T
+
+
 def phillips_perron(y: Array, trend: int) -> Array:
-    """Return Z_t of ``(..., rows)`` series with ``trend`` powers of time (0, 1 or 2).
+    """Return the unit-root statistic Z_t of Phillips and Perron (1988).
+
+    With the Dickey-Fuller ratio ``t``, the residuals' variance ``g`` and long-run
+    variance ``w``, and the detrended lagged level's sum of squares ``m``,
+
+        Z_t = sqrt(g / w) t - (w - g) T / (2 sqrt(w m)).
 
     The long-run variance uses Bartlett weights on ``12 (rows / 100)^(1/4)`` lags.
+
+    Parameters
+    ----------
+    y : ndarray, (..., rows)
+    trend : {0, 1, 2}
+        No term, a constant, or a constant and a trend.
+
+    Returns
+    -------
+    ndarray, (...)
     """
     n = y.shape[-1] - 1
     basis = np.linalg.qr(np.linspace(-1, 1, n)[:, None] ** np.arange(trend))[0]

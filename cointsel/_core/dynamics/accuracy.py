@@ -16,7 +16,19 @@ def _log_moment_det(errors: Array) -> Array:
 
 
 def log_losses(errors: Array) -> dict[str, Array]:
-    """Score ``(..., forecasts, horizon, K)`` by horizon, in logs against underflow."""
+    """Score forecast errors at each horizon h, in logarithms against underflow.
+
+    Parameters
+    ----------
+    errors : ndarray, (..., forecasts, horizon, K)
+
+    Returns
+    -------
+    dict of ndarray, (..., horizon)
+        With ``MSFE = mean(e_h e_h')``: ``"tmsfe"`` is ``ln tr(MSFE)`` and
+        ``"det_msfe"`` is ``ln|MSFE|``. ``"gfesm"``, the generalised forecast error
+        second moment, is the log determinant for horizons 1 to h stacked.
+    """
     horizons = range(1, errors.shape[-2] + 1)
     stacked = [errors[..., :h, :].reshape(*errors.shape[:-2], -1) for h in horizons]
     return {

@@ -29,10 +29,20 @@ from cointsel._core.selection.criteria import equation_blocks
 
 @dataclass(frozen=True)
 class Covariance:
-    """``cov(vec(B)) = F (I - QQ') F'``, with ``F = regressors (x) errors``.
+    """The covariance of the equations' coefficients, ``cov(vec(B)) = F (I - QQ') F'``.
 
-    B has a row for each equation and the columns ``[beta'X*, d, dZ, lags]``. The
-    orthonormal ``constraints`` Q are the whitened directions in which B cannot move.
+    B has a row for each of K equations, and the q columns ``[beta'X*, d, dZ, lags]``.
+    F is the Kronecker product of ``regressors`` and ``errors``.
+
+    Attributes
+    ----------
+    regressors : ndarray, (..., q, q)
+        A factor of ``(W'W)^-1``, for the regressors W.
+    errors : ndarray, (..., K, K)
+        A factor of the error covariance.
+    constraints : ndarray, (..., qK, c)
+        Q, the orthonormal whitened directions in which restrictions hold B still.
+        Empty for an unrestricted fit.
     """
 
     regressors: Array
@@ -94,7 +104,22 @@ def _binding_on_alpha(
 def equation_covariance(
     reduced: ReducedData, estimates: Estimates, restrictions: Restrictions | None = None
 ) -> Covariance:
-    """Return the covariance of the equations' coefficients, given beta."""
+    """Return the covariance of the equations' coefficients, given beta.
+
+    Without restrictions it is ``(W'W)^-1 (x) Sigma``. Restrictions on alpha and a
+    reduced short-run rank take directions out of it.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    estimates : Estimates
+    restrictions : Restrictions, optional
+        Those under which the estimates were made.
+
+    Returns
+    -------
+    Covariance
+    """
     design, r, rank = reduced.design, reduced.r, estimates.beta.shape[-1]
     columns = join(r[..., design.levels] @ estimates.beta, r[..., : design.lags.stop])
     regressors = inverse(triangularize(columns))
@@ -107,9 +132,8 @@ def equation_covariance(
         # Gamma = C D' cannot move in the corner that is orthogonal to both C and D.
         lags, size = r[..., design.lags, design.lags], regressors.shape[-1]
         unused = transpose(lags) @ split_space(lags @ estimates.indices)[1]
-        cofeatures = equation_blocks(reduced, estimates, inverse(transpose(errors)))[1][
-            0
-        ]
+        whiten = inverse(transpose(errors))
+        _, (cofeatures, _) = equation_blocks(reduced, estimates, whiten)
         rows = regressors[..., size - lags.shape[-1] :, :]
         parts.append(kron(transpose(rows) @ unused, cofeatures))
     if not parts:
@@ -120,7 +144,23 @@ def equation_covariance(
 def free_relation_stderr(
     reduced: ReducedData, estimates: Estimates, identity: list[int]
 ) -> Array:
-    """Return the standard errors of a beta that is only normalised, on ``identity``."""
+    """Return the standard errors of a beta that is only normalised.
+
+    The covariance of the free rows is ``(alpha' Sigma^-1 alpha)^-1 (x) (X'X)^-1``, where
+    X are those rows' lagged levels, given the short-run regressors.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    estimates : Estimates
+    identity : list of int
+        The r rows on which beta is the identity.
+
+    Returns
+    -------
+    ndarray, (..., M, r)
+        Zero on the rows of the identity.
+    """
     free = np.delete(np.arange(reduced.design.n_levels), identity)
     whitened = (
         transpose(inverse(estimates.root)) @ estimates.alpha * np.sqrt(reduced.nobs)
@@ -137,24 +177,39 @@ def free_relation_stderr(
 def relation_stderr(
     reduced: ReducedData, estimates: Estimates, normalised: Restrictions
 ) -> tuple[Array | None, Array]:
-    """Return the standard errors of alpha and of beta, NaN where not identified.
+    """Return standard errors of restricted alpha and beta, NaN if not identified.
 
-    If the equations on beta do not identify it, alpha and beta move together and
-    the joint information is used. Otherwise alpha's are those of
-    :func:`equation_covariance`, and ``None`` stands in their place.
+    With ``vec(beta) = H phi + h``, the information on phi is
+    ``H' (alpha' Sigma^-1 alpha (x) X'X) H``. If the equations on beta do not identify
+    it, alpha and beta move together and their joint information is used.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    estimates : Estimates
+    normalised : Restrictions
+        The restrictions, with the normalisation written among them.
+
+    Returns
+    -------
+    alpha : ndarray, (..., K, r), or None
+        ``None`` unless the information is joint, since those of
+        :func:`equation_covariance` then hold.
+    beta : ndarray, (..., M, r)
     """
     (n_modelled, rank), n_levels = estimates.alpha.shape[-2:], normalised.n_levels
     whiten = inverse(estimates.root) * np.sqrt(reduced.nobs)
     eye, h, g = np.eye(rank), normalised.beta_basis, normalised.alpha_basis
     joint = normalised.n_rotations > 0
+    alpha_moves = g if joint else g[:, :0]
     blocks = []
-    for basis, root in equation_blocks(reduced, estimates, whiten):
+    for basis, levels in equation_blocks(reduced, estimates, whiten):
         project = transpose(whiten @ basis)
         parts = jacobians(
             project @ estimates.alpha,
-            root @ estimates.beta,
-            kron(eye, project) @ g[:, : g.shape[1] * joint],
-            kron(eye, root) @ h,
+            levels @ estimates.beta,
+            kron(eye, project) @ alpha_moves,
+            kron(eye, levels) @ h,
         )
         blocks.append(join(*parts))
     jacobian = join(*blocks, axis=-2)
@@ -166,19 +221,32 @@ def relation_stderr(
     _, values, right = np.linalg.svd(jacobian / transpose(size), full_matrices=False)
     factor = transpose(right[..., :n, :] / values[..., :n, None]) / size
     phi, gamma = np.split(factor, [h.shape[1]], axis=-2)
-    alpha, beta = (
-        np.where(lost, np.nan, np.linalg.norm(moves, axis=-1))
-        for moves, lost in zip(
-            (g @ gamma, h @ phi), normalised.undetermined, strict=True
-        )
-    )
+    loose_alpha, loose_beta = normalised.undetermined
+    alpha = np.where(loose_alpha, np.nan, np.linalg.norm(g @ gamma, axis=-1))
+    beta = np.where(loose_beta, np.nan, np.linalg.norm(h @ phi, axis=-1))
     return unvec(alpha, n_modelled, rank), unvec(beta, n_levels, rank)
 
 
 def var_covariance(
     reduced: ReducedData, estimates: Estimates, given: Covariance
 ) -> Array:
-    """Return the covariance of ``vec[A_1, ..., A_p]`` of the complete system."""
+    """Return the covariance of the coefficients of the VAR in levels of all N series.
+
+    They are linear in the equations' coefficients, given beta. In a partial system
+    the marginal model of the conditioning variables adds an independent part.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    estimates : Estimates
+    given : Covariance
+        From :func:`equation_covariance`.
+
+    Returns
+    -------
+    ndarray, (N^2 p, N^2 p)
+        Of ``vec[A_1, ..., A_p]``.
+    """
     design, rank = reduced.design, estimates.beta.shape[-1]
     n, p, n_terms = design.n_series, design.k_ar_diff + 1, design.conditioning.start
     # From the columns [beta'X*, d, lags] to [Pi, Gamma], and from there to the VAR.

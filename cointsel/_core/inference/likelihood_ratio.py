@@ -10,7 +10,25 @@ from cointsel._core.model.design import ReducedData
 
 
 def residual_df(reduced: ReducedData, rank: int) -> tuple[int, bool]:
-    """Return ``T - c`` by his (2.14), and whether (2.15) had to stand in."""
+    """Return ``T - c`` of the small-sample factor ``(T - c) / T``.
+
+    ``c`` counts the regressors of one equation and the ``M r`` elements of beta
+    (Brüggemann 2002, eq. 2.14). Where that leaves no observations, r stands in for
+    ``M r`` (eq. 2.15).
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    rank : int
+        The cointegrating rank r.
+
+    Returns
+    -------
+    df : int
+        ``T - c``, at least 1.
+    short_sample : bool
+        Whether the smaller count was needed.
+    """
     design = reduced.design
     left = reduced.nobs - design.lags.stop - rank
     if left > design.n_levels * rank:
@@ -28,11 +46,26 @@ def chi2_pvalue(statistic: Array, df: Array | int) -> Array:
 def ratio_pvalues(
     statistic: Array, df: Array | int, reduced: ReducedData, rank: int
 ) -> dict[str, Array]:
-    """Return the p-values of the ``lr``, ``lr_modified`` and ``f`` tests."""
-    left, some = residual_df(reduced, rank)[0], np.maximum(df, 1)
-    f = special.fdtrc(some, left, statistic / some)
+    """Return three p-values of likelihood-ratio statistics.
+
+    Parameters
+    ----------
+    statistic, df : ndarray
+        The statistics LR and their degrees of freedom, of one shape.
+    reduced : ReducedData
+    rank : int
+        The cointegrating rank.
+
+    Returns
+    -------
+    dict of ndarray
+        ``"lr"`` refers LR to chi-squared, ``"lr_modified"`` does so with
+        ``LR (T - c) / T``, and ``"f"`` refers ``LR / df`` to ``F(df, T - c)``.
+    """
+    df_resid, positive_df = residual_df(reduced, rank)[0], np.maximum(df, 1)
+    f = special.fdtrc(positive_df, df_resid, statistic / positive_df)
     return {
         "lr": chi2_pvalue(statistic, df),
-        "lr_modified": chi2_pvalue(statistic * left / reduced.nobs, df),
+        "lr_modified": chi2_pvalue(statistic * df_resid / reduced.nobs, df),
         "f": np.where(np.greater(df, 0), f, 1.0),
     }

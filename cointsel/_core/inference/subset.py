@@ -16,55 +16,81 @@ def _masked_inverse(moments: Array, kept: Array) -> Array:
     return np.linalg.inv(np.where(both, moments, np.eye(kept.shape[-1]))) * both
 
 
+def _drop_weak_lags(
+    x: Array, y: Array, rank: int, threshold: float
+) -> tuple[Array, Array]:
+    """Drop the weakest lag of each equation in turn, while that lowers the criterion.
+
+    A lag goes if ``t^2 / (residual degrees of freedom)`` is at most ``threshold``
+    (Brüggemann 2002, eq. 2.11). The first ``rank`` columns of ``x`` always stay.
+    Returns which regressors are kept, ``(..., equations, regressors)``, and the
+    residuals, shaped like ``y``.
+    """
+    xx, xy, columns = transpose(x) @ x, transpose(x) @ y, np.arange(x.shape[-1])
+    kept = np.ones(transpose(xy).shape, bool)
+    while True:
+        inverse = _masked_inverse(xx[..., None, :, :], kept)
+        coefficients = (inverse @ transpose(xy)[..., None])[..., 0]
+        residuals = y - x @ transpose(coefficients)
+        gain = coefficients**2 / np.where(kept, diagonal(inverse), 1)
+        gain /= (residuals**2).sum(axis=-2)[..., None]
+        gain = np.where(kept & (columns >= rank), gain, np.inf)
+        weakest = columns == gain.argmin(axis=-1)[..., None]
+        drop = weakest & (gain <= threshold)
+        if not drop.any():
+            return kept, residuals
+        kept &= ~drop
+
+
 def subset_pvalue(
     reduced: ReducedData, beta: Array, on_alpha: Array, criterion: str
 ) -> Array:
     """Drop weak lags by their t-ratios, then test ``on_alpha @ vec(alpha) = 0``.
 
     The equations under test are estimated together by feasible GLS, so a hypothesis
-    on one equation gets its least-squares t or F test.
+    on one equation gets its least-squares t or F test. The regressors are some of the
+    model's own, and so cannot be collinear.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    beta : ndarray, (..., M, r)
+        The cointegrating vectors, taken as known.
+    on_alpha : ndarray, (df, K r)
+        Independent linear restrictions.
+    criterion : {"aic", "bic", "hqic"}
+        Decides which lags to drop.
+
+    Returns
+    -------
+    ndarray, (...)
+        The p-value of ``Wald / df`` in the F distribution.
     """
     design, rank, nobs = reduced.design, beta.shape[-1], reduced.nobs
-    tested = on_alpha.reshape(len(on_alpha), rank, design.n_modelled)
+    df = len(on_alpha)
+    tested = on_alpha.reshape(df, rank, design.n_modelled)
     equations = np.flatnonzero(tested.any(axis=(0, 1)))
     lags, levels, changes = reduced.dynamics
     x, y = join(levels @ beta, lags), changes[..., equations]
     x_size, y_size = (np.linalg.norm(a, axis=-2, keepdims=True) for a in (x, y))
     x, y = x / x_size, y / y_size
-    xx, xy, n = transpose(x) @ x, transpose(x) @ y, x.shape[-1]
-
-    price = np.expm1(penalty(criterion, nobs) / nobs)
-    kept = np.ones((*xy.shape[:-2], len(equations), n), bool)
-    while True:
-        inverse = _masked_inverse(xx[..., None, :, :], kept)
-        coefficients = (inverse @ transpose(xy)[..., None])[..., 0]
-        residuals = y - x @ transpose(coefficients)
-        # t^2 / (residual degrees of freedom): his threshold (2.11), squared.
-        gain = coefficients**2 / np.where(kept, diagonal(inverse), 1)
-        gain /= (residuals**2).sum(axis=-2)[..., None]
-        gain = np.where(kept & (np.arange(n) >= rank), gain, np.inf)
-        weakest = np.arange(n) == gain.argmin(axis=-1)[..., None]
-        drop = weakest & (gain <= price)
-        if not drop.any():
-            break
-        kept &= ~drop
+    threshold = np.expm1(penalty(criterion, nobs) / nobs)
+    kept, residuals = _drop_weak_lags(x, y, rank, threshold)
 
     df_resid = nobs - design.lags.start - kept.sum(axis=-1)
     residuals = residuals / np.sqrt(df_resid)[..., None, :]
     precision = np.linalg.inv(transpose(residuals) @ residuals)
-    flat = (*kept.shape[:-2], len(equations) * n)
-    covariance = _masked_inverse(kron(precision, xx), kept.reshape(flat))
-    estimates = covariance @ (precision @ transpose(xy)).reshape(*flat, 1)
+    batch = kept.shape[:-2]
+    information = kron(precision, transpose(x) @ x)
+    covariance = _masked_inverse(information, kept.reshape(*batch, -1))
+    estimates = covariance @ (precision @ transpose(y) @ x).reshape(*batch, -1, 1)
 
-    contrast = np.zeros((len(on_alpha), len(equations), n))
+    contrast = np.zeros((df, len(equations), x.shape[-1]))
     contrast[..., :rank] = transpose(tested[..., equations])
-    contrast = contrast.reshape(len(on_alpha), -1) * (
-        transpose(y_size) / x_size
-    ).reshape(*flat[:-1], 1, -1)
+    units = (transpose(y_size) / x_size).reshape(*batch, 1, -1)
+    contrast = contrast.reshape(df, -1) * units
     contrast /= np.linalg.norm(contrast, axis=-1, keepdims=True)
     gap = contrast @ estimates
-    wald = transpose(gap) @ np.linalg.solve(
-        contrast @ covariance @ transpose(contrast), gap
-    )
-    df = len(on_alpha)
-    return special.fdtrc(df, df_resid.mean(axis=-1), wald[..., 0, 0] / df)
+    spread = contrast @ covariance @ transpose(contrast)
+    wald = (transpose(gap) @ np.linalg.solve(spread, gap))[..., 0, 0]
+    return special.fdtrc(df, df_resid.mean(axis=-1), wald / df)

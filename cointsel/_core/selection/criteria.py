@@ -1,7 +1,7 @@
 """Rank statistics and information criteria over lags and ranks.
 
-PIC is on the scale ``2 ln PIC`` with the largest model at 0; the methods page of the
-manual derives its closed form.
+The posterior information criterion (PIC) of Chao and Phillips (1999) is on the scale
+``2 ln PIC``, with the largest model at 0. The manual derives its closed form.
 """
 
 from __future__ import annotations
@@ -39,14 +39,25 @@ CRITERIA = ("pic", *PENALISED)
 
 
 def penalty(criterion: str, nobs: int) -> float:
-    """Return the price of one parameter."""
+    """Return what AIC, BIC or HQ adds to ``-2 ln L`` for each parameter."""
     prices = {"aic": 2, "bic": np.log(nobs), "hqic": 2 * np.log(np.log(nobs))}
     return float(prices[criterion])
 
 
 @dataclass(frozen=True)
 class Scores:
-    """The fit of several models; the last axis runs over the cointegrating rank."""
+    """The fit of several models, indexed by the name of a criterion.
+
+    Attributes
+    ----------
+    llf, n_params, pic : ndarray, (..., K + 1)
+        The log-likelihood, the number of free coefficients and the posterior
+        information criterion (PIC), at cointegrating ranks 0 to K.
+    nobs : int
+        T, which all the models share.
+    converged : bool
+        Whether every iteration behind them did.
+    """
 
     llf: Array
     n_params: Array
@@ -61,7 +72,22 @@ class Scores:
 
 
 def rank_statistics(eigenvalue_ratio: Array, nobs: float) -> dict[str, Array]:
-    """Return the trace and maximum-eigenvalue statistics for null ranks 0 to K - 1."""
+    """Return Johansen's statistics for the null ranks 0 to K - 1.
+
+    ``max_eig(r) = -T ln(1 - l_{r+1})``, and ``trace(r)`` is their sum from r on.
+
+    Parameters
+    ----------
+    eigenvalue_ratio : ndarray, (..., K)
+        ``l / (1 - l)`` for the eigenvalues ``l``, in descending order.
+    nobs : float
+        T, or a small-sample substitute for it.
+
+    Returns
+    -------
+    dict of ndarray, (..., K)
+        ``"trace"`` and ``"max_eig"``.
+    """
     max_eig = nobs * np.log1p(eigenvalue_ratio)
     return {"trace": tail_sums(max_eig)[..., :-1], "max_eig": max_eig}
 
@@ -73,15 +99,16 @@ def reimers_factor(reduced: ReducedData) -> float:
 
 
 def first_accepted(rejected: Array) -> Array:
-    """Return the rank at which a sequence of tests stops."""
+    """Return the first null rank that is not ``rejected``, ``(..., K)``, or else K."""
     return np.logical_and.accumulate(rejected, axis=-1).sum(axis=-1)
 
 
 def _level_units(largest: ReducedData) -> tuple[Array, Array]:
-    """Return ``ln|G|`` and its counterpart for all of ``X*``.
+    """Return the log determinants that free the lags, and ``X*``, of their units.
 
-    An ``exog_coint`` column is measured by its largest step, so that its units do
-    not matter and a constant, a trend or a dummy counts as the built-in one does.
+    The first is ``ln|G|``, for the innovation covariance G of the largest VAR. The
+    second adds the ``exog_coint`` columns. Each is measured by its largest step, so
+    that a constant, a trend or a dummy counts as the built-in one does.
     """
     log_g, exog = log_det(largest.innovations), largest.design.terms.exog_coint
     if not exog.size:
@@ -93,6 +120,16 @@ def _level_units(largest: ReducedData) -> tuple[Array, Array]:
 def _closed_form(
     largest: ReducedData, by_lag: Regression, lags: Array, mu: Array, unexplained: Array
 ) -> Scores:
+    """Score ranks 0 to K at each of ``lags``, as ``(..., lags, K + 1)``.
+
+    With the error covariance Omega of the largest model, the lags' cross-product S_ww
+    and the roots ``mu`` of ``|mu S_11 - S_10 Omega^-1 S_01| = 0``,
+
+        2 ln PIC = tr(Omega^-1 S_00) - sum_{i <= r} mu_i + K (ln|S_ww| - k ln|G|)
+                   + r (ln|S_11| - ln|G|) + (K - r) sum_{i <= r} ln(mu_i).
+
+    ``unexplained``, ``(..., lags)``, is the first two terms at rank K.
+    """
     design = largest.design
     n_modelled, ranks = design.n_modelled, np.arange(design.n_modelled + 1)
     log_g, log_g_star = (a[..., None] for a in _level_units(largest))
@@ -114,19 +151,39 @@ def _closed_form(
 
 
 def rank_scores(reduced: ReducedData) -> Scores:
-    """Score ranks 0 to K at the triangle's own lag, as ``(..., K + 1)``."""
+    """Score the cointegrating ranks at one lag.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+
+    Returns
+    -------
+    Scores, (..., K + 1)
+    """
     full, design = reduced.long_run, reduced.design
     one_lag = Regression(full.r[..., None, :, :], full.n_x, full.simulated)
     mu = reduced.nobs * one_lag.eigenvalue_ratio
-    s = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
-    return Scores(s.llf[..., 0, :], s.n_params[0], s.pic[..., 0, :], s.nobs)
+    grid = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
+    return Scores(grid.llf[..., 0, :], grid.n_params[0], grid.pic[..., 0, :], grid.nobs)
 
 
 def lag_regressions(largest: ReducedData) -> Regression:
-    """Set up ``dY`` on ``X*`` at every lag, with the lag as the last batch axis."""
+    """Set up the changes on the lagged levels at every lag, on a common sample.
+
+    Parameters
+    ----------
+    largest : ReducedData
+        The data at the longest lag, ``maxlags``.
+
+    Returns
+    -------
+    Regression
+        With a last batch axis for the lags 0 to ``maxlags``.
+    """
     design = largest.design
     block = largest.r[..., None, design.lags.start :, design.levels.start :]
-    # Rows of the triangle that belong to the first k lags are partialled out with them.
+    # Zeroing the rows of the first k lags in the QR factor partials those lags out.
     first_row = design.n_series * np.arange(design.k_ar_diff + 1)
     kept = np.arange(block.shape[-2])[:, None] >= first_row[:, None, None]
     r = triangularize(block * kept, largest.simulated)
@@ -134,7 +191,19 @@ def lag_regressions(largest: ReducedData) -> Regression:
 
 
 def grid_scores(largest: ReducedData, by_lag: Regression) -> Scores:
-    """Score every lag and rank, as ``(..., maxlags + 1, K + 1)``."""
+    """Score every lag and cointegrating rank.
+
+    Parameters
+    ----------
+    largest : ReducedData
+        The data at the longest lag, ``maxlags``.
+    by_lag : Regression
+        From :func:`lag_regressions`.
+
+    Returns
+    -------
+    Scores, (..., maxlags + 1, K + 1)
+    """
     whiten = inverse(largest.long_run.yy)[..., None, :, :] * np.sqrt(largest.nobs)
     mu = squared_singular_values(by_lag.xy @ whiten, largest.simulated)
     unexplained = ((by_lag.yy @ whiten) ** 2).sum(axis=(-2, -1))
@@ -143,7 +212,18 @@ def grid_scores(largest: ReducedData, by_lag: Regression) -> Scores:
 
 
 def short_run_criterion(reduced: ReducedData, criterion: str) -> Array:
-    """Score short-run ranks from 0 up with the levels left unrestricted."""
+    """Score the short-run ranks, with the levels left unrestricted.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+    criterion : {"aic", "bic", "hqic"}
+
+    Returns
+    -------
+    ndarray, (..., min(K, N k) + 1)
+        ``-2 ln L`` plus the penalty, from short-run rank 0 up.
+    """
     design, log_dets = reduced.design, lag_regression(reduced).log_dets
     ranks = np.arange(log_dets.shape[-1])
     count = count_params(design, design.k_ar_diff, design.n_modelled, ranks)
@@ -156,10 +236,21 @@ def short_run_criterion(reduced: ReducedData, criterion: str) -> Array:
 def equation_blocks(
     reduced: ReducedData, estimates: Estimates, whiten: Array
 ) -> list[tuple[Array, Array]]:
-    """Split the equations into those that hold the lags and those that do not.
+    """Split the equations into the combinations that hold lags and those that do not.
 
-    Each pair is an orthonormal basis of such whitened equations and the root of
-    ``X*'X*`` given the short-run regressors that they may move along.
+    Parameters
+    ----------
+    reduced : ReducedData
+    estimates : Estimates
+    whiten : ndarray, (..., K, K)
+        Turns the errors ``U`` into ``U @ whiten``, of unit covariance.
+
+    Returns
+    -------
+    list of (basis, levels)
+        One pair, or two if the short-run rank binds. ``basis``, ``(..., K, columns)``,
+        is orthonormal and spans such whitened equations. ``levels``, ``(..., M, M)``,
+        is a factor of ``X*'X*`` given the short-run regressors that they may use.
     """
     n_modelled = reduced.design.n_modelled
     if estimates.indices is None:
@@ -189,19 +280,35 @@ def _index_loadings(reduced: ReducedData, short_run: Array, indices: Array) -> A
 def log_information(
     largest: ReducedData, reduced: ReducedData, estimates: Estimates
 ) -> Array:
-    """Return ``ln|J'J|``, the penalty of PIC when the short-run rank is searched."""
+    """Return ``ln|J'J|``, the penalty of PIC when the short-run rank is searched.
+
+    J is the derivative of the whitened fitted values in the free coefficients
+    (Athanasopoulos et al. 2009), normalised so that units and order drop out.
+
+    Parameters
+    ----------
+    largest : ReducedData
+        The data at the longest lag, whose covariances set the units.
+    reduced : ReducedData
+        The same observations at the model's own lag.
+    estimates : Estimates
+
+    Returns
+    -------
+    ndarray, (...)
+    """
     design, rank = reduced.design, estimates.beta.shape[-1]
     whiten = inverse(largest.long_run.yy) * np.sqrt(largest.nobs)
     inside, outside, r = split_space(transpose(whiten) @ estimates.alpha)
     beta = estimates.beta @ transpose(r)
-    # The columns of J that belong to the lags are projected out by hand.
+    # The columns of J that belong to the lags are projected out, and added below.
     jacobian = join(
         *(
             join(
-                kron(transpose(basis) @ inside, root),
-                kron(transpose(basis) @ outside, root @ beta),
+                kron(transpose(basis) @ inside, levels),
+                kron(transpose(basis) @ outside, levels @ beta),
             )
-            for basis, root in equation_blocks(reduced, estimates, whiten)
+            for basis, levels in equation_blocks(reduced, estimates, whiten)
         ),
         axis=-2,
     )
@@ -223,7 +330,20 @@ def log_information(
 def short_run_scores(
     largest: ReducedData, k_ar_diff: int, short_run_rank: int
 ) -> Scores:
-    """Score ranks 0 to K at one lag and short-run rank, as ``(..., K + 1)``."""
+    """Score the cointegrating ranks at one lag and short-run rank.
+
+    Here ``2 ln PIC = T ln|U'U| + ln|J'J|``, less its value in the largest model.
+
+    Parameters
+    ----------
+    largest : ReducedData
+        The data at the longest lag.
+    k_ar_diff, short_run_rank : int
+
+    Returns
+    -------
+    Scores, (..., K + 1)
+    """
     design, reduced = largest.design, largest.shorten(k_ar_diff)
     ranks = np.arange(design.n_modelled + 1)
     fits = [estimate(reduced, Specification(int(r), short_run_rank)) for r in ranks]
@@ -233,13 +353,13 @@ def short_run_scores(
     log_g, log_g_star = _level_units(largest)
     regressors = slice(design.lags.start, design.levels.stop)
     size = log_det(largest.r[..., regressors, regressors]) - design.k_ar_diff * log_g
-    zero = largest.nobs * log_det(largest.long_run.yy) + design.n_modelled * (
+    of_largest = largest.nobs * log_det(largest.long_run.yy) + design.n_modelled * (
         size - log_g_star
     )
     return Scores(
         log_likelihood(largest, log_dets),
         count_params(design, k_ar_diff, ranks, short_run_rank),
-        largest.nobs * log_dets + information - zero[..., None],
+        largest.nobs * log_dets + information - of_largest[..., None],
         largest.nobs,
         all(fit.converged.all() for fit in fits),
     )

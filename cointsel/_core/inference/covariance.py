@@ -146,8 +146,8 @@ def free_relation_stderr(
 ) -> Array:
     """Return the standard errors of a beta that is only normalised.
 
-    The covariance of the free rows is ``(alpha' Sigma^-1 alpha)^-1 (x) (X'X)^-1``, where
-    X are those rows' lagged levels, given the short-run regressors.
+    The free rows have the covariance ``(alpha' Sigma^-1 alpha)^-1 (x) (X'X)^-1``.
+    Here X are those rows' lagged levels, given the short-run regressors.
 
     Parameters
     ----------

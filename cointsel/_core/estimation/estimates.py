@@ -108,7 +108,7 @@ def estimate(
     indices, converged = None, np.ones(reduced.r.shape[:-2], bool)
     if restrictions is None:
         if s is not None:
-            indices, converged = short_run_indices(reduced, rank, s)
+            indices, converged, _ = short_run_indices(reduced, rank, s, start)
         long_run = level_regression(reduced, indices)
         alpha, beta = long_run.loadings(rank), long_run.vectors(rank)
     else:

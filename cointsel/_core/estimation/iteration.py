@@ -1,8 +1,9 @@
-"""Iterate a batch of maximisations, dropping each one as it settles."""
+"""Minimise from many starting values at once, and judge the best minimum."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,18 +11,68 @@ from cointsel._core.linalg import Array
 
 Step = Callable[[Sequence[Array], Sequence[Array]], tuple[Sequence[Array], Array]]
 
+# A search ends once this many starts have reached its best value,
+_REPEATS = 5
+# and it has run a round for every so many different minima that it has met.
+_MINIMA_PER_ROUND = 3
+_MAX_ROUNDS = 6
 
-def minimize_from_starts(
-    step: Step,
-    state: Sequence[Array],
-    data: Sequence[Array],
-    maxiter: int,
-) -> tuple[list[Array], Array]:
-    """Repeat ``state, settled = step(state, data)`` and keep the best start.
 
-    ``state[0]`` is the objective, of shape ``(starts, ...)``, and the rest of the
-    state has these leading axes too. ``data`` holds matrices that broadcast to them.
-    Returns the state of the lowest objective and whether that one settled.
+@dataclass(frozen=True)
+class Minima:
+    """Where iterations ended. Every array begins with the axes of ``value``.
+
+    Attributes
+    ----------
+    state : list of ndarray
+        The objective, then the parameters.
+    converged : ndarray of bool
+        Whether the iteration met its tolerance.
+    """
+
+    state: list[Array]
+    converged: Array
+
+    @property
+    def value(self) -> Array:
+        """The objective; infinite where the iteration failed."""
+        return np.where(np.isnan(self.state[0]), np.inf, self.state[0])
+
+    def followed_by(self, other: Minima) -> Minima:
+        """Append further starts along the first axis."""
+        state = [np.concatenate(a) for a in zip(self.state, other.state, strict=True)]
+        return Minima(state, np.concatenate([self.converged, other.converged]))
+
+    def best(self, tie: Array | float = 0.0) -> Minima:
+        """Keep the earliest start whose value is within ``tie`` of the lowest."""
+        # Among starts that tie, one that converged says more than one that crept on.
+        value = self.value - 1e-10 * self.converged
+        index = (value <= value.min(axis=0) + tie).argmax(axis=0)
+        chosen = (index, *np.indices(index.shape, sparse=True))
+        state = [np.asarray(a[chosen]) for a in self.state]
+        return Minima(state, np.asarray(self.converged[chosen]))
+
+
+def iterate(
+    step: Step, state: Sequence[Array], data: Sequence[Array], maxiter: int
+) -> Minima:
+    """Repeat ``state, converged = step(state, data)``, dropping what has converged.
+
+    Parameters
+    ----------
+    step : callable
+        One iteration, on arrays with a single batch axis.
+    state : sequence of ndarray
+        The objective, of shape ``(...)``, then parameters with these leading axes.
+    data : sequence of ndarray
+        Matrices whose batch axes broadcast to ``(...)``.
+    maxiter : int
+        The limit on the iterations.
+
+    Returns
+    -------
+    Minima
+        The last state of every element of the batch.
     """
     shape = state[0].shape
     size = int(np.prod(shape))
@@ -33,22 +84,54 @@ def minimize_from_starts(
     state, active = list(final), np.arange(size)
     converged = np.zeros(size, bool)
     for remaining in reversed(range(maxiter)):
-        state, settled = step(state, data)
-        if remaining and not settled.any():
+        state, done = step(state, data)
+        if remaining and not done.any():
             continue
         for kept, current in zip(final, state, strict=True):
             kept[active] = current
-        converged[active[settled]] = True
-        if settled.all():
+        converged[active[done]] = True
+        if done.all():
             break
-        active = active[~settled]
-        state, data = [a[~settled] for a in state], [a[~settled] for a in data]
-
-    # Among starts that tie, one that settled says more than one that crept further.
-    objective = np.nan_to_num(final[0], nan=np.inf) - 1e-10 * converged
-    count = size // shape[0]
-    best = objective.reshape(shape[0], count).argmin(axis=0) * count + np.arange(count)
-    return (
-        [a[best].reshape(shape[1:] + a.shape[1:]) for a in final],
-        converged[best].reshape(shape[1:]),
+        active = active[~done]
+        state, data = [a[~done] for a in state], [a[~done] for a in data]
+    return Minima(
+        [a.reshape(shape + a.shape[1:]) for a in final], converged.reshape(shape)
     )
+
+
+def search(
+    one_round: Callable[[int], Minima], least_squares: Array, bound: Array
+) -> tuple[Minima, Array]:
+    """Add rounds of starts until the best value has been reached repeatedly.
+
+    Parameters
+    ----------
+    one_round : callable
+        Given the number of a round, minimises from new starts ``(starts, ...)``.
+    least_squares : ndarray
+        The objective without any restriction, ``(...)``. Two values are the same
+        minimum if their distances from it agree to five digits.
+    bound : ndarray
+        A value that no minimum is below, ``(...)``. Reaching it ends the search.
+
+    Returns
+    -------
+    best : Minima
+        The lowest minimum, ``(...)``.
+    confirmed : ndarray of bool
+        Whether it was reached repeatedly, or is at the bound.
+    """
+    found = one_round(0)
+    for rounds in range(1, _MAX_ROUNDS + 1):
+        lowest = found.value.min(axis=0)
+        tolerance = 1e-5 * np.abs(lowest - least_squares) + 1e-10
+        repeated = (found.value <= lowest + tolerance).sum(axis=0) >= _REPEATS
+        values = np.sort(np.where(found.converged, found.value, lowest), axis=0)
+        n_minima = 1 + (np.diff(values, axis=0) > tolerance).sum(axis=0)
+        explored = n_minima <= _MINIMA_PER_ROUND * rounds
+        at_bound = lowest <= bound + 1e-10
+        if rounds == _MAX_ROUNDS or (at_bound | repeated & explored).all():
+            break
+        found = found.followed_by(one_round(rounds))
+    # Early starts are the well-conditioned ones, which matters if beta is not unique.
+    return found.best(tie=1e-7 * np.abs(lowest - least_squares)), at_bound | repeated

@@ -196,25 +196,25 @@ class Restrictions:
         """A basis of the betas that satisfy the equations up to each group's scale."""
         return join(self.beta_basis, self._offsets[:, self._offsets.any(axis=0)])
 
-    def _hull(self, basis: Array, size: int) -> Echelon:
+    def _common_space(self, basis: Array, size: int) -> Echelon:
         return Echelon.of(basis.T.reshape(-1, size))
 
     @cached_property
-    def beta_hull(self) -> Echelon:
+    def common_beta(self) -> Echelon:
         """The smallest space that holds every relation, as rows."""
-        return self._hull(self.beta_span, self.n_levels)
+        return self._common_space(self.beta_span, self.n_levels)
 
     @cached_property
-    def alpha_hull(self) -> Echelon:
+    def common_alpha(self) -> Echelon:
         """The smallest space that holds every column of alpha, as rows."""
-        return self._hull(self.alpha_basis, self.n_modelled)
+        return self._common_space(self.alpha_basis, self.n_modelled)
 
     @cached_property
     def common(self) -> bool:
         """Whether all relations are restricted alike, so that a closed form exists."""
         return (self.beta_span.shape[1], self.alpha_basis.shape[1]) == (
-            self.rank * len(self.beta_hull.rows),
-            self.rank * len(self.alpha_hull.rows),
+            self.rank * len(self.common_beta.rows),
+            self.rank * len(self.common_alpha.rows),
         )
 
     @cached_property
@@ -228,13 +228,13 @@ class Restrictions:
         return int(short[0]) if separate and binding and len(short) == 1 else None
 
     @property
-    def fills_hulls(self) -> bool:
+    def has_closed_form_likelihood(self) -> bool:
         """Whether, beyond what all relations share, the equations only identify."""
-        return self.n_params == self._n_params_of_hulls
+        return self.n_params == self._n_params_if_common
 
     @property
-    def _n_params_of_hulls(self) -> int:
-        sizes = len(self.beta_hull.rows) + len(self.alpha_hull.rows)
+    def _n_params_if_common(self) -> int:
+        sizes = len(self.common_beta.rows) + len(self.common_alpha.rows)
         return self.rank * (sizes - self.rank)
 
     def impose(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
@@ -269,8 +269,8 @@ class Restrictions:
     def ranks(self) -> tuple[int, int]:
         """The highest ranks that alpha and beta can reach."""
         if self.common:
-            hulls = len(self.alpha_hull.rows), len(self.beta_hull.rows)
-            return min(hulls[0], self.rank), min(hulls[1], self.rank)
+            sizes = len(self.common_alpha.rows), len(self.common_beta.rows)
+            return min(sizes[0], self.rank), min(sizes[1], self.rank)
         alpha, beta = self._generic
         return _rank(alpha), _rank(beta)
 
@@ -281,7 +281,7 @@ class Restrictions:
     @cached_property
     def n_params(self) -> int:
         """The number of free parameters in ``alpha beta'``."""
-        return self._n_params_of_hulls if self.common else _rank(self._jacobian)
+        return self._n_params_if_common if self.common else _rank(self._jacobian)
 
     @property
     def n_undetermined(self) -> int:

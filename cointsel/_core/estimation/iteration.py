@@ -99,6 +99,14 @@ def iterate(
     )
 
 
+def minimize_from_starts(
+    step: Step, state: Sequence[Array], data: Sequence[Array], maxiter: int
+) -> tuple[list[Array], Array]:
+    """Run :func:`iterate` on ``(starts, ...)``; return the best start's outcome."""
+    best = iterate(step, state, data, maxiter).best()
+    return best.state, best.converged
+
+
 def search(
     one_round: Callable[[int], Minima], least_squares: Array, bound: Array
 ) -> tuple[Minima, Array]:

@@ -12,7 +12,14 @@ import numpy as np
 from tqdm import tqdm
 
 Seed: TypeAlias = (
-    int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
+    int
+    | Sequence[int]
+    | np.ndarray
+    | np.random.Generator
+    | np.random.BitGenerator
+    | np.random.RandomState
+    | np.random.SeedSequence
+    | None
 )
 Block: TypeAlias = tuple[int, np.random.SeedSequence]
 _Result = TypeVar("_Result")
@@ -26,15 +33,23 @@ def seed_sequence(rng: Seed) -> np.random.SeedSequence:
     if isinstance(rng, np.random.SeedSequence):
         # Spawning changes a sequence, and the caller's must give the same twice.
         return np.random.SeedSequence(rng.entropy, spawn_key=rng.spawn_key)
+    if isinstance(rng, np.random.BitGenerator):
+        rng = np.random.Generator(rng)
     if isinstance(rng, np.random.Generator | np.random.RandomState):
         return np.random.SeedSequence(int.from_bytes(rng.bytes(16), "little"))
-    if rng is None:
-        return np.random.SeedSequence()
-    if isinstance(rng, Integral) and rng >= 0:
-        return np.random.SeedSequence(int(rng))
-    raise ValueError(
-        f"rng must be None, a non-negative integer or a numpy Generator, not {rng!r}."
-    )
+    try:
+        entropy = np.random.SeedSequence(rng).entropy
+    except (TypeError, ValueError):
+        raise ValueError(
+            "rng must be None, a non-negative integer or a list of them, or a numpy "
+            f"Generator, not {_described(rng)}."
+        ) from None
+    # Plain integers can be saved, and do not change with the caller's list.
+    return np.random.SeedSequence(np.array(entropy, object).tolist())
+
+
+def _described(value: object) -> str:
+    return repr(value) if np.isscalar(value) else f"this {type(value).__name__}"
 
 
 def block_size(numbers_per_draw: int, most: int = 1000) -> int:
@@ -46,6 +61,24 @@ def split(reps: int, size: int, rng: Seed) -> list[Block]:
     """Cut ``reps`` draws into blocks of at most ``size``, each with its own seed."""
     sizes = [min(size, reps - start) for start in range(0, reps, size)]
     return list(zip(sizes, seed_sequence(rng).spawn(len(sizes)), strict=True))
+
+
+def _in_parallel(
+    work: Callable[[int, np.random.Generator], _Result],
+    tasks: Iterator[tuple[int, np.random.Generator]],
+    n_jobs: int | None,
+) -> Iterator[_Result]:
+    backend, _ = joblib.parallel.get_active_backend()
+    if getattr(backend, "supports_return_generator", False):
+        run = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
+        yield from run(itertools.starmap(joblib.delayed(work), tasks))
+        return
+    # The multiprocessing back end returns only whole lists, and pickles no closures.
+    task = joblib.delayed(joblib.wrap_non_picklable_objects(work, keep_wrapper=False))
+    at_once = 4 * joblib.effective_n_jobs(n_jobs)
+    with joblib.Parallel(n_jobs=n_jobs, batch_size=1) as run:
+        while some := list(itertools.islice(tasks, at_once)):
+            yield from run(itertools.starmap(task, some))
 
 
 def map_blocks(
@@ -62,14 +95,15 @@ def map_blocks(
     """
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(
-            f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}."
+            f"n_jobs must be a number of workers, or -1 for all, not "
+            f"{_described(n_jobs)}."
         )
     tasks = ((size, np.random.default_rng(seed)) for size, seed in blocks)
+    results: Iterator[_Result]
     if n_jobs == 1:
         results = itertools.starmap(work, tasks)
     else:
-        run = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
-        results = run(itertools.starmap(joblib.delayed(work), tasks))
+        results = _in_parallel(work, tasks, n_jobs)
     if progress is False or (progress is None and len(blocks) == 1):
         yield from results
         return

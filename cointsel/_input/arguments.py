@@ -6,11 +6,33 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from cointsel._core.inference.bootstrap import Plan
 from cointsel._parallel import Seed, seed_sequence
 
 MAX_LAGS = 100
 MAX_COLUMNS = 5000
+_LONGEST = 80
+_CODES = {"ci", "co", "li", "lo"}
+
+
+def brief(value: Any) -> str:
+    """Write a value for a message in a few words, however large it is."""
+    if shape := getattr(value, "shape", None):
+        return f"data of the shape {shape}"
+    if isinstance(value, np.generic):
+        value = value.item()
+    text = repr(value)
+    if "\n" in text or (" at 0x" in text and not isinstance(value, str)):
+        return f"a {type(value).__name__}"
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
+
+
+def listed(labels: Collection[Any]) -> str:
+    """Write labels for a message, the first twenty of them."""
+    names = ", ".join(str(label) for label in list(labels)[:20])
+    return names if len(labels) <= 20 else f"{names} and {len(labels) - 20} more"
 
 
 def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
@@ -18,7 +40,7 @@ def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> i
     valid = isinstance(value, Integral) and not isinstance(value, bool)
     if not valid or value < least or (most is not None and value > most):
         span = f"of at least {least}" if most is None else f"from {least} to {most}"
-        raise ValueError(f"{name} must be an integer {span}, not {value!r}.")
+        raise ValueError(f"{name} must be an integer {span}, not {brief(value)}.")
     return int(value)
 
 
@@ -26,7 +48,7 @@ def probability(name: str, value: Any) -> float:
     """Return ``value`` if it lies strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise ValueError(
-            f"{name} must lie between 0 and 1, as 0.05 does, not {value!r}."
+            f"{name} must lie between 0 and 1, as 0.05 does, not {brief(value)}."
         )
     return float(value)
 
@@ -34,9 +56,20 @@ def probability(name: str, value: Any) -> float:
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """Return ``value`` if it is one of the options."""
     if not isinstance(value, str) or value not in options:
-        listed = ", ".join(f'"{option}"' for option in options)
-        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+        names = ", ".join(f'"{option}"' for option in options)
+        raise ValueError(f"{name} must be one of {names}, not {brief(value)}.")
     return value
+
+
+def _refuse_both_sides(case: str, codes: list[str]) -> None:
+    for term, inside, outside in ("constant", "ci", "co"), ("trend", "li", "lo"):
+        if inside in codes and outside in codes:
+            raise ValueError(
+                f"deterministic={case!r} has a {term} both inside and outside the "
+                "cointegrating relations, and the two are not identified: an "
+                f'unrestricted {term} ("{outside}") already includes a restricted one '
+                f'("{inside}"). Keep one of them.'
+            )
 
 
 def deterministic_case(value: Any) -> str:
@@ -45,17 +78,13 @@ def deterministic_case(value: Any) -> str:
         if value in ("n", "nc"):
             return "n"
         codes = sorted(value[i : i + 2] for i in range(0, len(value), 2))
-        kinds = {code[0] for code in codes}
-        if (
-            codes
-            and set(codes) <= {"ci", "co", "li", "lo"}
-            and len(kinds) == len(codes)
-        ):
+        if codes and set(codes) <= _CODES and len(set(codes)) == len(codes):
+            _refuse_both_sides(value, codes)
             return "".join(codes)
     raise ValueError(
-        f'deterministic={value!r} is not a valid case. Use "n", or a constant ("ci" '
-        'inside or "co" outside the relations), a trend ("li" or "lo"), or one of '
-        'each, as in "coli".'
+        f'deterministic={brief(value)} is not a valid case. Use "n", or a constant '
+        '("ci" inside or "co" outside the relations), a trend ("li" or "lo"), or one '
+        'of each, as in "coli".'
     )
 
 

@@ -1,4 +1,4 @@
-"""What an index says about time: order, frequency, gaps and what comes next."""
+"""What an index says about time: its dates, their order and their frequency."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.caveats import Caveat
+from cointsel._input.arguments import brief
 from cointsel._input.dates import (
     DateError,
     UnknownCalendarError,
@@ -23,6 +23,7 @@ from cointsel._input.dates import (
 _TIME_NAMES = re.compile(
     r"years?|yr|jahr|ann[ée]e|a[ñn]n?o|date|datetime|(\w+_)?time(stamp)?|unix", re.I
 )
+_PARTS_OF_DAY = re.compile(r"hour|hr|minute|time|period|interval|bar|session", re.I)
 
 
 def is_dates(index: pd.Index) -> bool:
@@ -62,6 +63,43 @@ def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
     return None
 
 
+def _divides_time(level: pd.Index, time: pd.Index) -> bool:
+    """Tell whether a level counts parts of the year or day in the level before it."""
+    if isinstance(level[0], datetime.time | datetime.timedelta):
+        return True
+    if is_years(time) and level.dtype.kind in "iu" and level.name is None:
+        return True
+    return bool(_PARTS_OF_DAY.search(str(level.name)))
+
+
+def _dated_level(index: pd.MultiIndex) -> pd.Index:
+    """Return the level that dates the rows, if one does. Refuse a stacked panel."""
+    levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    times = {}
+    for i, level in enumerate(levels):
+        with contextlib.suppress(ValueError):
+            if is_time((time := as_time(level)).unique()):
+                times[i] = time
+    if not times:
+        return index
+    i = max(times, key=lambda i: times[i].nunique())
+    if times[i].is_unique:
+        return times[i]
+    others = [j for j, level in enumerate(levels) if j != i and level.nunique() > 1]
+    if not others:
+        return times[i]  # its repeated date is named when the rows are sorted
+    if all(j > i and _divides_time(levels[j], times[i]) for j in others):
+        return index
+    repeated = show(times[i][times[i].duplicated()][0])
+    raise ValueError(
+        f"The rows are a stacked panel: the date {repeated} comes more than once. A "
+        "model takes one row for each date. Select one unit, as with "
+        f"data.xs({levels[others[0]][:1].tolist()[0]!r}, level={others[0]}), or give "
+        f"each its own columns with data.unstack({others}). If the rows are "
+        "consecutive periods after all, pass data.reset_index(drop=True)."
+    )
+
+
 def _from_numbers(index: pd.Index) -> pd.Index:
     """Read 1974.25, 197404, 19740430 and Unix times. Years stay integers."""
     if index.hasnans or isinstance(index, pd.RangeIndex):
@@ -82,7 +120,7 @@ def as_time(index: pd.Index) -> pd.Index:
         return index
     if isinstance(index, pd.MultiIndex):
         dates = _from_levels(index)
-        return index if dates is None else dates
+        return _dated_level(index) if dates is None else dates
     if index.dtype.kind in "iuf":
         return _from_numbers(index)
     if not isinstance(index[0], str | datetime.date | pd.Period):
@@ -111,7 +149,8 @@ def time_order(index: pd.Index, argument: str) -> Array | None:
     if not index.is_unique:
         raise ValueError(
             f"{argument} has the date {show(index[index.duplicated()][0])} more than "
-            "once. Keep one row for each date."
+            "once. Keep one row for each date; if this is a stacked panel, select one "
+            "unit or pivot the units into columns."
         )
     return None if index.is_monotonic_increasing else index.argsort()
 
@@ -128,7 +167,7 @@ def where(index: pd.Index, row: int) -> str:
     return show(index[row]) if is_time(index) else f"row {show(index[row])}"
 
 
-def _month_steps(index: pd.Index) -> Array | None:
+def month_steps(index: pd.Index) -> Array | None:
     """Return the months between rows, or ``None`` unless they are a month or more."""
     if len(index) < 2 or not is_time(index):
         return None
@@ -138,67 +177,64 @@ def _month_steps(index: pd.Index) -> Array | None:
     if steps.min() < 1:
         return None
     if isinstance(index, pd.DatetimeIndex):
-        days = _days(index)
-        weeks = np.ptp(days) == 0 and np.ptp(steps) > 0
+        days = day_steps(index)
+        # Every six weeks, say: a fixed number of days that drifts through the month.
+        weeks = np.ptp(steps) > 0 and (days == usual(days)).mean() > 0.9
         if weeks or days.min() < 20:
             return None
     return steps
 
 
-def _usual(steps: Array) -> Any:
+def usual(steps: Array) -> Any:
+    """Return the most common value."""
     values, counts = np.unique(steps, return_counts=True)
     return values[counts.argmax()]
 
 
 def periods_per_year(index: pd.Index) -> int | None:
     """Return 1, 4 or 12 and the like, or ``None`` for finer or unknown frequencies."""
-    steps = _month_steps(index)
-    return None if steps is None else max(12 // int(_usual(steps)), 1)
+    steps = month_steps(index)
+    return None if steps is None else max(12 // int(usual(steps)), 1)
 
 
-def _days(index: pd.Index) -> Array:
+def day_steps(index: pd.Index) -> Array:
+    """Return the days between rows, with fractions for hours."""
     if isinstance(index, pd.PeriodIndex):  # pandas 2 has no timestamps before 1677
-        return np.diff(index.asfreq("D", "start").asi8)
+        return np.diff(index.asfreq("s", "start").asi8) / 86400
     return np.diff(index.tz_localize(None)) / np.timedelta64(1, "D")
 
 
-def is_daily(index: pd.Index) -> bool:
-    """Tell whether the rows are usually a day apart."""
-    return is_dates(index) and len(index) > 1 and _usual(_days(index)) == 1
+def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
+    """Return the local times of dates, or those at which periods begin."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    return index.tz_localize(None)
 
 
-def long_gaps(index: pd.Index) -> Array:
-    """Return the rows of daily data that more than a long holiday follows."""
-    return np.flatnonzero(_days(index) > 14)
-
-
-def order_caveats(given: pd.Index | None, kept: pd.Index) -> list[Caveat]:
-    """Find where the rows may not be consecutive periods, oldest first."""
-    caveats = []
-    if given is not None and is_years(given) and not given.is_monotonic_increasing:
-        caveats.append(Caveat("sorted_years"))
-    if is_daily(kept) and (gaps := long_gaps(kept)).size:
-        dates = {"before": show(kept[gaps[0]]), "after": show(kept[gaps[0] + 1])}
-        caveats.append(Caveat("long_gap", dates))
-    if is_time(kept) or len(kept) < 2:
-        return caveats
-    if kept.is_monotonic_decreasing and kept.is_unique:
-        caveats.append(Caveat("descending_index"))
-    elif (
-        kept.dtype.kind in "iu"
-        and not isinstance(kept, pd.RangeIndex)
-        and np.ptp(np.diff(kept))
-    ):
-        caveats.append(Caveat("skipped_rows"))
-    return caveats
+def in_zone_of(own: pd.Index, index: pd.Index, argument: str) -> pd.Index:
+    """Express an argument's timestamps in the time zone of ``index``."""
+    stamps = isinstance(own, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex)
+    if not stamps or own.tz == index.tz:
+        return own
+    # Midnight stands for the whole day, which is the same day in every zone.
+    if own.is_normalized and index.is_normalized:
+        summer = np.ones(len(own), bool)
+        return own.tz_localize(None).tz_localize(index.tz, summer, "shift_forward")
+    if own.tz is not None and index.tz is not None:
+        return own.tz_convert(index.tz)
+    has, lacks = (argument, "endog") if index.tz is None else ("endog", argument)
+    raise ValueError(
+        f"The times of {has} have a time zone and those of {lacks} have none. Give "
+        f"{lacks} its zone with tz_localize."
+    )
 
 
 def refuse_gaps(index: pd.Index) -> None:
     """Refuse a missing period in monthly, quarterly or annual data."""
-    steps = _month_steps(index)
+    steps = month_steps(index)
     if steps is None or not np.ptp(steps):
         return
-    row = np.flatnonzero(steps != _usual(steps))[0]
+    row = np.flatnonzero(steps != usual(steps))[0]
     raise ValueError(
         f"The dates jump from {show(index[row])} to {show(index[row + 1])}, so a "
         "period is missing or misdated. Lags would reach across the gap: fill it, or "
@@ -206,44 +242,22 @@ def refuse_gaps(index: pd.Index) -> None:
     )
 
 
-def continuation(index: pd.Index, steps: int) -> pd.Index:
-    """Return the next ``steps`` labels. Trading days continue as weekdays."""
-    ahead, last = np.arange(1, steps + 1), index[-1]
-    if isinstance(index, pd.PeriodIndex):
-        stride = _usual(np.diff(index.asi8))
-        if stride == 1 and index.freqstr == "D" and index.day_of_week.max() < 5:
-            days = pd.bdate_range(last.to_timestamp(), periods=steps + 1)
-            return days[1:].to_period("D").rename(index.name)
-        ordinals = last.ordinal + stride * ahead
-        return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
-    if isinstance(index, pd.DatetimeIndex):
-        freq = index.freq or pd.DatetimeIndex(index, freq="infer").freq
-        months = _month_steps(index)
-        if freq is None and months is not None:
-            dates = [last + pd.DateOffset(months=int(months[0] * i)) for i in ahead]
-            return pd.DatetimeIndex(dates, name=index.name)
-        if freq is None:
-            freq = pd.Timedelta(_usual(np.diff(index.tz_localize(None))))
-            if freq == pd.Timedelta(days=1) and index.day_of_week.max() < 5:
-                freq = "B"
-        return pd.date_range(last, periods=steps + 1, freq=freq, name=index.name)[1:]
-    if pd.api.types.is_numeric_dtype(index.dtype) and index.is_monotonic_increasing:
-        return pd.Index(last + _usual(np.diff(index)) * ahead, name=index.name)
-    return pd.RangeIndex(len(index), len(index) + steps)
-
-
 def with_freq(index: pd.Index, freq: Any) -> pd.Index:
     """Attach a frequency, or accept one such as "Q" that the dates follow."""
     periods = isinstance(index, pd.PeriodIndex)
     starts = index.to_timestamp() if periods else index
-    with contextlib.suppress(ValueError, FutureWarning), warnings.catch_warnings():
+    with (
+        contextlib.suppress(TypeError, ValueError, FutureWarning),
+        warnings.catch_warnings(),
+    ):
         # pandas 2 warns of "Q" for dates, which the next attempt reads as periods.
         warnings.simplefilter("error", FutureWarning)
         dates = pd.DatetimeIndex(starts, freq=freq)
         return index if periods else dates
-    with contextlib.suppress(ValueError):
+    with contextlib.suppress(TypeError, ValueError):
         if (np.diff(starts.tz_localize(None).to_period(freq).asi8) == 1).all():
             return index
     raise ValueError(
-        f"freq={freq!r} does not match the dates. Leave it out to have it inferred."
+        f"freq={brief(freq)} does not match the dates. Leave it out to have it "
+        "inferred."
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -11,22 +11,32 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import brief, listed
 from cointsel._input.calendar import (
     as_time,
+    in_zone_of,
     is_dates,
     periods_per_year,
     time_order,
     where,
 )
 
+# Under this key of a frame's ``attrs``, a formula leaves ``Columns.undefined``.
+UNDEFINED = "cointsel.undefined"
+
 
 @dataclass(frozen=True)
 class Columns:
-    """One data argument. ``index`` is ``None`` if its rows carried no labels."""
+    """One data argument. ``index`` is ``None`` if its rows carried no labels.
+
+    ``undefined`` gives, for a formula's terms, the rows that are NaN although the
+    data have values there.
+    """
 
     values: Array
     labels: tuple[Hashable, ...]
     index: pd.Index | None
+    undefined: Mapping[Hashable, frozenset[Hashable]] = field(default_factory=dict)
 
     def take(self, columns: Sequence[int]) -> Columns:
         """Keep these columns."""
@@ -59,7 +69,7 @@ def numbers(column: pd.Series) -> Array:
             out[row] = float(value)
         except (TypeError, ValueError):
             raise ValueError(
-                f"The column {column.name!r} holds {value!r} at "
+                f"The column {column.name!r} holds {brief(value)} at "
                 f"{where(column.index, row)}, which is not a number. Drop the column "
                 "or correct the value; read_data understands decimal commas and "
                 "markers of missing values."
@@ -71,8 +81,8 @@ def to_columns(data: Any, argument: str, prefix: str) -> Columns:
     """Read one argument. The values may still share memory with the caller's."""
     if isinstance(data, str) or data is None:
         raise ValueError(
-            f"{argument} must be data, not {data!r}. Formulas go to from_formula, and "
-            "files to read_data."
+            f"{argument} must be data, not {brief(data)}. Formulas go to "
+            "from_formula, and files to read_data."
         )
     if isinstance(data, pd.Series):
         data = data.to_frame(f"{prefix}1" if data.name is None else data.name)
@@ -82,7 +92,8 @@ def to_columns(data: Any, argument: str, prefix: str) -> Columns:
         return columns if labelled else replace(columns, index=None)
     if isinstance(data, pd.DataFrame):
         frame = data.set_axis(as_time(data.index))
-        return Columns(_frame_values(frame), tuple(frame.columns), frame.index)
+        values, undefined = _frame_values(frame), data.attrs.get(UNDEFINED, {})
+        return Columns(values, tuple(frame.columns), frame.index, undefined)
 
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(float), np.nan)
@@ -126,6 +137,7 @@ def aligned(other: Columns, index: pd.Index, argument: str) -> Array:
             f"The rows of {argument} cannot be matched to those of endog, because "
             "their frequencies differ. Resample one of them."
         )
+    own = in_zone_of(own, index, argument)
     if isinstance(index, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
         own = own.tz_localize(None).to_period(index.freq)
     elif isinstance(index, pd.DatetimeIndex) and isinstance(own, pd.PeriodIndex):
@@ -145,6 +157,19 @@ def aligned(other: Columns, index: pd.Index, argument: str) -> Array:
     return np.where(rows[:, None] < 0, np.nan, other.values[rows])
 
 
+def dates_by_row(dates: Any, index: pd.Index | None, rows: int) -> pd.Index:
+    """Read ``dates=``. A Series that has the data's row labels is matched by them."""
+    if np.ndim(dates) != 1 and not isinstance(dates, list):
+        raise ValueError(f"dates must have a date for each row, not {brief(dates)}.")
+    if len(dates) != rows:
+        raise ValueError(f"dates has {len(dates)} entries, the data {rows} rows.")
+    if isinstance(dates, pd.Series) and index is not None:
+        own = as_time(dates.index)
+        if own.is_unique and (found := own.get_indexer(as_time(index))).min() >= 0:
+            dates = dates.iloc[found]
+    return as_time(pd.Index(dates))
+
+
 def as_list(names: Any, labels: Sequence[Hashable]) -> list[Any]:
     """Wrap a single name, which may be a tuple, in a list."""
     single = isinstance(names, tuple) and names in labels
@@ -157,6 +182,8 @@ def as_list(names: Any, labels: Sequence[Hashable]) -> list[Any]:
 
 def positions(names: Any, labels: Sequence[Hashable], argument: str) -> list[int]:
     """Find variables by label, by the label's text or, failing that, by position."""
+    if getattr(names, "ndim", 1) > 1 and not isinstance(names, pd.DataFrame):
+        raise ValueError(f"{argument} takes names of columns, not {brief(names)}.")
     found, texts = [], [str(label) for label in labels]
     numbered = any(isinstance(label, Integral) for label in labels)
     for name in as_list(names, labels):
@@ -170,8 +197,8 @@ def positions(names: Any, labels: Sequence[Hashable], argument: str) -> list[int
             found.append(int(name))
         else:
             raise ValueError(
-                f"{argument} names {name!r}, which is not among {', '.join(texts)}."
+                f"{argument} names {brief(name)}, which is not among {listed(texts)}."
             )
         if found[-1] in found[:-1]:
-            raise ValueError(f"{argument} names {name!r} twice.")
+            raise ValueError(f"{argument} names {brief(name)} twice.")
     return found

@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ import patsy
 from patsy.parse_formula import parse_formula
 
 from cointsel._input.calendar import as_time, time_order
-from cointsel._input.columns import numbers
+from cointsel._input.columns import UNDEFINED, dates_by_row, numbers
+from cointsel._input.formula_values import outside_variables, undefined_rows
 
 # Missing values are left for the input rules, which refuse to splice across them.
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
@@ -83,18 +85,20 @@ class Formula:
 
     def _apply(self, argument: str, rows: pd.DataFrame) -> Any:
         try:
-            with np.errstate(all="ignore"):
-                parts = patsy.build_design_matrices(
-                    self.designs[argument], _Data(rows), NA_action=_KEEP_MISSING
-                )
+            return _build(self.designs[argument], rows)
         except patsy.PatsyError as error:
             raise ValueError(
                 f"{argument} does not fit the formula: {error.message}"
             ) from None
-        return np.hstack([np.asarray(part)[:, _not_intercept(part)] for part in parts])
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Formula:
         return self  # it never changes, and patsy's parts cannot be copied
+
+
+def _build(designs: list[Any], rows: pd.DataFrame) -> Any:
+    with np.errstate(all="ignore"):
+        parts = patsy.build_design_matrices(designs, _Data(rows), _KEEP_MISSING)
+    return np.hstack([np.asarray(part)[:, _not_intercept(part)] for part in parts])
 
 
 def _not_intercept(matrix: Any) -> list[int]:
@@ -195,18 +199,28 @@ def evaluate_formula(
     description, keywords = _parse(text, two_sided=True), dict(keywords)
     env = env.with_outer_namespace({"np": np, "pd": pd})
     given, dates = pd.DataFrame(data), keywords.get("dates")
-    if dates is not None and len(dates) != len(given):
-        raise ValueError(f"dates has {len(dates)} entries, the data {len(given)} rows.")
-    frame = given.set_axis(as_time(given.index if dates is None else pd.Index(dates)))
+    if dates is None:
+        frame = given.set_axis(as_time(given.index))
+    else:
+        frame = given.set_axis(dates_by_row(dates, given.index, len(given)))
     # Evaluate in time order, so that a term such as x.shift() looks back in time.
     order = time_order(frame.index, "data")
     frame = frame if order is None else frame.iloc[order]
+    texts = [text, *(v for v in map(keywords.get, _ONE_SIDED) if isinstance(v, str))]
+    outside = outside_variables(" ".join(texts), env.namespace, given, frame, order)
+    env = patsy.EvalEnvironment([outside, env.namespace], env.flags)
 
     def as_given(parts: list[tuple[pd.DataFrame, Any, Any]]) -> pd.DataFrame:
         """Restore the caller's rows, which array arguments go by."""
         columns = pd.concat([part[0] for part in parts], axis=1)
         columns = columns if order is None else columns.iloc[np.argsort(order)]
-        return columns.set_axis(given.index)
+        columns = columns.set_axis(given.index)
+        undefined: dict[Hashable, frozenset[Hashable]] = {}
+        for values, info, used in parts:
+            undefined |= undefined_rows(values, frame[used], partial(_build, [info]))
+        if undefined:
+            columns.attrs = {UNDEFINED: undefined}
+        return columns
 
     left, right = (
         [_evaluate([term], frame, env, series=True) for term in terms if term.factors]

@@ -16,17 +16,24 @@ from cointsel._core.model.terms import Terms
 from cointsel._distributions.lookup import MAX_SERIES
 from cointsel._input import arguments
 from cointsel._input.calendar import (
-    as_time,
     is_dates,
     is_time,
-    order_caveats,
     refuse_gaps,
     where,
     with_freq,
 )
-from cointsel._input.caveats import Caveat
-from cointsel._input.columns import Columns, aligned, as_list, positions, to_columns
+from cointsel._input.columns import (
+    Columns,
+    aligned,
+    as_list,
+    dates_by_row,
+    positions,
+    to_columns,
+)
+from cointsel._input.missing import complete_rows, trimming_caveats
 from cointsel._input.sample import Labels, Sample
+from cointsel._input.schedule import order_caveats
+from cointsel._input.seasons import seasons_of
 
 _PREFIXES = {"conditioning": "z", "exog": "exog", "exog_coint": "exog_coint"}
 # Beyond this, squares leave the range of floating point.
@@ -48,14 +55,36 @@ def _names_columns(conditioning: Any, endog: Columns) -> bool:
 def _dated(endog: Columns, dates: Any, freq: Any) -> Columns:
     index = endog.index
     if dates is not None:
-        index = as_time(pd.Index(dates))
-        if len(index) != len(endog.values):
-            raise ValueError(
-                f"dates has {len(index)} entries, endog {len(endog.values)} rows."
-            )
+        index = dates_by_row(dates, index, len(endog.values))
     if freq is not None and (index is None or not is_dates(index)):
         raise ValueError("freq needs dates: pass dates=, or data with a date index.")
     return replace(endog, index=index)
+
+
+def _match_to_each_other(given: dict[str, Columns]) -> None:
+    """Beside an array of endog, put labelled arguments in the order of the first."""
+    first = None
+    for argument, columns in given.items():
+        own = columns.index
+        if own is None:
+            continue
+        if first is None:
+            first = own
+        elif own.is_unique and len(own) == len(first) and first.isin(own).all():
+            values = aligned(columns, first, argument)
+            given[argument] = replace(columns, values=values, index=first)
+
+
+def _follow_dates(
+    columns: Columns, before: pd.Index, dates: pd.Index | None, argument: str
+) -> Columns:
+    """Give endog's new ``dates`` to an argument that has endog's former labels."""
+    own = columns.index
+    if own is None:
+        return columns
+    if own.equals(before) or (not is_dates(own) and before.isin(own).all()):
+        return replace(columns, values=aligned(columns, before, argument), index=dates)
+    return columns
 
 
 def _on_one_index(given: dict[str, Columns]) -> tuple[pd.Index, dict[str, Array]]:
@@ -68,6 +97,8 @@ def _on_one_index(given: dict[str, Columns]) -> tuple[pd.Index, dict[str, Array]
             c.index for c in given.values() if c.index is not None and is_time(c.index)
         ]
         index = dated[0] if dated and len(dated[0]) == rows else plain
+    if endog.index is None and not is_time(index):
+        _match_to_each_other(given)
     for argument, columns in given.items():
         unlabelled = columns.index is None or (
             is_time(index) and columns.index.equals(plain)
@@ -86,42 +117,6 @@ def _on_one_index(given: dict[str, Columns]) -> tuple[pd.Index, dict[str, Array]
     return index, {
         name: aligned(columns, index, name) for name, columns in given.items()
     }
-
-
-def _complete_rows(
-    index: pd.Index, blocks: dict[str, Array], given: dict[str, Columns], missing: str
-) -> slice:
-    """Find the span of complete rows, and refuse holes within it."""
-    holes = {
-        name: np.isnan(block) for name, block in blocks.items() if np.isnan(block.sum())
-    }
-    span = slice(0, len(index))
-    for name, hole in holes.items():
-        if hole.all(axis=0).any():
-            label = given[name].labels[hole.all(axis=0).argmax()]
-            raise ValueError(f"The column {label!r} has no values. Drop it.")
-        if missing == "drop":
-            first = (~hole).argmax(axis=0).max()
-            last = len(index) - (~hole[::-1]).argmax(axis=0).max()
-            span = slice(max(span.start, int(first)), min(span.stop, int(last)))
-    if span.start >= span.stop:
-        raise ValueError(
-            "No row has a value in every column: the series do not overlap."
-        )
-    for name, hole in holes.items():
-        if hole[span].any():
-            row, column = np.argwhere(hole[span])[0]
-            way_out = (
-                "Fill the gap, or keep the rows on one side of it; holidays in daily "
-                "data can go with dropna()."
-                if missing == "drop"
-                else 'Pass missing="drop" to trim incomplete rows at the two ends.'
-            )
-            raise ValueError(
-                f"The column {given[name].labels[column]!r} has no value at "
-                f"{where(index, span.start + row)}. {way_out}"
-            )
-    return span
 
 
 def _check_values(block: Array, labels: Labels, index: pd.Index, series: bool) -> None:
@@ -166,17 +161,13 @@ def _read_arguments(
             and len(data) != len(columns.values)
         ):
             raise ValueError(
-                f"{name} must be data, such as data[{data!r}], and endog must leave "
-                "those columns out. from_formula takes their names."
+                f"{name} must be data, such as data[{arguments.brief(data)}], and "
+                "endog must leave those columns out. from_formula takes their names."
             )
         elif data is not None:
             given[name] = to_columns(data, name, _PREFIXES[name])
-            if (
-                dates is not None
-                and own_index is not None
-                and own_index.equals(given[name].index)
-            ):
-                given[name] = replace(given[name], index=columns.index)
+            if dates is not None and own_index is not None:
+                given[name] = _follow_dates(given[name], own_index, columns.index, name)
     if not given["endog"].values.size:
         raise ValueError("endog leaves nothing to model: it has no rows or no columns.")
     n_series = sum(
@@ -224,7 +215,7 @@ def build_sample(
     as_given = given["endog"].index
     whole, blocks = _on_one_index(given)
     with np.errstate(invalid="ignore", over="ignore"):
-        span = _complete_rows(whole, blocks, given, missing)
+        span = complete_rows(whole, blocks, given, missing)
     index = whole[span].copy(deep=True)
     refuse_gaps(index)
     if freq is not None:
@@ -240,17 +231,16 @@ def build_sample(
     levels = blocks.pop("endog")
     if "conditioning" in blocks:
         levels = np.hstack([levels, blocks.pop("conditioning")])
-    first_season = (first_season + span.start) % seasons if seasons else first_season
-    caveats = order_caveats(as_given, index)
-    if len(index) < len(whole):
-        counts = {"first": span.start, "last": len(whole) - span.stop}
-        caveats.append(Caveat("trimmed", counts))
+    first_season, season_of_row, caveats = seasons_of(
+        whole, span, seasons, first_season
+    )
+    caveats += order_caveats(as_given, index) + trimming_caveats(whole, span, given)
     outside = blocks.get("exog", np.empty((0, 0)))
     inside = blocks.get("exog_coint", np.empty((0, 0)))
     return Sample(
         levels,
         len(labels["endog"]),
-        Terms(deterministic, seasons, first_season, outside, inside),
+        Terms(deterministic, seasons, first_season, outside, inside, season_of_row),
         index,
         labels["endog"] + labels["conditioning"],
         labels["exog"],

@@ -14,45 +14,77 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.calendar import (
     as_time,
-    continuation,
-    is_daily,
+    in_zone_of,
+    is_dates,
     is_time,
-    long_gaps,
     show,
     time_order,
+    wall_clock,
     where,
 )
 from cointsel._input.columns import to_columns
 from cointsel._input.sample import Sample
+from cointsel._input.schedule import continuation, could_come_next
+from cointsel._input.seasons import future_seasons
+
+
+def _labels_after(index: pd.Index, data: Any) -> pd.Index:
+    """Return the labels of ``data`` that come after ``index``, in the same form."""
+    if isinstance(data, Mapping):
+        data = next((v for v in data.values() if isinstance(v, pd.Series)), None)
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        return index[:0]
+    own = as_time(data.index)
+    if isinstance(index, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
+        own = wall_clock(own).to_period(index.freq)
+    elif isinstance(index, pd.DatetimeIndex) and own.dtype == "period[D]":
+        own = wall_clock(own)
+    numbered = index.dtype.kind in "iu" and own.dtype.kind in "iu"
+    if numbered or (is_dates(own) and type(own) is type(index)):
+        # Dates that cannot be compared are refused when their values are read.
+        with contextlib.suppress(TypeError, ValueError):
+            own = in_zone_of(own, index, "")
+            return own[own > index[-1]].unique().sort_values()
+    return index[:0]
 
 
 def forecast_index(sample: Sample, steps: int, *given: Any) -> pd.Index:
-    """Continue the index. In daily data, dated future values set the holidays."""
-    index = sample.index
-    for data in given if is_daily(index) else ():
-        own = (
-            as_time(data.index) if isinstance(data, pd.DataFrame | pd.Series) else None
-        )
-        if own is not None and type(own) is type(index):
-            # Dates in another zone or frequency cannot be compared.
-            with contextlib.suppress(TypeError, ValueError):
-                ahead = own[own > index[-1]].unique().sort_values()[:steps]
-                if len(ahead) == steps and not long_gaps(index[-1:].append(ahead)).size:
-                    return ahead.rename(index.name)
-    return continuation(index, steps)
+    """Continue the index. Dated future values show the holidays and trading hours."""
+    index, expected = sample.index, continuation(sample.index, steps)
+    candidates = [_labels_after(index, data)[:steps] for data in given]
+    for ahead in sorted(candidates, key=len, reverse=True):
+        if ahead.empty or ahead.equals(expected[: len(ahead)]):
+            break
+        if could_come_next(index, ahead):
+            # exog_coint needs no row for the last period.
+            if len(ahead) < steps:
+                ahead = ahead.append(
+                    continuation(index.append(ahead), steps - len(ahead))
+                )
+            return ahead.rename(index.name)
+    return expected
+
+
+def _has_the_last_label(own: pd.Index, index: pd.Index) -> bool:
+    """Tell whether rows with labels that cannot be continued overlap the sample."""
+    if is_time(index) or pd.api.types.is_numeric_dtype(index.dtype):
+        return False
+    return own.is_unique and own.nlevels == index.nlevels and index[-1] in own
 
 
 def _future_rows(
     frame: pd.DataFrame, sample: Sample, future: pd.Index, argument: str
 ) -> pd.DataFrame:
     """Pick the forecast periods by date where both sides have dates."""
-    index = as_time(frame.index)
+    index = in_zone_of(as_time(frame.index), future, argument)
     order, frame = time_order(index, argument), frame.set_axis(index)
     frame = frame if order is None else frame.iloc[order]
     if isinstance(future, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
         frame = frame.tz_localize(None).to_period(future.freq)
     elif isinstance(future, pd.DatetimeIndex) and isinstance(index, pd.PeriodIndex):
         future = future.tz_localize(None).to_period(index.freq)
+    elif _has_the_last_label(index, sample.index):
+        return frame.iloc[index.get_loc(sample.index[-1]) + 1 :]
     if frame.index.is_unique and future.isin(frame.index).all():
         return frame.loc[future]
     # Row numbers that count from 0 are positions, unless they could be the sample's.
@@ -73,6 +105,14 @@ def _future_rows(
     )
 
 
+def _is_one_row(data: pd.Series, labels: list[Any]) -> bool:
+    """Tell a Series that is labelled by variable from one that is labelled by date."""
+    named = all(
+        isinstance(label, str) and label in list(data.index) for label in labels
+    )
+    return data.index.dtype.kind == "O" and named
+
+
 def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) -> Array:
     """Return an argument's columns on the forecast periods, in the model's order."""
     labels, steps = list(getattr(sample, argument)), len(future)
@@ -90,7 +130,9 @@ def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) ->
     if isinstance(data, Mapping):
         constant = all(np.ndim(value) == 0 for value in data.values())
         data = pd.DataFrame(data, index=future if constant else None)
-    if isinstance(data, pd.Series):
+    if isinstance(data, pd.Series) and _is_one_row(data, labels):
+        data = pd.DataFrame([data.to_numpy()], future[:1], data.index)
+    elif isinstance(data, pd.Series):
         data = data.to_frame(labels[0] if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
         data = _future_rows(data, sample, future, argument).iloc[:steps]
@@ -138,6 +180,7 @@ def future_terms(sample: Sample, future: pd.Index, exog: Any, exog_coint: Any) -
     inside = future_values(sample, "exog_coint", exog_coint, future[:-1])
     return replace(
         terms,
+        season_of_row=future_seasons(terms, sample.index, future),
         exog=np.vstack([terms.exog, outside]),
         exog_coint=np.vstack([terms.exog_coint, inside]),
     )

@@ -13,9 +13,19 @@ import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Echelon, Restrictions
-from cointsel._input.columns import positions
+from cointsel._input.arguments import brief, listed
 from cointsel._input.requests import MAX_JACOBIAN
+from cointsel._input.restriction_labels import (
+    constants_in_order,
+    free_row_hint,
+    is_labelled,
+    offset_in_order,
+    rows_in_order,
+)
 from cointsel._input.sample import Labels, Sample
+
+# A relation's number, or the name under which it is printed.
+_RELATION = r"""(?:,\s*['"]?(?:ec)?(-?\d+)_*['"]?\s*)?"""
 
 
 def _name_pattern(label: Any) -> str:
@@ -33,24 +43,30 @@ def _tokens(text: str, sample: Sample, rank: int, relation: int) -> str:
         exact = [(i, re.escape(str(label))) for i, label in enumerate(labels)]
         loose = [(i, _name_pattern(label)) for i, label in enumerate(labels)]
         for row, name in exact + loose:  # noqa: B007
-            pattern = rf"""(['"]?){name}\1\s*(?:,\s*(-?\d+)\s*)?\]"""
+            pattern = rf"""(['"]?){name}\1\s*{_RELATION}\]"""
             if element := re.compile(pattern).match(text, opening.end()):
                 break
         else:
             written = re.split(r"[,\]]", text[opening.end() :])[0].strip()
             hint = ""
+            if written.strip("'\"") in map(str, labels):
+                raise ValueError(
+                    f"The restriction {brief(text)} must give the relation by its "
+                    f"number or name, as in {opening[1]}[{written}, 1] or "
+                    f"{opening[1]}[{written}, ec1]."
+                )
             if written in map(str, sample.conditioning):
                 hint = " A conditioning variable has no equation, and so no loadings."
             raise ValueError(
-                f"The restriction {text!r} names {written!r}, but {opening[1]} has "
-                f"the rows {', '.join(map(str, labels))}. Write {opening[1]}[name, "
+                f"The restriction {brief(text)} names {written!r}, but "
+                f"{opening[1]} has the rows {listed(labels)}. Write {opening[1]}[name, "
                 f"relation].{hint}"
             )
         column = relation if element[2] is None else int(element[2]) - 1
         if not 0 <= column < rank:
             raise ValueError(
-                f"The restriction {text!r} names relation {column + 1}, but at "
-                f"coint_rank={rank} the relations count from 1 to {rank}."
+                f"The restriction {brief(text)} names relation {column + 1}, but "
+                f"at coint_rank={rank} the relations count from 1 to {rank}."
             )
         number = column * len(labels) + row + (0 if is_beta else n_beta)
         out += [text[position : opening.start()], f" @{number}@ "]
@@ -73,8 +89,8 @@ def _from_strings(texts: list[str], sample: Sample, rank: int) -> Array:
                 rows.append(np.hstack([constraint.coefs, constraint.constants]))
         except patsy.PatsyError as error:
             raise ValueError(
-                f"The restriction {text!r} cannot be read ({error.message}). Write a "
-                'linear equation such as "beta[x, 1] + 2 * beta[y, 1] = 0".'
+                f"The restriction {brief(text)} cannot be read ({error.message}). "
+                'Write a linear equation such as "beta[x, 1] + 2 * beta[y, 1] = 0".'
             ) from None
     return np.vstack(rows)
 
@@ -95,17 +111,17 @@ def _matrix(value: Any, name: str) -> Array:
 def _orthogonal_to(basis: Any, name: str, labels: Labels, rank: int) -> Array:
     """Turn a basis, for one relation or for all stacked, into equations."""
     size = len(labels)
-    if isinstance(basis, pd.DataFrame | pd.Series) and not isinstance(
-        basis.index, pd.RangeIndex
-    ):
-        rows = positions(list(basis.index), labels, f"The matrix for {name}")
-        basis = basis.iloc[np.argsort(rows)]
+    basis = rows_in_order(basis, labels, rank, f"The matrix for {name}")
     basis = _matrix(basis, f"The matrix for {name}")
     basis = basis if basis.ndim == 2 else basis.reshape(-1, 1)
     if len(basis) not in (size, size * rank):
+        one_by_one = (
+            f", or {size * rank} to restrict them one by one" if rank > 1 else ""
+        )
         raise ValueError(
             f"The matrix for {name} has {len(basis)} rows. It needs {size} to restrict "
-            f"every relation alike, or {size * rank} to restrict them one by one."
+            f"every relation alike, for {listed(labels)}{one_by_one}. "
+            f"{free_row_hint(labels[-1])}"
         )
     if len(basis) < size * rank:
         basis = np.kron(np.eye(rank), basis)
@@ -120,24 +136,51 @@ def _from_bases(
     if not set(bases) <= {"alpha", "beta"}:
         raise ValueError(
             'A dict of restrictions has the keys "beta" and "alpha", not '
-            f"{list(bases)}."
+            f"{brief(list(bases))}."
         )
     if "alpha" in bases:
         rows = _orthogonal_to(bases["alpha"], "alpha", sample.modelled, free.rank)
         free = replace(free, on_alpha=rows)
     if "beta" in bases:
-        size, pair = free.n_levels * free.rank, isinstance(bases["beta"], tuple)
-        basis, offset = bases["beta"] if pair else (bases["beta"], np.zeros(size))
+        size, basis = free.n_levels * free.rank, bases["beta"]
+        offset = np.zeros(size)
+        if isinstance(basis, tuple) and len(basis) == 2 and not np.isscalar(basis[0]):
+            basis, offset = basis
         rows = _orthogonal_to(basis, "beta", sample.level_labels, free.rank)
-        offset = _matrix(offset, "h").ravel()
+        offset = _matrix(offset_in_order(offset, sample.level_labels, free.rank), "h")
+        # A matrix in the shape of beta is stacked by columns.
+        offset = offset.ravel("F" if offset.shape[:1] == (free.n_levels,) else "C")
         if len(offset) != size:
             raise ValueError(f"h has {len(offset)} elements and vec(beta) has {size}.")
         free = replace(free, on_beta=np.column_stack([rows, rows @ offset]))
     return free
 
 
-def _from_pair(pair: Any, size: int) -> Array:
+def _by_element(left: pd.DataFrame, sample: Sample, rank: int, size: int) -> Array:
+    """Spread the columns of R, each named like ``beta[x, 1]``, over all elements."""
+    placing = np.zeros((left.shape[1], size))
+    for row, label in enumerate(left.columns):
+        tokens = {_tokens(str(label), sample, rank, j).strip() for j in range(rank)}
+        element = re.fullmatch(r"@(\d+)@", tokens.pop())
+        if tokens or not element:
+            raise ValueError(
+                f"R has a column {brief(label)}. Name each column after one element, "
+                f'as in "beta[{sample.series[0]}, 1]", or pass an array to match them '
+                "by position."
+            )
+        placing[row, int(element[1])] = 1
+    return _matrix(left, "R") @ placing
+
+
+def _from_pair(pair: Any, sample: Sample, rank: int) -> Array:
+    size = rank * (len(sample.level_labels) + sample.n_modelled)
     left, right = pair if isinstance(pair, tuple) and len(pair) == 2 else (pair, 0)
+    if isinstance(left, pd.Series):
+        left = left.to_frame().T
+    elif isinstance(left, pd.DataFrame):
+        right = constants_in_order(right, left.index)
+    if isinstance(left, pd.DataFrame) and is_labelled(left.columns):
+        left = _by_element(left, sample, rank, size)
     left, right = np.atleast_2d(_matrix(left, "R")), _matrix(right, "q").ravel()
     if left.shape[1] != size or len(right) not in (1, len(left)):
         raise ValueError(
@@ -158,7 +201,7 @@ def read_restrictions(given: Any, sample: Sample, rank: int) -> Restrictions:
     if isinstance(given, list | tuple) and all(isinstance(text, str) for text in given):
         rows = _from_strings(list(given), sample, rank)
     else:
-        rows = _from_pair(given, n_beta + rank * free.n_modelled)
+        rows = _from_pair(given, sample, rank)
     on_alpha = rows[:, n_beta:-1].any(axis=1)
     if rows[on_alpha, :n_beta].any():
         raise ValueError(

@@ -329,7 +329,7 @@ def test_exog_may_be_a_formula(danish):
         ("lrm + lry ibo ~ 1", "lry ibo"),
         ("lrm + country ~ 1", "'country' holds 'DK'"),
         ("lrm + hole ~ 1", "'hole' has no value at 1980Q2"),
-        ("lrm + np.log(lry - 5.9) ~ 1", "has no value"),
+        ("lrm + np.log(lry - 5.9) ~ 1", "is not defined at 1974Q2"),
     ],
 )
 def test_formula_mistakes(danish, formula, message):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import SupportsInt
+
 
 class DateError(ValueError):
     """A broken or ambiguous date, with its position among the values."""
 
-    def __init__(self, message: str, position: int = 0) -> None:
+    def __init__(self, message: str, position: SupportsInt = 0) -> None:
         super().__init__(message)
         self.position = int(position)
 

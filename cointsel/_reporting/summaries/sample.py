@@ -18,6 +18,22 @@ _SENTENCES = {
     "skipped_rows": (
         "The row numbers skip, as after dropna(); the rows count as consecutive."
     ),
+    "repeated_labels": (
+        "The row labels repeat, as in a stacked panel; the rows count as consecutive "
+        "periods of one unit."
+    ),
+    "calendar_seasons": (
+        "The seasons follow the {unit}, across holidays and other missing rows. "
+        "statsmodels counts rows instead."
+    ),
+    "seasons_by_row": (
+        "The {seasons} seasons repeat row by row, so each missing date shifts them. "
+        "For seasons that follow the calendar, pass dummies as exog."
+    ),
+    "undefined_term": (
+        "The term {term} is not defined in {count} of the trimmed rows, first at "
+        "{first}, as the logarithm or root of a negative number is not."
+    ),
     "trimmed": (
         "Incomplete rows were trimmed: {first} at the start and {last} at the end."
     ),

@@ -23,7 +23,12 @@ from cointsel._input.dates import (
 _TIME_NAMES = re.compile(
     r"years?|yr|jahr|ann[ée]e|a[ñn]n?o|date|datetime|(\w+_)?time(stamp)?|unix", re.I
 )
-_PARTS_OF_DAY = re.compile(r"hour|hr|minute|time|period|interval|bar|session", re.I)
+_PART_NAMES = re.compile(
+    r"season|quarter|month|week|day|hour|minute|time|period|interval|bar|session", re.I
+)
+_UNIT_NAMES = re.compile(
+    r"(\w+_)?id|unit|entity|firm|company|bank|country|state|region|sector", re.I
+)
 
 
 def is_dates(index: pd.Index) -> bool:
@@ -49,10 +54,22 @@ def is_time(index: pd.Index) -> bool:
     return is_dates(index) or is_years(index)
 
 
-def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
+def _early_in_year(
+    years: pd.Index, parts: pd.Index, like: pd.Index | None
+) -> pd.Index | None:
+    """Read parts up to 4 that show no frequency as quarters, or like ``like``."""
+    if parts.dtype.kind not in "iu" or parts.min() < 1 or parts.max() > 4:
+        return None
+    letter = "M" if like is not None and periods_per_year(like) == 12 else "Q"
+    return parse_dates([f"{y}{letter}{p}" for y, p in zip(years, parts, strict=True)])
+
+
+def _from_levels(index: pd.MultiIndex, like: pd.Index | None) -> pd.Index | None:
     """Read (1974, 2), (1974, "Q2"), (1974, "May") and (1974, 5, 31)."""
     years, *parts = (index.get_level_values(i) for i in range(index.nlevels))
     if len(parts) not in (1, 2) or not is_years(years.unique().rename("year")):
+        return None
+    if any(_UNIT_NAMES.fullmatch(str(name)) for name in index.names):
         return None
     if len(parts) == 2:
         texts = ["-".join(map(str, label)) for label in index]
@@ -60,7 +77,7 @@ def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
         texts = [f"{year}:{part}" for year, part in index]
     with contextlib.suppress(DateError):
         return parse_dates(texts)
-    return None
+    return _early_in_year(years, parts[0], like) if len(parts) == 1 else None
 
 
 def _divides_time(level: pd.Index, time: pd.Index) -> bool:
@@ -69,7 +86,7 @@ def _divides_time(level: pd.Index, time: pd.Index) -> bool:
         return True
     if is_years(time) and level.dtype.kind in "iu" and level.name is None:
         return True
-    return bool(_PARTS_OF_DAY.search(str(level.name)))
+    return bool(_PART_NAMES.search(str(level.name)))
 
 
 def _dated_level(index: pd.MultiIndex) -> pd.Index:
@@ -100,7 +117,7 @@ def _dated_level(index: pd.MultiIndex) -> pd.Index:
     )
 
 
-def _from_numbers(index: pd.Index) -> pd.Index:
+def _from_numbers(index: pd.Index, like: pd.Index | None) -> pd.Index:
     """Read 1974.25, 197404, 19740430 and Unix times. Years stay integers."""
     if index.hasnans or isinstance(index, pd.RangeIndex):
         return index
@@ -109,20 +126,25 @@ def _from_numbers(index: pd.Index) -> pd.Index:
     if index.dtype.kind in "iu" and index.max() < 100_000:
         return index
     dates = parse_dates(index, certain=_is_named_as_time(index))
+    if dates is None and index.dtype.kind in "iu" and index.max() < 210_100:
+        dates = _early_in_year(index // 100, index % 100, like)
     if dates is None or dates.min().year < 1600 or dates.max().year > 2100:
         return index
     return dates.rename(index.name)
 
 
-def as_time(index: pd.Index) -> pd.Index:
-    """Read dates that are held as text, as objects or as numbers."""
+def as_time(index: pd.Index, like: pd.Index | None = None) -> pd.Index:
+    """Read dates that are held as text, as objects or as numbers.
+
+    ``like`` is an index whose frequency settles whether 198801 is a month.
+    """
     if not len(index) or is_dates(index):
         return index
     if isinstance(index, pd.MultiIndex):
-        dates = _from_levels(index)
+        dates = _from_levels(index, like)
         return _dated_level(index) if dates is None else dates
     if index.dtype.kind in "iuf":
-        return _from_numbers(index)
+        return _from_numbers(index, like)
     if not isinstance(index[0], str | datetime.date | pd.Period):
         return index
     try:

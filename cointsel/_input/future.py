@@ -34,7 +34,7 @@ def _labels_after(index: pd.Index, data: Any) -> pd.Index:
         data = next((v for v in data.values() if isinstance(v, pd.Series)), None)
     if not isinstance(data, pd.DataFrame | pd.Series):
         return index[:0]
-    own = as_time(data.index)
+    own = as_time(data.index, index)
     if isinstance(index, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
         own = wall_clock(own).to_period(index.freq)
     elif isinstance(index, pd.DatetimeIndex) and own.dtype == "period[D]":
@@ -76,7 +76,7 @@ def _future_rows(
     frame: pd.DataFrame, sample: Sample, future: pd.Index, argument: str
 ) -> pd.DataFrame:
     """Pick the forecast periods by date where both sides have dates."""
-    index = in_zone_of(as_time(frame.index), future, argument)
+    index = in_zone_of(as_time(frame.index, sample.index), future, argument)
     order, frame = time_order(index, argument), frame.set_axis(index)
     frame = frame if order is None else frame.iloc[order]
     if isinstance(future, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):

@@ -99,6 +99,9 @@ UNEVEN = {
         np.random.default_rng(0).integers(1, 4000, 200).cumsum(), unit="ms"
     ),
     "row numbers": pd.RangeIndex(100).delete([20, 85, 93]),
+    "numbered months": pd.period_range("2015", "2021-06", freq="M")
+    .strftime("%Y%m")
+    .astype(int),
     "labels": pd.Index([f"obs {i}" for i in range(100)]),
 }
 
@@ -177,6 +180,25 @@ def test_a_stacked_panel_is_refused_and_the_advice_works(time):
     assert build_sample(panel.unstack([0])).levels.shape == (40, 4)
     one = build_sample(panel.loc[["DK"]][::-1])
     np.testing.assert_array_equal(one.levels, panel.xs("DK", level=0))
+
+
+@pytest.mark.parametrize("per_year", [4, 12])
+def test_a_short_scenario_takes_the_frequency_of_the_sample(per_year):
+    levels = [range(2000, 2012), range(1, per_year + 1)]
+    pairs = pd.MultiIndex.from_product(levels, names=["year", "part"])
+    for index in pairs, [100 * year + part for year, part in pairs]:
+        data = frame(index)
+        sample = build_sample(data.iloc[:-per_year], conditioning="b")
+        given = data.iloc[-per_year:].iloc[:3]
+        future = forecast_index(sample, 3, given[::-1])
+        got = future_values(sample, "conditioning", given[::-1], future)
+        np.testing.assert_array_equal(got[:, 0], given.b)
+
+
+def test_numbered_firms_are_not_quarters():
+    levels = [range(2000, 2012), range(1, 5)]
+    with pytest.raises(ValueError, match="stacked panel"):
+        codes(pd.MultiIndex.from_product(levels, names=["year", "firm"]))
 
 
 def test_levels_that_divide_time_are_no_panel():

@@ -4,7 +4,7 @@ from cointsel import datasets, simulation
 from cointsel._distributions.lookup import critical_value, rank_pvalue
 from cointsel._input.order import Order
 from cointsel._io.read import read_data
-from cointsel._io.saved.state import load, restore
+from cointsel._io.saved.files import load, restore
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
@@ -13,15 +13,16 @@ from cointsel._models.vecm import PartialVECM
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.evaluation import ForecastEvaluation
-from cointsel._results.fit.results import PartialVECMResults, ReducedRankVECMResults
+from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
+from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.forecast import ForecastResults
-from cointsel._results.hypothesis import RestrictionTestResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.responses import ImpulseResponses
+from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
-from cointsel._results.space import SpaceTestResults
+from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
 from cointsel._workflows.evaluation import evaluate_forecasts

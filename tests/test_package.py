@@ -118,3 +118,19 @@ def test_examples_that_sphinx_does_not_execute(page, tmp_path):
         [sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_no_object_reads_the_private_attributes_of_another():
+    # Within a module a class and its helper functions may share their secrets.
+    for path in (ROOT / "cointsel").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+        own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {"_asdict", "_fields", "_replace"}  # a named tuple's public names
+        foreign = {
+            node.attr
+            for node in attributes
+            if re.match("_[a-z]", node.attr) and ast.unparse(node.value) != "self"
+        }
+        assert foreign <= own, path

@@ -1,6 +1,9 @@
-"""Reduce a sample to its triangle, refusing too few rows and collinear columns."""
+"""A sample at a lag. Too few observations and collinear columns are refused here."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -85,7 +88,7 @@ def _involved(sample: Sample, reduced: ReducedData, column: int) -> list[str]:
 def reduce_sample(
     sample: Sample, k_ar_diff: int, argument: str = "k_ar_diff"
 ) -> ReducedData:
-    """Return the triangle at this lag; ``argument`` is the caller's name for it."""
+    """Reduce the data at this lag; ``argument`` is the caller's name for it."""
     design = sample.design(integer(argument, k_ar_diff, 0, MAX_LAGS))
     check_size(design, len(sample.levels), argument)
     reduced = design.reduce(sample.levels)
@@ -118,14 +121,39 @@ def reduce_sample(
     )
 
 
-def near_collinearity(sample: Sample, reduced: ReducedData) -> list[str]:
-    """Warn of an identity that rounding has blurred."""
+def nearly_collinear(sample: Sample, reduced: ReducedData) -> list[str]:
+    """Name the series in an identity that rounding has blurred, if there is one."""
     share = np.abs(reduced.r.diagonal()) / np.linalg.norm(reduced.r, axis=0)
     close = (share < _NEARLY) & (_series_of_columns(reduced.design) >= 0)
-    if not close.any():
-        return []
-    names = ", ".join(_involved(sample, reduced, int(close.argmax())))
-    return [
-        f"The changes of {names} are almost exactly predictable from each other. If an "
-        "identity links them, these results reflect rounding error: drop one."
-    ]
+    return _involved(sample, reduced, int(close.argmax())) if close.any() else []
+
+
+@dataclass(frozen=True)
+class LaggedSample:
+    """A sample and a number of lagged differences: what every procedure starts from."""
+
+    sample: Sample
+    k_ar_diff: int
+
+    @cached_property
+    def reduced(self) -> ReducedData:
+        """The triangular factor of the regressors and the changes."""
+        return reduce_sample(self.sample, self.k_ar_diff)
+
+    @property
+    def design(self) -> Design:
+        """Which regressors there are, and where they stand."""
+        return self.reduced.design
+
+    @property
+    def nobs(self) -> int:
+        """T, the number of fitted observations."""
+        return len(self.sample.levels) - self.k_ar_diff - 1
+
+
+def at_lag(sample: Sample, k_ar_diff: int, argument: str = "k_ar_diff") -> LaggedSample:
+    """Check that a sample allows this lag; ``argument`` is the caller's name for it."""
+    reduced = reduce_sample(sample, k_ar_diff, argument)
+    data = LaggedSample(sample, reduced.design.k_ar_diff)
+    vars(data)["reduced"] = reduced  # the check has done the work already
+    return data

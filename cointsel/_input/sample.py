@@ -104,3 +104,10 @@ class Sample:
 def labelled(labels: Iterable[Any], name: str | None = None) -> pd.Index:
     """Make an index that leaves tuples as single labels."""
     return pd.Index(list(labels), name=name, tupleize_cols=False)
+
+
+def read_only(values: Array) -> Array:
+    """Return a view that cannot be changed, for data that estimates depend on."""
+    view = values.view()
+    view.flags.writeable = False
+    return view

@@ -1,4 +1,8 @@
-"""What all models share: their data, formulas and saving."""
+"""What all models share: their data, formulas and saving.
+
+The constructor is the one way to build a model. In place of raw data it also takes a
+sample that has been checked already, as workflows and saved files have.
+"""
 
 from __future__ import annotations
 
@@ -13,89 +17,80 @@ from cointsel._input import arguments
 from cointsel._input.calendar import is_dates
 from cointsel._input.formula import evaluate_formula
 from cointsel._input.frames import build_sample
-from cointsel._input.reduction import reduce_sample
-from cointsel._input.sample import Sample
-from cointsel._io.saved.state import Saved
-from cointsel._procedures.rank_rules import RANK_RULES
+from cointsel._input.reduction import LaggedSample, at_lag
+from cointsel._input.sample import Sample, read_only
+from cointsel._io.saved.files import Saved
+from cointsel._procedures.rules import rank_rules
 
 _Model = TypeVar("_Model", bound="SystemModel")
-RankRule = Literal["auto", "trace", "max_eig", "aic", "bic", "hqic", "pic"]
 
 
-def _view(values: Array) -> Array | None:
-    """Show data without letting them be changed behind the triangle's back."""
-    if not values.size:
-        return None
-    view = values.view()
-    view.flags.writeable = False
-    return view
+def as_sample(endog: Any, **keywords: Any) -> Sample:
+    """Run raw data through the input rules, and let a checked sample pass."""
+    return endog if isinstance(endog, Sample) else build_sample(endog, **keywords)
+
+
+def _if_any(values: Array) -> Array | None:
+    return read_only(values) if values.size else None
 
 
 class SystemModel(Saved, TimeSeriesModel):
-    """A checked sample and the options named in ``_options``."""
+    """A checked sample at a lag. Subclasses save their constructor's arguments."""
 
-    _options: tuple[str, ...] = ()
-
-    def _attach(self, sample: Sample) -> None:
-        self._sample, terms = sample, sample.terms
+    def __init__(self, data: LaggedSample) -> None:
+        self._data, sample = data, data.sample
         # statsmodels gets a bare array: the input rules have dealt with the index.
-        endog = _view(sample.levels[:, : sample.n_modelled])
+        endog = read_only(sample.levels[:, : sample.n_modelled])
         TimeSeriesModel.__init__(self, endog, hasconst=False)
         self.endog = endog  # a single series stays a column
-        self.conditioning = _view(sample.levels[:, sample.n_modelled :])
-        self.exog, self.exog_coint = _view(terms.exog), _view(terms.exog_coint)
+        self.conditioning = _if_any(sample.levels[:, sample.n_modelled :])
+        self.exog = _if_any(sample.terms.exog)
+        self.exog_coint = _if_any(sample.terms.exog_coint)
         self.data.dates = sample.index if is_dates(sample.index) else None
 
-    def _configure(self, *args: Any, **options: Any) -> None:
-        """Check the model's own options and reduce the data."""
-        raise NotImplementedError
+    def __getstate__(self) -> dict[str, Any]:
+        return {"sample": self._data.sample}
 
-    @classmethod
-    def _on(cls: type[_Model], sample: Sample, **options: Any) -> _Model:
-        """Build the model on a sample that has been checked already."""
-        model = cls.__new__(cls)
-        model._attach(sample)
-        model._configure(**options)
-        return model
-
-    def _parts(self) -> dict[str, Any]:
-        return {"sample": self._sample} | {
-            name: getattr(self, name) for name in self._options
-        }
-
-    @classmethod
-    def _from_parts(cls, parts: dict[str, Any]) -> Any:
-        return cls._on(**parts)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        options = dict(state)
+        type(self).__init__(self, options.pop("sample"), **options)
 
     @property
     def endog_names(self) -> list[Any]:
         """The labels of the modelled series."""
-        return list(self._sample.modelled)
+        return list(self._data.sample.modelled)
 
     @property
     def conditioning_names(self) -> list[Any]:
         """The labels of the conditioning variables."""
-        return list(self._sample.conditioning)
+        return list(self._data.sample.conditioning)
 
     @property
     def exog_names(self) -> list[Any] | None:
         """The labels of ``exog``."""
-        return list(self._sample.exog) or None
+        return list(self._data.sample.exog) or None
 
     @property
     def deterministic(self) -> str:
         """The deterministic case."""
-        return self._sample.terms.deterministic
+        return self._data.sample.terms.deterministic
 
     @property
     def seasons(self) -> int:
         """The number of seasons."""
-        return self._sample.terms.seasons
+        return self._data.sample.terms.seasons
 
     @property
     def formula(self) -> str | None:
         """The formula that the model was built from, if any."""
-        return self._sample.formula.text if self._sample.formula else None
+        return self._data.sample.formula.text if self._data.sample.formula else None
+
+    def predict(self, params: Any, exog: Any = None, *args: Any, **kwargs: Any) -> Any:
+        """Refuse, since only a fitted model can predict."""
+        raise NotImplementedError(
+            "A model predicts once it is fitted: use fit().predict() or "
+            "fit().get_forecast() of a PartialVECM or ReducedRankVECM."
+        )
 
     @classmethod
     def _place_right_side(cls, left: Any, right: Any, keywords: dict[str, Any]) -> Any:
@@ -137,16 +132,20 @@ class SystemModel(Saved, TimeSeriesModel):
         env = patsy.EvalEnvironment.capture(eval_env, reference=1)
         left, right, keywords, parsed = evaluate_formula(formula, data, env, kwargs)
         model = cls(cls._place_right_side(left, right, keywords), **keywords)
-        if not model._sample.conditioning:
+        sample = model._data.sample
+        if not sample.conditioning:
             parsed.raw.pop("conditioning")
-        model._sample = replace(model._sample, formula=parsed)
+        model._data = replace(model._data, sample=replace(sample, formula=parsed))
         return model
+
+
+def data_of(model: SystemModel) -> LaggedSample:
+    """Return a model's sample and lag, for workflows that combine several models."""
+    return model._data
 
 
 class FixedLagModel(SystemModel):
     """A model with a given lag and a rank, or a rule for it."""
-
-    _options: tuple[str, ...] = ("k_ar_diff", "coint_rank")
 
     def __init__(
         self,
@@ -156,7 +155,7 @@ class FixedLagModel(SystemModel):
         exog: Any = None,
         exog_coint: Any = None,
         k_ar_diff: int = 1,
-        coint_rank: int | RankRule = "auto",
+        coint_rank: int | str = "auto",
         deterministic: str = "n",
         seasons: int = 0,
         first_season: int = 0,
@@ -164,7 +163,7 @@ class FixedLagModel(SystemModel):
         freq: Any = None,
         missing: Literal["drop", "raise", "none"] = "drop",
     ) -> None:
-        sample = build_sample(
+        sample = as_sample(
             endog,
             conditioning=conditioning,
             exog=exog,
@@ -176,30 +175,23 @@ class FixedLagModel(SystemModel):
             freq=freq,
             missing=missing,
         )
-        self._attach(sample)
-        self._configure(k_ar_diff, coint_rank)
-
-    def _configure(self, k_ar_diff: int, coint_rank: int | str, **own: Any) -> None:
         if isinstance(coint_rank, str):
-            self._coint_rank: int | str = arguments.choice(
-                "coint_rank", coint_rank, ("auto", *RANK_RULES)
-            )
+            arguments.choice("coint_rank", coint_rank, ["auto", *rank_rules()])
         else:
-            self._coint_rank = arguments.integer(
-                "coint_rank", coint_rank, 0, self._sample.n_modelled
+            coint_rank = arguments.integer(
+                "coint_rank", coint_rank, 0, sample.n_modelled
             )
-        self._reduced = reduce_sample(self._sample, k_ar_diff)
-        if own:
-            self._configure_own(**own)
+        self._coint_rank = coint_rank
+        super().__init__(at_lag(sample, k_ar_diff))
 
-    def _configure_own(self, *args: Any, **options: Any) -> None:
-        """Check the options that a subclass adds."""
-        raise NotImplementedError
+    def __getstate__(self) -> dict[str, Any]:
+        options = {"k_ar_diff": self.k_ar_diff, "coint_rank": self.coint_rank}
+        return super().__getstate__() | options
 
     @property
     def k_ar_diff(self) -> int:
         """The number of lagged differences."""
-        return self._reduced.design.k_ar_diff
+        return self._data.k_ar_diff
 
     @property
     def coint_rank(self) -> int | str:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
 from cointsel._input.arguments import resampling
-from cointsel._input.columns import as_list, positions
-from cointsel._input.requests import check_exogeneity
+from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
-from cointsel._procedures.rank_rules import resolve_rank
-from cointsel._results.base import RULE_NAMES
-from cointsel._results.fit.results import PartialVECMResults
-from cointsel._results.hypothesis import RestrictionTestResults, run_tests
+from cointsel._procedures.fit import fit_model
+from cointsel._procedures.rank import resolve_rank
+from cointsel._procedures.restrictions import tested_variables, weak_exogeneity
+from cointsel._results.fit.vecm import PartialVECMResults
+from cointsel._results.restrictions import RestrictionTestResults
 
 
-class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
+@saved_as("weak_exogeneity_test")
+class WeakExogeneityTest(FixedLagModel):
     """Test that no relation enters some variables' equations.
 
     Such variables can be conditioned on without losing information about beta. In
@@ -54,36 +54,19 @@ class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
     (2.65, 2, True)
     """
 
-    _options = (*FixedLagModel._options, "variables")
-
     def __init__(self, endog: Any, *, variables: Any = None, **kwargs: Any) -> None:
         super().__init__(endog, **kwargs)
-        self._configure_own(variables)
+        self._tested = tested_variables(self._data.sample, variables)
 
-    def _configure_own(self, variables: Any) -> None:
-        sample, self._tested = self._sample, None
-        if variables is None:
-            return
-        for name in as_list(variables, sample.series):
-            if isinstance(name, str) and name in sample.conditioning:
-                raise ValueError(
-                    f"{name!r} is conditioned on, so it has no loadings to test. "
-                    "Model it instead."
-                )
-        self._tested = positions(variables, sample.modelled, "variables")
-        if not self._tested:
-            raise ValueError(
-                "variables is empty. Name some, or leave it out to test each in turn."
-            )
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"variables": self.variables}
 
     @property
     def variables(self) -> list[Hashable] | None:
         """The variables that are tested jointly, or ``None`` for each in turn."""
-        return (
-            None
-            if self._tested is None
-            else [self._sample.modelled[i] for i in self._tested]
-        )
+        if self._tested is None:
+            return None
+        return [self._data.sample.modelled[i] for i in self._tested]
 
     @classmethod
     def _place_right_side(cls, left: Any, right: Any, keywords: dict[str, Any]) -> Any:
@@ -125,31 +108,7 @@ class WeakExogeneityTest(FixedLagModel, tag="weak_exogeneity_test"):
             The tests, and the model under the null.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        names = self._sample.modelled
-        rank, rule = resolve_rank(self._reduced, self.coint_rank)
-        groups = (
-            [[i] for i in range(len(names))] if self._tested is None else [self._tested]
-        )
-        check_exogeneity(
-            rank,
-            len(names),
-            len(groups[0]),
-            f" (by {RULE_NAMES[rule]})" if rule else "",
-        )
-        free = PartialVECMResults._fit(self, Specification(rank), rule)
-        nulls = {
-            names[group[0]]
-            if len(group) == 1
-            else ", ".join(
-                str(names[i]) for i in group
-            ): free._unrestricted.without_loadings(np.array(group))
-            for group in groups
-        }
-        return run_tests(
-            free,
-            "exogeneity",
-            nulls,
-            several=self._tested is None,
-            plan=plan,
-            subset=subset,
-        )
+        rank, rule = resolve_rank(self._data, self.coint_rank)
+        free = fit_model(self._data, Specification(rank), rule)
+        test = weak_exogeneity(free, self._tested, plan, subset)
+        return RestrictionTestResults(self, test, PartialVECMResults(self, free))

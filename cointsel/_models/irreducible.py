@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from typing import Literal
 
-from cointsel._core.inference import irreducible
-from cointsel._core.inference.vector_tests import CointegratingSpace
 from cointsel._input.arguments import probability
-from cointsel._input.requests import search_size
+from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
-from cointsel._procedures import residual_test as residual
-from cointsel._procedures.rank_rules import resolve_rank
+from cointsel._procedures.irreducible import search_irreducible
+from cointsel._procedures.rank import resolve_rank
 from cointsel._results.irreducible import IrreducibleResults
 
 
-class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
+@saved_as("irreducible_vectors")
+class IrreducibleVectors(FixedLagModel):
     """Find every set of series that cointegrates but has no subset that does.
 
     An identified structural relation is always such a set, and some sets can be shown
@@ -37,8 +36,8 @@ class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
     >>> import cointsel
     >>> data = cointsel.datasets.load_us_macro()[["lgdp", "lcons", "linv"]]
     >>> model = cointsel.IrreducibleVectors(data, coint_rank=2, deterministic="co")
-    >>> len(model.fit().tested) >= 3
-    True
+    >>> model.fit().subsets
+    [('lgdp', 'lcons'), ('lgdp', 'linv'), ('lcons', 'linv')]
     """
 
     def fit(
@@ -71,25 +70,11 @@ class IrreducibleVectors(FixedLagModel, tag="irreducible_vectors"):
         IrreducibleResults
             The sets, their vectors and their status.
         """
-        sample = self._sample
-        reduced = self._reduced
         signif = probability("signif", signif)
-        rank, rule = (
-            (None, None)
-            if test == "residual"
-            else resolve_rank(reduced, self.coint_rank)
+        rank, rule = None, None
+        if test != "residual":
+            rank, rule = resolve_rank(self._data, self.coint_rank)
+        search = search_irreducible(
+            self._data, rank, rule, test, signif, bool(rule_of_thumb), max_size
         )
-        size = search_size(len(sample.series), rank, test, rule_of_thumb, max_size)
-        if rank is None:
-            run = residual.residual_test(
-                sample.levels, residual.trend_order(sample.terms), signif
-            )
-        else:
-            space = CointegratingSpace(
-                reduced.long_run, rank, reduced.scale, reduced.nobs
-            )
-            run = irreducible.system_test(space, test, signif, rule_of_thumb)
-        trials = irreducible.search(run, len(sample.series), size)
-        return IrreducibleResults(
-            self, test, signif, rank, rule, bool(rule_of_thumb), size, trials
-        )
+        return IrreducibleResults(self, search)

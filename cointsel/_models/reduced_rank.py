@@ -5,16 +5,18 @@ from __future__ import annotations
 from typing import Any, Literal
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._core.selection.criteria import short_run_criterion, short_run_scores
 from cointsel._input.arguments import choice, integer, probability
 from cointsel._input.requests import check_short_run
+from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
-from cointsel._procedures import rank_rules as rules
-from cointsel._results.fit.results import ReducedRankVECMResults
+from cointsel._procedures.fit import fit_model
+from cointsel._procedures.short_run import ShortRunRankTest, resolve_ranks
+from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
 from cointsel._results.short_run import ShortRunRankTestResults
 
 
-class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
+@saved_as("reduced_rank_vecm")
+class ReducedRankVECM(FixedLagModel):
     r"""A VECM with :math:`[\Gamma_1 \dots \Gamma_k] = C D'` of rank s.
 
     Parameters
@@ -39,11 +41,9 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
     >>> import cointsel
     >>> data = cointsel.datasets.load_us_macro()
     >>> res = cointsel.ReducedRankVECM(data, k_ar_diff=2, deterministic="co").fit()
-    >>> res.converged, res.cofeatures.shape[1] + res.short_run_rank
-    (True, 5)
+    >>> res.coint_rank, res.short_run_rank, round(res.llf, 1)
+    (0, 2, 2340.8)
     """
-
-    _options = (*FixedLagModel._options, "short_run_rank")
 
     def __init__(
         self,
@@ -53,39 +53,28 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
         **kwargs: Any,
     ) -> None:
         super().__init__(endog, **kwargs)
-        self._configure_own(short_run_rank)
-
-    def _configure_own(self, short_run_rank: int | str) -> None:
-        s, most = short_run_rank, self._sample.n_modelled
-        s = (
-            choice("short_run_rank", s, ("auto",))
-            if isinstance(s, str)
-            else integer("short_run_rank", s, 0, most)
-        )
-        if s not in (0, "auto") and not self.k_ar_diff:
-            raise ValueError(
-                "At k_ar_diff=0 there are no lags, so short_run_rank must be 0, not "
-                f"{s}."
+        design = self._data.design
+        if isinstance(short_run_rank, str):
+            choice("short_run_rank", short_run_rank, ["auto"])
+        else:
+            short_run_rank = integer(
+                "short_run_rank", short_run_rank, 0, design.n_modelled
             )
-        check_short_run(self._reduced.design, "k_ar_diff")
-        self._short_run_rank = s
+            if short_run_rank and not self.k_ar_diff:
+                raise ValueError(
+                    "At k_ar_diff=0 there are no lags, so short_run_rank must be 0, "
+                    f"not {short_run_rank}."
+                )
+        check_short_run(design, "k_ar_diff")
+        self._short_run_rank = short_run_rank
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"short_run_rank": self.short_run_rank}
 
     @property
     def short_run_rank(self) -> int | str:
         """The rank of the lag coefficients, or ``"auto"``."""
         return self._short_run_rank
-
-    def _ranks(self) -> tuple[int, int, str | None]:
-        """Return the cointegrating rank, the short-run rank and the former's rule."""
-        reduced, rank, s = self._reduced, self.coint_rank, self.short_run_rank
-        by_hq = isinstance(s, str)
-        s = int(short_run_criterion(reduced, "hqic").argmin() if by_hq else s)
-        if not isinstance(rank, str) or rank in rules.TESTS:
-            rank, rule = rules.resolve_rank(reduced, rank)
-            return rank, s, rule
-        rule = rules.automatic_rule(reduced.design) if rank == "auto" else rank
-        rank = int(short_run_scores(reduced, self.k_ar_diff, s)[rule].argmin())
-        return rank, s, "hq-pic" if by_hq and rule == "pic" else rule
 
     def fit(self, normalize: Any = None) -> ReducedRankVECMResults:
         """Estimate by switching between two reduced-rank regressions.
@@ -103,10 +92,15 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
         ReducedRankVECMResults
             The fitted model.
         """
-        rank, s, rule = self._ranks()
-        return ReducedRankVECMResults._fit(
-            self, Specification(rank, s), rule, normalize
+        ranks = resolve_ranks(self._data, self.coint_rank, self.short_run_rank)
+        fit = fit_model(
+            self._data,
+            Specification(ranks.coint_rank, ranks.short_run_rank),
+            ranks.rule,
+            ranks.short_run_rule,
+            normalize=normalize,
         )
+        return ReducedRankVECMResults(self, fit)
 
     def short_run_rank_test(self, signif: float = 0.05) -> ShortRunRankTestResults:
         """Test each short-run rank against full rank, given the relations.
@@ -125,6 +119,8 @@ class ReducedRankVECM(FixedLagModel, tag="reduced_rank_vecm"):
             raise ValueError(
                 "At k_ar_diff=0 there are no lags, and so no short-run rank to test."
             )
-        return ShortRunRankTestResults(
-            self, self._ranks()[0], probability("signif", signif)
-        )
+        rank = resolve_ranks(
+            self._data, self.coint_rank, self.short_run_rank
+        ).coint_rank
+        test = ShortRunRankTest(self._data, rank, probability("signif", signif))
+        return ShortRunRankTestResults(self, test)

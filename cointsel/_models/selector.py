@@ -5,27 +5,30 @@ from __future__ import annotations
 from typing import Any
 
 from cointsel._input.calendar import periods_per_year
-from cointsel._input.frames import build_sample, check_keywords
+from cointsel._input.frames import check_keywords
 from cointsel._input.order import Order
-from cointsel._input.reduction import default_maxlags, reduce_sample
+from cointsel._input.reduction import at_lag, default_maxlags
 from cointsel._input.requests import check_short_run
 from cointsel._input.sample import Sample
-from cointsel._models.base import SystemModel
+from cointsel._io.saved.registry import saved_as
+from cointsel._models.base import SystemModel, as_sample
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.vecm import PartialVECM
+from cointsel._procedures.selection import Selection
 from cointsel._results.selection import SelectionResults
 
 
 def model_of_order(sample: Sample, order: Order) -> PartialVECM | ReducedRankVECM:
     """Build the model that has this lag and these ranks."""
     if order.short_run_rank is None:
-        return PartialVECM._on(
+        return PartialVECM(
             sample, k_ar_diff=order.k_ar_diff, coint_rank=order.coint_rank
         )
-    return ReducedRankVECM._on(sample, **order._asdict())
+    return ReducedRankVECM(sample, **order._asdict())
 
 
-class PICSelector(SystemModel, tag="pic_selector"):
+@saved_as("pic_selector")
+class PICSelector(SystemModel):
     """Choose the lag and the ranks together, by PIC and by AIC, BIC and HQ.
 
     Every model is fitted to the same rows: those that the longest lag leaves.
@@ -57,8 +60,6 @@ class PICSelector(SystemModel, tag="pic_selector"):
     Order(k_ar_diff=0, coint_rank=1, short_run_rank=None)
     """
 
-    _options = ("maxlags", "short_run")
-
     def __init__(
         self,
         endog: Any,
@@ -68,32 +69,43 @@ class PICSelector(SystemModel, tag="pic_selector"):
         **kwargs: Any,
     ) -> None:
         check_keywords(type(self).__name__, kwargs)
-        self._attach(build_sample(endog, **kwargs))
-        self._configure(maxlags, short_run)
-
-    def _configure(self, maxlags: int | None, short_run: bool) -> None:
-        sample, self._short_run = self._sample, bool(short_run)
+        sample = as_sample(endog, **kwargs)
         if maxlags is None:
-            maxlags = default_maxlags(
-                sample.design(0), len(sample.levels), periods_per_year(sample.index)
-            )
-        self._reduced = reduce_sample(sample, maxlags, "maxlags")
+            per_year = periods_per_year(sample.index)
+            maxlags = default_maxlags(sample.design(0), len(sample.levels), per_year)
+        super().__init__(at_lag(sample, maxlags, "maxlags"))
+        self._short_run = bool(short_run)
         if short_run:
-            check_short_run(self._reduced.design, "maxlags")
+            check_short_run(self._data.design, "maxlags")
+
+    def __getstate__(self) -> dict[str, Any]:
+        options = {"maxlags": self.maxlags, "short_run": self.short_run}
+        return super().__getstate__() | options
 
     @property
     def maxlags(self) -> int:
         """The largest number of lagged differences that is searched."""
-        return self._reduced.design.k_ar_diff
+        return self._data.k_ar_diff
 
     @property
     def short_run(self) -> bool:
         """Whether the short-run rank is searched."""
         return self._short_run
 
-    def _build(self, order: Order) -> PartialVECM | ReducedRankVECM:
-        """Build a model of this order on the whole sample; the results' factory."""
-        return model_of_order(self._sample, order)
+    def model_of(self, order: Order) -> PartialVECM | ReducedRankVECM:
+        """Return the model with a given lag and ranks, unfitted, on the whole sample.
+
+        Parameters
+        ----------
+        order : Order or tuple
+            Any row of the grid's index, such as a runner-up.
+
+        Returns
+        -------
+        PartialVECM or ReducedRankVECM
+            The latter if the order has a short-run rank.
+        """
+        return model_of_order(self._data.sample, Order(*order))
 
     def fit(self) -> SelectionResults:
         """Score the grid.
@@ -104,4 +116,4 @@ class PICSelector(SystemModel, tag="pic_selector"):
             The grid and each rule's choice. With ``short_run``, the models that the
             two-step rules do not need are fitted when they are first asked for.
         """
-        return SelectionResults(self)
+        return SelectionResults(self, Selection(self._data, self.short_run))

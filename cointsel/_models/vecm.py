@@ -5,18 +5,19 @@ from __future__ import annotations
 from typing import Any, Literal
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._core.inference.bootstrap import bootstrap_rank
-from cointsel._distributions.lookup import resolve_drift
 from cointsel._input.arguments import probability, resampling
 from cointsel._input.restrictions import check_feasible, read_restrictions
+from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
-from cointsel._procedures.rank_rules import resolve_rank
-from cointsel._results.fit.results import PartialVECMResults
+from cointsel._procedures.fit import fit_model
+from cointsel._procedures.rank import rank_test, resolve_rank
+from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.rank import RankTestResults
 
 
-class PartialVECM(FixedLagModel, tag="partial_vecm"):
+@saved_as("partial_vecm")
+class PartialVECM(FixedLagModel):
     r"""A vector error-correction model, perhaps conditional on some I(1) series.
 
     With :math:`X = (Y, Z)`, and :math:`X^*` for :math:`X` with the restricted terms,
@@ -41,9 +42,11 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
     k_ar_diff : int, default 1
         The number of lagged differences, k.
     coint_rank : int or str, default "auto"
-        The number of relations, or the rule that selects it: ``"trace"`` or
-        ``"max_eig"`` at 5%, ``"aic"``, ``"bic"``, ``"hqic"`` or ``"pic"``. ``"auto"``
-        is PIC in a full system and HQ in a partial one.
+        The number of cointegrating relations, or the rule that selects it. We
+        recommend ``"guarded"``, which moves the choice of ``"auto"`` to the nearest
+        plausible rank. ``"auto"`` is PIC in a full system and HQ in a partial one. The
+        others are ``"trace"`` and ``"max_eig"`` at 5%, ``"aic"``, ``"bic"``, ``"hqic"``
+        and ``"pic"``.
     deterministic : str, default "n"
         ``"n"`` for none, or a constant inside (``"ci"``) or outside (``"co"``) the
         relations, a trend inside (``"li"``) or outside (``"lo"``), or one of each.
@@ -116,14 +119,10 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
         RankTestResults
             The table, and each rule's rank.
         """
-        design, signif = self._reduced.design, probability("signif", signif)
-        drift = resolve_drift(self.deterministic, design.n_conditioning, drift)
-        plan, test = resampling(bootstrap, reps, rng, n_jobs, progress), None
-        if plan is not None:
-            test = bootstrap_rank(
-                self._reduced, self._sample.levels, range(design.n_modelled), plan
-            )
-        return RankTestResults(self, signif, drift, bool(df_correction), test)
+        signif = probability("signif", signif)
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = rank_test(self._data, signif, drift, bool(df_correction), plan)
+        return RankTestResults(self, test)
 
     def fit(
         self, restrictions: Any = None, normalize: Any = None
@@ -147,11 +146,10 @@ class PartialVECM(FixedLagModel, tag="partial_vecm"):
         PartialVECMResults
             The fitted model.
         """
-        rank, rule = resolve_rank(self._reduced, self.coint_rank)
+        rank, rule = resolve_rank(self._data, self.coint_rank)
         if restrictions is not None:
-            restrictions = check_feasible(
-                read_restrictions(restrictions, self._sample, rank)
-            )
-        return PartialVECMResults._fit(
-            self, Specification(rank, None, restrictions), rule, normalize
-        )
+            equations = read_restrictions(restrictions, self._data.sample, rank)
+            restrictions = check_feasible(equations)
+        specification = Specification(rank, None, restrictions)
+        fit = fit_model(self._data, specification, rule, normalize=normalize)
+        return PartialVECMResults(self, fit)

@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cointsel._core.dynamics import responses
 from cointsel._core.linalg import Array
-from cointsel._reporting.plots import canvas as plots
+from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.responses import Decomposition
+from cointsel._reporting.plots import responses as plots
+from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.render.summary import Summary
-from cointsel._results.horizons import ByHorizon
+from cointsel._reporting.summaries.responses import summarize_shares
+from cointsel._results.base import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(eq=False, repr=False)
-class VarianceDecomposition(ByHorizon, tag="variance_decomposition"):
+@saved_as("variance_decomposition")
+class VarianceDecomposition(Results[Decomposition]):
     """Each orthogonal shock's share of the forecast error variance, from ``fevd()``.
-
-    Attributes
-    ----------
-    periods : int
-        The last horizon.
 
     Examples
     --------
@@ -34,10 +31,25 @@ class VarianceDecomposition(ByHorizon, tag="variance_decomposition"):
     [1.0, 0.0, 0.0, 0.0]
     """
 
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self._record.fit.data.nobs
+
+    @property
+    def periods(self) -> int:
+        """The last horizon."""
+        return self._record.periods
+
+    @property
+    def names(self) -> list[Any]:
+        """The labels of the responses and shocks: modelled, then conditioning."""
+        return list(self._record.fit.sample.series)
+
     @cached_property
     def decomp(self) -> Array:
         """The shares, as ``[variable, horizon, shock]`` for 1 to ``periods`` ahead."""
-        return responses.variance_shares(self._fit._system, self.periods, self._order)
+        return self._record.shares.copy()
 
     def summary(self) -> Summary:
         """Tabulate the shares.
@@ -47,15 +59,9 @@ class VarianceDecomposition(ByHorizon, tag="variance_decomposition"):
         Summary
             Renders as text, HTML, LaTeX and CSV.
         """
-        return self._tables(
-            "Forecast error variance decomposition",
-            "Variance of",
-            self.decomp,
-            1,
-            "{:.3f}".format,
-        )
+        return summarize_shares(self._record)
 
-    def plot(self, figsize: plots.Size = None) -> Figure:
+    def plot(self, figsize: Size = None) -> Figure:
         """Draw the shares as stacked bars.
 
         Parameters

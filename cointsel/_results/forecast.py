@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cointsel._input.arguments import integer
-from cointsel._input.calendar import show
 from cointsel._input.columns import positions
-from cointsel._reporting.plots import canvas as plots
-from cointsel._reporting.render import text
+from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.forecast import Forecast
+from cointsel._procedures.parameters import normal_quantile
+from cointsel._reporting.plots.canvas import Size
+from cointsel._reporting.plots.forecast import fan_chart
 from cointsel._reporting.render.summary import Summary
-from cointsel._reporting.render.tables import estimates_table
-from cointsel._results.base import Result, labelled
-from cointsel._results.fit.inference import normal_quantile
+from cointsel._reporting.summaries.forecast import summarize
+from cointsel._results.base import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(eq=False, repr=False)
-class ForecastResults(Result, tag="forecast"):
+@saved_as("forecast")
+class ForecastResults(Results[Forecast]):
     """Forecasts of the levels, from ``get_forecast()``.
 
     The standard errors leave out the uncertainty of the estimates, as statsmodels'
     and gretl's do.
-
-    Attributes
-    ----------
-    predicted_mean, se_mean : DataFrame
-        A row for each period and a column for each modelled series.
-    conditioning : DataFrame
-        The path of the conditioning variables, as given or as forecast.
 
     Examples
     --------
@@ -44,10 +36,25 @@ class ForecastResults(Result, tag="forecast"):
     ['1987Q4', '1988Q1']
     """
 
-    predicted_mean: pd.DataFrame
-    se_mean: pd.DataFrame
-    conditioning: pd.DataFrame
-    _scenario: bool
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self._record.data.nobs
+
+    @property
+    def predicted_mean(self) -> pd.DataFrame:
+        """The forecasts: a row for each period, a column for each modelled series."""
+        return self._record.predicted_mean
+
+    @property
+    def se_mean(self) -> pd.DataFrame:
+        """The standard errors of the forecasts."""
+        return self._record.se_mean
+
+    @property
+    def conditioning(self) -> pd.DataFrame:
+        """The path of the conditioning variables, as given or as forecast."""
+        return self._record.conditioning
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return normal forecast intervals.
@@ -91,7 +98,9 @@ class ForecastResults(Result, tag="forecast"):
             bounds = {"mean_ci_lower": mean - z * se, "mean_ci_upper": mean + z * se}
             frames.append(pd.DataFrame({"mean": mean, "mean_se": se} | bounds))
         if endog is not None:
-            return frames[positions([endog], self._sample.modelled, "endog")[0]]
+            return frames[
+                positions([endog], self._record.data.sample.modelled, "endog")[0]
+            ]
         columns = pd.MultiIndex.from_product(
             [self.predicted_mean.columns, frames[0].columns]
         )
@@ -105,39 +114,9 @@ class ForecastResults(Result, tag="forecast"):
         Summary
             Renders as text, HTML, LaTeX and CSV.
         """
-        table = estimates_table(
-            "Forecasts of the levels (standard errors)",
-            map(show, self.predicted_mean.index),
-            self.predicted_mean.columns,
-            self.predicted_mean.to_numpy(),
-            self.se_mean.to_numpy(),
-        )
-        notes = ["The standard errors leave out the uncertainty of the estimates."]
-        if names := self._sample.conditioning:
-            source = (
-                "is given, and taken as certain"
-                if self._scenario
-                else "is forecast by a marginal model"
-            )
-            notes.append(f"The path of {text.listing(names)} {source}.")
-        return Summary([self._heading("Forecasts"), table], notes + self._data_notes())
+        return summarize(self._record)
 
-    def _fan(
-        self, alphas: tuple[float, ...], n_last_obs: int, figsize: plots.Size
-    ) -> Figure:
-        sample, last = self._sample, -integer("n_last_obs", n_last_obs, 1)
-        past = pd.DataFrame(
-            sample.levels[last:, : sample.n_modelled],
-            sample.index[last:],
-            labelled(sample.modelled),
-        )
-        widths = {
-            text.percent(1 - a): normal_quantile(a) * self.se_mean.to_numpy()
-            for a in alphas
-        }
-        return plots.fan(past, self.predicted_mean, widths, figsize)
-
-    def plot(self, n_last_obs: int | None = None, figsize: plots.Size = None) -> Figure:
+    def plot(self, n_last_obs: int | None = None, figsize: Size = None) -> Figure:
         """Draw a fan chart with 50%, 80% and 95% bands.
 
         Parameters
@@ -153,4 +132,4 @@ class ForecastResults(Result, tag="forecast"):
             A panel for each modelled series.
         """
         shown = max(4 * len(self.se_mean), 20) if n_last_obs is None else n_last_obs
-        return self._fan((0.5, 0.2, 0.05), shown, figsize)
+        return fan_chart(self._record, (0.5, 0.2, 0.05), shown, figsize)

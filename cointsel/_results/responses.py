@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from cointsel._core.dynamics import responses
-from cointsel._core.inference.bootstrap import Plan, bootstrap_responses
-from cointsel._core.linalg import Array, diagonal, unvec
+from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.linalg import Array
 from cointsel._input.arguments import choice, probability, resampling
 from cointsel._input.columns import positions
-from cointsel._reporting.plots import canvas as plots
-from cointsel._reporting.render import text
+from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.responses import Responses
+from cointsel._reporting.plots import responses as plots
+from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.render.summary import Summary
-from cointsel._results.fit.inference import normal_quantile
-from cointsel._results.horizons import ByHorizon
+from cointsel._reporting.summaries.responses import plot_title, summarize_responses
+from cointsel._results.base import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TITLES = {
-    "plain": "Impulse responses",
-    "orth": "Orthogonal impulse responses",
-    "generalized": "Generalised impulse responses",
-}
+# statsmodels' names for two of the bootstrap's options.
+_ALIASES = {"repl": "reps", "seed": "rng"}
 
 
 def _kind(orth: bool, generalized: bool) -> str:
@@ -35,20 +29,39 @@ def _kind(orth: bool, generalized: bool) -> str:
         raise ValueError(
             "Responses are orthogonal or generalised; ask for one of the two."
         )
-    return "orth" if orth else "generalized" if generalized else "plain"
+    if orth:
+        return "orth"
+    return "generalized" if generalized else "plain"
 
 
-@dataclass(eq=False, repr=False)
-class ImpulseResponses(ByHorizon, tag="impulse_responses"):
+def _with_options(record: Responses, options: dict[str, Any]) -> Responses:
+    """Replace some of the bootstrap's settings."""
+    if not options:
+        return record
+    own = record.plan or Plan("iid", 999)
+    settings: dict[str, Any] = {
+        "bootstrap": own.scheme,
+        "reps": own.reps,
+        "rng": own.rng,
+        "n_jobs": own.n_jobs,
+        "progress": own.progress,
+    }
+    for given, value in options.items():
+        name = _ALIASES.get(given, given)
+        if name not in settings:
+            raise TypeError(
+                f"The bands have no option {given!r}; they take {', '.join(settings)}."
+            )
+        settings[name] = value
+    return replace(record, plan=resampling(**settings))
+
+
+@saved_as("impulse_responses")
+class ImpulseResponses(Results[Responses]):
     """Responses of the levels, as ``[horizon, response, shock]``, from ``irf()``.
 
     A partial system is completed by its marginal model, so all N series respond, and
     the conditioning variables come first when the shocks are orthogonalised.
-
-    Attributes
-    ----------
-    periods : int
-        The last horizon.
 
     Examples
     --------
@@ -61,123 +74,66 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
     True
     """
 
-    _plan: Plan | None
-    _draws: tuple[Array, Array] | None = field(default=None, metadata={"saved": False})
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self._record.fit.data.nobs
 
-    def _responses(self, kind: str, cumulative: bool = False) -> Array:
-        return responses.shaped(
-            self._plain, self._fit._system.sigma, kind, self._order, cumulative
-        )
+    @property
+    def periods(self) -> int:
+        """The last horizon."""
+        return self._record.periods
 
-    @cached_property
-    def _plain(self) -> Array:
-        return self._fit._system.responses(self.periods)
+    @property
+    def names(self) -> list[Any]:
+        """The labels of the responses and shocks: modelled, then conditioning."""
+        return list(self._record.fit.sample.series)
 
     @property
     def irfs(self) -> Array:
         """The responses to a unit shock in each equation."""
-        return self._responses("plain")
+        return self._record.values("plain")
 
     @property
     def orth_irfs(self) -> Array:
         """The responses to orthogonal shocks of one standard deviation."""
-        return self._responses("orth")
+        return self._record.values("orth")
 
     @property
     def generalized_irfs(self) -> Array:
         """Pesaran and Shin's (1998) responses, which need no ordering."""
-        return self._responses("generalized")
+        return self._record.values("generalized")
 
     @property
     def cum_effects(self) -> Array:
         """The running sums of ``irfs``."""
-        return self._responses("plain", cumulative=True)
+        return self._record.values("plain", cumulative=True)
 
     @property
     def orth_cum_effects(self) -> Array:
         """The running sums of ``orth_irfs``."""
-        return self._responses("orth", cumulative=True)
+        return self._record.values("orth", cumulative=True)
 
     @property
     def P(self) -> Array:
         """The orthogonal shocks' effect on impact."""
         return self.orth_irfs[0]
 
-    def _covariance(self, orth: bool, cumulative: bool) -> Array:
-        order = self._order if orth else None
-        return responses.response_covariance(
-            self._fit._system,
-            self._fit.cov_var_repr,
-            self.nobs,
-            self.periods,
-            order,
-            cumulative,
-        )
-
-    def _stderr(self, orth: bool, cumulative: bool) -> Array:
-        variance = np.maximum(diagonal(self._covariance(orth, cumulative)), 0)
-        return unvec(np.sqrt(variance), len(self.names), len(self.names))
-
     def cov(self, orth: bool = False) -> Array:
         """Return the asymptotic covariance of the responses at each horizon."""
-        return self._covariance(orth, False)
+        return self._record.covariance(orth, False)
 
     def cum_effect_cov(self, orth: bool = False) -> Array:
         """Return the asymptotic covariance of the running sums at each horizon."""
-        return self._covariance(orth, True)
+        return self._record.covariance(orth, True)
 
     def stderr(self, orth: bool = False) -> Array:
         """Return the asymptotic standard errors of the responses."""
-        return self._stderr(orth, False)
+        return self._record.stderr(orth, False)
 
     def cum_effect_stderr(self, orth: bool = False) -> Array:
         """Return the asymptotic standard errors of the running sums."""
-        return self._stderr(orth, True)
-
-    def _replicate(self, plan: Plan) -> tuple[Array, Array]:
-        if plan is self._plan and self._draws is not None:
-            return self._draws
-        fit = self._fit
-        draws = bootstrap_responses(
-            fit._design,
-            self._sample.levels,
-            fit._system,
-            fit._specification,
-            self.periods,
-            plan,
-        )
-        failed = plan.reps - len(draws[0])
-        if failed == plan.reps:
-            raise ValueError(
-                "Every bootstrap replication failed; check the model's roots."
-            )
-        if failed:
-            warnings.warn(
-                f"{failed} of {plan.reps} replications failed and are left out.",
-                stacklevel=3,
-            )
-        if fit._system.explosive:
-            warnings.warn(
-                "The model has an explosive root, so the bands are unreliable.",
-                stacklevel=3,
-            )
-        if plan is self._plan:
-            self._draws = draws
-        return draws
-
-    def _with(self, options: dict[str, Any]) -> Plan | None:
-        """Return this object's plan, with some of its settings replaced."""
-        if not options:
-            return self._plan
-        own = self._plan or Plan("iid", 999)
-        settings: dict[str, Any] = {
-            "bootstrap": own.scheme,
-            "reps": own.reps,
-            "rng": own.rng,
-            "n_jobs": own.n_jobs,
-            "progress": own.progress,
-        }
-        return resampling(**settings | options)
+        return self._record.stderr(orth, True)
 
     def conf_int(
         self,
@@ -207,22 +163,8 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
         lower, upper : ndarray
             Shaped like ``irfs``.
         """
-        kind = _kind(orth, generalized)
-        plan = self._with(options)
-        alpha = probability("alpha", alpha)
-        centre = self._responses(kind, cumulative)
-        if plan is None:
-            if generalized:
-                raise ValueError(
-                    'Bands for generalised responses need bootstrap="iid" or "wild".'
-                )
-            half = normal_quantile(alpha) * self._stderr(orth, cumulative)
-            return centre - half, centre + half
-        sigma, plain = self._replicate(plan)
-        draws = responses.shaped(plain, sigma, kind, self._order, cumulative)
-        # Reflecting the draws undoes the estimates' bias, which they would double.
-        low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
-        return 2 * centre - high, 2 * centre - low
+        record, kind = _with_options(self._record, options), _kind(orth, generalized)
+        return record.bands(probability("alpha", alpha), kind, cumulative)
 
     def plot(
         self,
@@ -235,7 +177,7 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
         signif: float = 0.05,
         plot_stderr: bool = True,
         stderr_type: str = "mc",
-        figsize: plots.Size = None,
+        figsize: Size = None,
         plot_params: dict[str, Any] | None = None,
         subplot_params: dict[str, Any] | None = None,
         **options: Any,
@@ -259,42 +201,34 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
         plot_params, subplot_params : dict, optional
             matplotlib's keywords for the lines and for the titles.
         **options
-            As in :meth:`conf_int`.
+            As in :meth:`conf_int`. statsmodels' ``repl`` and ``seed`` stand for
+            ``reps`` and ``rng``.
 
         Returns
         -------
         Figure
             A row for each response and a column for each shock.
         """
-        rows, columns = (
-            list(range(len(self.names)))
-            if names is None
-            else positions(names, self.names, argument)
-            for argument, names in (("response", response), ("impulse", impulse))
-        )
-        kind, band = _kind(orth, generalized), None
-        title = _TITLES[kind] + ", cumulated" * cumulative
+        names, kind = self.names, _kind(orth, generalized)
+        rows = columns = list(range(len(names)))
+        if response is not None:
+            rows = positions(response, names, "response")
+        if impulse is not None:
+            columns = positions(impulse, names, "impulse")
+        # statsmodels' component= belongs to the Sims-Zha bands, which are refused here.
+        options.pop("component", None)
         if choice("stderr_type", stderr_type, ("mc", "asym")) == "asym":
             options["bootstrap"] = None
+        record, band = _with_options(self._record, options), None
         if plot_stderr:
-            bounds = self.conf_int(
-                signif,
-                orth=orth,
-                generalized=generalized,
-                cumulative=cumulative,
-                **options,
-            )
+            bounds = record.bands(probability("signif", signif), kind, cumulative)
             band = [bound[:, rows][:, :, columns] for bound in bounds]
-            source = "asymptotic" if self._with(options) is None else "bootstrap"
-            title += f", with {text.percent(1 - signif)} {source} bands"
-        values = self._responses(kind, cumulative)[:, rows][:, :, columns]
-        labels = [[self.names[i] for i in part] for part in (rows, columns)]
         return plots.responses(
-            values,
+            record.values(kind, cumulative)[:, rows][:, :, columns],
             band,
-            labels[0],
-            labels[1],
-            title,
+            [names[i] for i in rows],
+            [names[i] for i in columns],
+            plot_title(record, kind, cumulative, signif if plot_stderr else None),
             figsize,
             plot_params,
             subplot_params,
@@ -312,10 +246,4 @@ class ImpulseResponses(ByHorizon, tag="impulse_responses"):
         Summary
             Renders as text, HTML, LaTeX and CSV.
         """
-        return self._tables(
-            _TITLES["orth"],
-            "Response of",
-            self.orth_irfs.swapaxes(0, 1),
-            0,
-            text.number,
-        )
+        return summarize_responses(self._record)

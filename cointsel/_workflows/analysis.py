@@ -11,14 +11,16 @@ from cointsel._input import requests
 from cointsel._input.arguments import MAX_LAGS, integer, resampling
 from cointsel._input.frames import check_keywords
 from cointsel._input.sample import Sample
+from cointsel._models.base import data_of
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import PartialVECM
 from cointsel._parallel import Seed, seed_sequence
-from cointsel._results.base import RULE_NAMES
-from cointsel._results.hypothesis import RestrictionTestResults
+from cointsel._procedures.rules import RULES
+from cointsel._results.base import record_of
 from cointsel._results.irreducible import IrreducibleResults
+from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
 from cointsel._workflows import pretests as screening
 from cointsel._workflows.report import Report
@@ -56,7 +58,7 @@ def _order(
 ) -> tuple[int, Any, dict[str, str]]:
     """Return the lag, the rank or its rule, and where each came from."""
     rule = selection.criterion
-    by = f"by {RULE_NAMES[rule]} on the grid"
+    by = f"by {RULES[rule].title} on the grid"
     reasons = {
         "k_ar_diff": by if k_ar_diff is None else "given",
         "coint_rank": by if coint_rank == "auto" else "given",
@@ -86,12 +88,12 @@ def _exogeneity(
         )
     except ValueError as error:
         return str(error)
-    return WeakExogeneityTest._on(
+    return WeakExogeneityTest(
         screening.full_system(sample), **order, variables=tested
     ).fit(**options)
 
 
-def _irreducible(sample: Sample, order: dict[str, int]) -> IrreducibleResults | str:
+def _irreducible(sample: Sample, order: dict[str, Any]) -> IrreducibleResults | str:
     if not order["coint_rank"]:
         return "At rank 0 there are no relations to search for."
     try:
@@ -100,7 +102,7 @@ def _irreducible(sample: Sample, order: dict[str, int]) -> IrreducibleResults | 
         )
     except ValueError as error:
         return f"{error} IrreducibleVectors takes that option."
-    return IrreducibleVectors._on(sample, **order).fit()
+    return IrreducibleVectors(sample, **order).fit()
 
 
 def analyze(
@@ -169,11 +171,15 @@ def analyze(
     # The smallest model runs the data and the arguments through the input rules.
     first = {**kwargs, "k_ar_diff": k_ar_diff or 0, "coint_rank": coint_rank}
     if formula is None:
-        sample = PartialVECM(data, deterministic=deterministic or "ci", **first)._sample
+        sample = data_of(
+            PartialVECM(data, deterministic=deterministic or "ci", **first)
+        ).sample
     else:
         env = patsy.EvalEnvironment.capture(eval_env, reference=1)
         first |= {} if deterministic is None else {"deterministic": deterministic}
-        sample = PartialVECM.from_formula(formula, data, eval_env=env, **first)._sample
+        sample = data_of(
+            PartialVECM.from_formula(formula, data, eval_env=env, **first)
+        ).sample
 
     why = "it was given"
     if deterministic is None and sample.terms.deterministic != "n":
@@ -188,12 +194,12 @@ def analyze(
             ) from None
         sample = sample.with_terms(deterministic=deterministic)
 
-    selection = PICSelector._on(sample, maxlags=maxlags, short_run=False).fit()
+    selection = PICSelector(sample, maxlags=maxlags, short_run=False).fit()
     lag, rank, reasons = _order(selection, k_ar_diff, coint_rank)
-    model = PartialVECM._on(sample, k_ar_diff=lag, coint_rank=rank)
+    model = PartialVECM(sample, k_ar_diff=lag, coint_rank=rank)
     results = model.fit()
-    if results._rule:
-        reasons["coint_rank"] = f"by {RULE_NAMES[results._rule]}"
+    if rule := record_of(results).rule:
+        reasons["coint_rank"] = f"by {RULES[rule].title}"
     order = {"k_ar_diff": lag, "coint_rank": results.coint_rank}
 
     options: dict[str, Any] = {

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.selection.search import TRACE_ROUTES, TWO_STEP
 from cointsel._input.arguments import choice, integer
 from cointsel._input.calendar import is_time
 from cointsel._input.frames import build_sample, check_keywords
 from cointsel._input.order import Order
-from cointsel._input.sample import Sample
+from cointsel._input.sample import Sample, labelled
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
-from cointsel._results.base import labelled
+from cointsel._procedures.evaluation import Evaluation
+from cointsel._procedures.rules import RULES, order_rules
+from cointsel._results.base import record_of
 from cointsel._results.evaluation import ForecastEvaluation
-from cointsel._results.fit.results import FittedVECM
+from cointsel._results.fit.vecm import FittedVECM
 
 _LEVELS = {"var": "bic", "var-aic": "aic", "var-hq": "hqic"}
-_RULES = (*_LEVELS, *TRACE_ROUTES, *TWO_STEP, "pic", "aic", "bic", "hqic")
 
 
 def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
@@ -62,10 +62,9 @@ def _order(specification: Any, sample: Sample, maxlags: int | None) -> Order:
                 "A specification is the name of a rule, (k_ar_diff, coint_rank) with "
                 f"perhaps a short_run_rank, or a function, not {specification!r}."
             ) from None
-    rule = choice("A specification", specification, _RULES)
-    selection = PICSelector._on(
-        sample, maxlags=maxlags, short_run=rule in TWO_STEP
-    ).fit()
+    rule = choice("A specification", specification, [*_LEVELS, *order_rules()])
+    short_run = rule in RULES and RULES[rule].needs_short_run
+    selection = PICSelector(sample, maxlags=maxlags, short_run=short_run).fit()
     if rule in _LEVELS:
         return Order(
             int(selection.grid[_LEVELS[rule]].xs(sample.n_modelled, level=1).idxmin()),
@@ -84,14 +83,14 @@ def _fit_own(build: Callable[[pd.DataFrame], Any], sample: Sample) -> FittedVECM
     )
     fit = fit.fit() if isinstance(fit, PartialVECM | ReducedRankVECM) else fit
     if not isinstance(fit, FittedVECM) or not set(sample.modelled) <= set(
-        fit._sample.series
+        record_of(fit).sample.series
     ):
         raise ValueError(
             "A function must return a PartialVECM or ReducedRankVECM, or its fit, of "
             "the same series."
         )
-    if len(fit._sample.index) > len(sample.index) or not np.array_equal(
-        _modelled(fit, sample, fit._sample.levels[-1:]),
+    if len(record_of(fit).sample.index) > len(sample.index) or not np.array_equal(
+        _modelled(fit, sample, record_of(fit).sample.levels[-1:]),
         sample.levels[-1:, : sample.n_modelled],
     ):
         raise ValueError(
@@ -103,7 +102,9 @@ def _fit_own(build: Callable[[pd.DataFrame], Any], sample: Sample) -> FittedVECM
 
 def _modelled(fit: FittedVECM, sample: Sample, values: np.ndarray) -> np.ndarray:
     """Pick the scored series from columns in the fit's order."""
-    return values[:, [fit._sample.series.index(name) for name in sample.modelled]]
+    return values[
+        :, [record_of(fit).sample.series.index(name) for name in sample.modelled]
+    ]
 
 
 def _forecast(fit: FittedVECM, sample: Sample, origin: int, horizon: int) -> np.ndarray:
@@ -210,10 +211,13 @@ def evaluate_forecasts(
                 fit = model_of_order(known, order).fit()
             if origin == first:
                 orders[name] = Order(
-                    fit.k_ar_diff, fit.coint_rank, fit._specification.short_run_rank
+                    fit.k_ar_diff,
+                    fit.coint_rank,
+                    record_of(fit).specification.short_run_rank,
                 )
             paths.append(_forecast(fit, sample, origin, horizon))
         forecasts[name] = np.array(paths)
-    return ForecastEvaluation(
+    record = Evaluation(
         sample, baseline, bool(differences), orders, first, bool(reselect), forecasts
     )
+    return ForecastEvaluation(sample, record)

@@ -26,7 +26,7 @@ def full_system(sample: Sample, **terms: Any) -> Sample:
 
 def _pvalue(small: Sample, large: Sample, k_ar_diff: int, rank: int) -> float:
     null, other = (
-        PartialVECM._on(s, k_ar_diff=k_ar_diff, coint_rank=rank).fit()
+        PartialVECM(s, k_ar_diff=k_ar_diff, coint_rank=rank).fit()
         for s in (small, large)
     )
     statistic = np.maximum(2 * (other.llf - null.llf), 0)
@@ -46,12 +46,12 @@ def choose_deterministic(
     )
     if k_ar_diff is None:
         k_ar_diff = (
-            PICSelector._on(coli, maxlags=maxlags, short_run=False)
+            PICSelector(coli, maxlags=maxlags, short_run=False)
             .fit()
             .selected["hqic"]
             .k_ar_diff
         )
-    rank = PartialVECM._on(coli, k_ar_diff=k_ar_diff, coint_rank="pic").fit().coint_rank
+    rank = PartialVECM(coli, k_ar_diff=k_ar_diff, coint_rank="pic").fit().coint_rank
     if (p := _pvalue(co, coli, k_ar_diff, rank)) < _LEVEL:
         return "coli", f"a trend in the relations is significant ({text.stated(p)})"
     # A relation with a constant can imitate a drift, which at rank 0 none can.

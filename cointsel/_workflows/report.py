@@ -9,17 +9,25 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from cointsel._input.sample import Sample
+from cointsel._io.saved.registry import saved_as
 from cointsel._io.writing import whole_file
+from cointsel._procedures.fit import Fit
 from cointsel._reporting.plots import canvas as plots
 from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.summary import Summary
-from cointsel._results.base import Result, deterministic_words
+from cointsel._reporting.summaries import diagnostics, irreducible
+from cointsel._reporting.summaries.common import data_notes, deterministic_words
+from cointsel._reporting.summaries.fit import model_doubts
+from cointsel._reporting.summaries.rank import votes
+from cointsel._reporting.summaries.selection import lag_notes
+from cointsel._results.base import Results, record_of
 from cointsel._results.diagnostics import DiagnosticsResults
-from cointsel._results.fit.results import PartialVECMResults
-from cointsel._results.hypothesis import RestrictionTestResults
+from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
+from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
 
 _TITLES = {
@@ -32,8 +40,9 @@ _TITLES = {
 }
 
 
+@saved_as("report", reasons="_reasons", doubts="_doubts")
 @dataclass(eq=False, repr=False)
-class Report(Result, tag="report"):
+class Report(Results[Fit]):
     """Every step of a specification, from :func:`analyze`.
 
     Attributes
@@ -63,6 +72,7 @@ class Report(Result, tag="report"):
     (1, {})
     """
 
+    model: object
     selection: SelectionResults
     rank_test: RankTestResults
     results: PartialVECMResults
@@ -74,6 +84,18 @@ class Report(Result, tag="report"):
     _reasons: dict[str, str]
     _doubts: list[str]
 
+    def __post_init__(self) -> None:
+        Results.__init__(self, self.model, record_of(self.results))
+
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self.results.nobs
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.sample
+
     def _choice_findings(self) -> list[str]:
         fit, reasons = self.results, self._reasons
         findings = [
@@ -84,16 +106,16 @@ class Report(Result, tag="report"):
             f"The deterministic case is {deterministic_words(self._sample.terms)}: "
             f"{reasons['deterministic']}.",
         ]
-        rivals = self.rank_test._votes(without="aic")
+        rivals = votes(record_of(self.rank_test), without=["aic"])
         rivals.pop(fit.coint_rank, None)
         if rivals:
-            votes = (f"{rank} by {text.listing(by)}" for rank, by in rivals.items())
+            others = (f"{rank} by {text.listing(by)}" for rank, by in rivals.items())
             findings.append(
                 f"The rank is in doubt. At this lag, on all {fit.nobs} rows, it is "
-                f"{'; '.join(votes)}."
+                f"{'; '.join(others)}."
             )
         if reasons["k_ar_diff"] != "given":
-            findings += self.selection._lag_notes(fit.k_ar_diff)
+            findings += lag_notes(record_of(self.selection), fit.k_ar_diff)
         return findings
 
     def _relation_findings(self) -> list[str]:
@@ -115,7 +137,7 @@ class Report(Result, tag="report"):
                 "sets that cointegrate are" if sets[1:] else "set that cointegrates is"
             )
             findings.append(f"The smallest {verb} {listed}.")
-            findings += found._doubts()
+            findings += irreducible.doubts(record_of(found))
         if (test := self.weak_exogeneity) is None:
             return findings
         if self._sample.conditioning:
@@ -152,10 +174,10 @@ class Report(Result, tag="report"):
         return [
             *self._choice_findings(),
             *self._relation_findings(),
-            *fit._model_doubts(),
-            *self.diagnostics._findings(),
+            *model_doubts(record_of(fit)),
+            *diagnostics.findings(record_of(self.diagnostics)),
             *self._doubts,
-            *self._data_notes(),
+            *data_notes(self._record.data),
         ]
 
     def summary(self) -> Document:
@@ -167,7 +189,7 @@ class Report(Result, tag="report"):
             Renders as text, HTML, LaTeX and CSV.
         """
         sections = {"Findings": Summary([], self.findings)}
-        said = set(self._data_notes())
+        said = set(data_notes(self._record.data))
         for name, title in _TITLES.items():
             if name in self.skipped:
                 sections[title] = Summary([], [f"Skipped. {self.skipped[name]}"])

@@ -11,9 +11,10 @@ import pandas as pd
 
 from cointsel._input.arguments import choice, integer
 from cointsel._input.frames import build_sample
+from cointsel._input.sample import labelled
 from cointsel._parallel import Seed, block_size, map_blocks, split
-from cointsel._results.base import labelled
-from cointsel.simulation._process import VECMProcess
+from cointsel._procedures.monte_carlo import StudyOutcomes
+from cointsel.simulation._process import VECMProcess, process_of
 from cointsel.simulation._results import MonteCarloResults
 from cointsel.simulation._studies import (
     STUDIES,
@@ -42,7 +43,7 @@ def _block(
     columns: list[int],
     study: Study,
 ) -> Outcomes:
-    return study.run(process._draw(nobs, burn, size, rng)[..., columns], rng)
+    return study.run(process_of(process).draw(nobs, burn, size, rng)[..., columns], rng)
 
 
 def monte_carlo(
@@ -158,6 +159,6 @@ def monte_carlo(
         ]
         for name in dict.fromkeys(name for part in parts for name in part)
     }
-    return MonteCarloResults(
-        process, nobs, reps, title + (f" ({settings})" if settings else ""), outcomes
-    )
+    if settings:
+        title += f" ({settings})"
+    return MonteCarloResults(process, StudyOutcomes(nobs, reps, title, outcomes))

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from cointsel._core.dynamics import shocks as draw
 from cointsel._core.dynamics.system import System
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import choice, integer
-from cointsel._io.saved.state import Saved
+from cointsel._input.sample import labelled
+from cointsel._io.saved.files import Saved
+from cointsel._io.saved.registry import saved_as
 from cointsel._parallel import Seed, seed_sequence
-from cointsel._results.base import labelled
-from cointsel._results.fit.estimates import FitEstimates
+from cointsel._procedures.process import Process, with_terms_of
+from cointsel._reporting.summaries.monte_carlo import describe
+from cointsel._results.base import record_of
+from cointsel._results.fit.vecm import FittedVECM
 
 
 def _array(
@@ -38,7 +40,8 @@ def _array(
     return array
 
 
-class VECMProcess(Saved, tag="process"):
+@saved_as("process")
+class VECMProcess(Saved):
     r"""A cointegrated process.
 
     .. math::
@@ -121,20 +124,14 @@ class VECMProcess(Saved, tag="process"):
                 for name, v in (("const", const), ("trend", trend))
             ]
         )
-        self._system = System(alpha, beta, gamma, phi, sigma)
-        self._terms = Terms("colo")
-        order = self._system.order
-        self._start = (
-            np.zeros((order, n))
-            if start is None
-            else _array("start", np.atleast_2d(start), order, n)
-        )
-        self._names = (
-            tuple(f"y{i + 1}" for i in range(n)) if names is None else tuple(names)
-        )
-        if len(set(self._names)) != n or len(self._names) != n:
+        system = System(alpha, beta, gamma, phi, sigma)
+        if start is None:
+            start = np.zeros((system.order, n))
+        start = _array("start", np.atleast_2d(start), system.order, n)
+        names = tuple(f"y{i + 1}" for i in range(n)) if names is None else tuple(names)
+        if len(set(names)) != n or len(names) != n:
             raise ValueError(f"names must hold {n} different labels.")
-        self._shocks = choice("shocks", shocks, ("gaussian", "student", "garch"))
+        choice("shocks", shocks, ("gaussian", "student", "garch"))
         if not 2 < df < np.inf:
             raise ValueError(
                 f"df must be above 2 for the shocks to have a variance, not {df!r}."
@@ -144,12 +141,14 @@ class VECMProcess(Saved, tag="process"):
                 "garch must be two non-negative numbers with a sum below 1, not "
                 f"{garch!r}."
             )
-        self._df, self._garch = df, tuple(garch)
+        self._record = Process(
+            system, Terms("colo"), start, names, shocks, df, tuple(garch)
+        )
         if check and not self.is_i1:
             raise ValueError(
                 f"The process is not I(1) with rank {rank}: besides the {n - rank} "
                 "unit roots it has a root of modulus "
-                f"{self._system.largest_free_root:.4f}. It is explosive or I(2), or "
+                f"{system.largest_free_root:.4f}. It is explosive or I(2), or "
                 "alpha or beta lacks full rank. Pass check=False to keep it."
             )
 
@@ -171,12 +170,12 @@ class VECMProcess(Saved, tag="process"):
         VECMProcess
             The process.
         """
-        if not isinstance(results, FitEstimates):
+        if not isinstance(results, FittedVECM):
             raise ValueError(
                 f"results must be a fitted model, not {type(results).__name__}."
             )
-        system, sample, n = results._system, results._sample, results._system.n_series
-        terms = sample.terms
+        fit = record_of(results)
+        system, sample, n = fit.system, fit.sample, fit.system.n_series
         options.setdefault("start", sample.levels[: system.order])
         options.setdefault("names", sample.series)
         process = cls(
@@ -188,86 +187,42 @@ class VECMProcess(Saved, tag="process"):
                 stacklevel=2,
             )
 
-        # All but the seasonals is affine in time, so two rows a year apart give it.
-        year, first = max(terms.seasons, 1), terms.has("co")
-        exog, exog_coint = (
-            np.tile(a.mean(axis=0), (year + 2, 1)) if a.size else a
-            for a in (terms.exog, terms.exog_coint)
-        )
-        held = replace(terms, exog=exog, exog_coint=exog_coint)
-        process._terms = Terms("colo", terms.seasons, terms.first_season)
-        seasonal = system.phi[:, first : first + year - 1]
-        drift = (
-            system.drift(held, 1, year + 2)
-            - held.unrestricted(1, year + 2)[:, first : first + year - 1] @ seasonal.T
-        )
-        slope = (drift[-1] - drift[0]) / year
-        phi = np.column_stack([drift[0] - 2 * slope, seasonal, slope])
-        process._system = replace(process._system, phi=phi)
+        process._record = with_terms_of(process._record, fit)
         return process
 
-    def _parts(self) -> dict[str, Any]:
-        names = ("system", "terms", "start", "names", "shocks", "df", "garch")
-        return {name: getattr(self, f"_{name}") for name in names}
+    def __getstate__(self) -> dict[str, Any]:
+        return dict(vars(self._record))
 
-    @classmethod
-    def _from_parts(cls, parts: dict[str, Any]) -> VECMProcess:
-        process = cls.__new__(cls)
-        vars(process).update({f"_{name}": value for name, value in parts.items()})
-        return process
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._record = Process(**state)
 
     @property
     def names(self) -> list[Hashable]:
         """The labels of the series."""
-        return list(self._names)
+        return list(self._record.names)
 
     @property
     def coint_rank(self) -> int:
         """The number of relations."""
-        return self._system.alpha.shape[1]
+        return self._record.system.alpha.shape[1]
 
     @property
     def k_ar_diff(self) -> int:
         """The number of lagged differences."""
-        return self._system.order - 1
+        return self._record.system.order - 1
 
     @property
     def roots(self) -> Array:
         """The companion matrix's eigenvalues, largest modulus first."""
-        return self._system.roots.copy()
+        return self._record.system.roots.copy()
 
     @property
     def is_i1(self) -> bool:
         """Whether all roots but the N - r at 1 lie inside the unit circle."""
-        return bool(self._system.integrated_of_order_one)
+        return bool(self._record.system.integrated_of_order_one)
 
     def __repr__(self) -> str:
-        return (
-            f"<VECMProcess: {len(self._names)} series, coint_rank={self.coint_rank}, "
-            f"k_ar_diff={self.k_ar_diff}, {self._shocks} shocks>"
-        )
-
-    def _draw(self, nobs: int, burn: int, size: int, rng: np.random.Generator) -> Array:
-        """Draw ``(size, nobs, N)``."""
-        system, steps = self._system, nobs + burn
-        if self._shocks == "student":
-            forcing = draw.student(system.sigma, steps, size, rng, self._df)
-        elif self._shocks == "garch":
-            forcing = draw.garch(system.sigma, steps, size, rng, *self._garch)
-        else:
-            forcing = draw.gaussian(system.sigma, steps, size, rng)
-        forcing += system.drift(self._terms, system.order, system.order + steps)[
-            ..., None
-        ]
-        start = np.repeat(self._start[..., None], size, axis=-1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            x = system.recurse(np.concatenate([start, forcing]))[-nobs:]
-        if not np.isfinite(x[-1]).all():
-            raise ValueError(
-                "The process explodes beyond the range of floating point. Draw fewer "
-                "rows."
-            )
-        return np.moveaxis(x, -1, 0)
+        return f"<VECMProcess: {describe(self._record)}>"
 
     def simulate(
         self, nobs: int, reps: int | None = None, *, burn: int = 0, rng: Seed = None
@@ -292,5 +247,16 @@ class VECMProcess(Saved, tag="process"):
         """
         size = 1 if reps is None else integer("reps", reps, 1)
         generator = np.random.default_rng(seed_sequence(rng))
-        x = self._draw(integer("nobs", nobs, 1), integer("burn", burn), size, generator)
-        return pd.DataFrame(x[0], columns=labelled(self._names)) if reps is None else x
+        x = self._record.draw(
+            integer("nobs", nobs, 1), integer("burn", burn), size, generator
+        )
+        return (
+            pd.DataFrame(x[0], columns=labelled(self._record.names))
+            if reps is None
+            else x
+        )
+
+
+def process_of(process: VECMProcess) -> Process:
+    """Return the record behind a process, for the studies that draw from it."""
+    return process._record

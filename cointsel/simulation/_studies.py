@@ -36,11 +36,15 @@ from cointsel._input.arguments import choice, integer, probability, resampling
 from cointsel._input.columns import positions
 from cointsel._input.reduction import default_maxlags, reduce_sample
 from cointsel._input.restrictions import check_feasible, read_restrictions
-from cointsel._input.sample import Sample
-from cointsel._procedures import rank_rules as rules
+from cointsel._input.sample import Sample, labelled
 from cointsel._procedures import residual_test as residual
-from cointsel._results.base import labelled
-from cointsel._results.selection import as_order
+from cointsel._procedures.rank import first_not_rejected
+from cointsel._procedures.rules import (
+    OrderEvidence,
+    RankEvidence,
+    choose_rank,
+    rank_rules,
+)
 from cointsel.simulation._process import VECMProcess
 
 # Each rule's outcome in each sample; None where it has none.
@@ -87,11 +91,9 @@ def _each(
 def _bootstrap_rank(
     reduced: ReducedData, x: Array, plan: Plan, signif: float
 ) -> int | None:
-    for rank in range(reduced.design.n_modelled):
-        pvalue = bootstrap_rank(reduced, x, [rank], plan).pvalue[0]
-        if not pvalue <= signif:
-            return None if np.isnan(pvalue) else rank
-    return reduced.design.n_modelled
+    nulls = range(reduced.design.n_modelled)
+    pvalues = (bootstrap_rank(reduced, x, [rank], plan).pvalue[0] for rank in nulls)
+    return first_not_rejected(pvalues, signif)
 
 
 def rank_study(
@@ -111,8 +113,11 @@ def rank_study(
 
     def run(x: Array, rng: np.random.Generator) -> Outcomes:
         reduced = design.reduce(x, simulated=True)
-        ranks = rules.select_ranks(reduced, signif, drift, df_correction)
-        outcomes: Outcomes = {rule: rank.tolist() for rule, rank in ranks.items()}
+        evidence = RankEvidence(reduced, signif, drift, df_correction)
+        outcomes: Outcomes = {}
+        for rule in rank_rules():
+            if (ranks := choose_rank(rule, evidence)) is not None:
+                outcomes[rule] = ranks.tolist()
         if plan is not None:
             outcomes["bootstrap"] = [
                 _bootstrap_rank(*one, signif) for one in _each(reduced, x, plan, rng)
@@ -134,21 +139,17 @@ def order_study(
     if maxlags is None:
         maxlags = default_maxlags(sample.design(0), len(sample.levels), None)
     largest = reduce_sample(sample, maxlags, "maxlags")
-    design, critical = largest.design, rules.critical_values(largest.design, "trace")
-    available = Search(largest, bool(short_run), critical).rules
-    wanted = (
-        available
-        if criteria is None
-        else [criteria]
-        if isinstance(criteria, str)
-        else criteria
-    )
-    names = [choice("criteria", name, available) for name in wanted]
+    design, short_run = largest.design, bool(short_run)
+    names = OrderEvidence(Search(largest, short_run), sample, sample.levels).rules()
+    if criteria is not None:
+        wanted = [criteria] if isinstance(criteria, str) else criteria
+        names = [choice("criteria", name, names) for name in wanted]
 
     def run(x: Array, rng: np.random.Generator) -> Outcomes:
-        search = Search(design.reduce(x, simulated=True), bool(short_run), critical)
+        search = Search(design.reduce(x, simulated=True), short_run)
+        evidence = OrderEvidence(search, sample, x)
         return {
-            rule: [as_order(search, rule, row) for row in search.choose(rule).tolist()]
+            rule: [evidence.label(rule, row) for row in evidence.choose(rule).tolist()]
             for rule in names
         }
 

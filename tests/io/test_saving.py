@@ -3,6 +3,9 @@
 import io
 import pickle
 import pickletools
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +13,10 @@ import pytest
 from helpers import FITS, REFERENCE, close
 
 import cointsel
-from cointsel._io.saved import state
+from cointsel import _parallel
+from cointsel._io.saved.registry import BY_TAG, saved_as
+from cointsel._io.saved.schema import FORMAT_VERSION, SCHEMA
+from cointsel._procedures import critical_values
 from cointsel.simulation import VECMProcess, monte_carlo
 
 
@@ -73,7 +79,7 @@ def test_round_trip(result, tmp_path):
             return lambda plain: plain
 
     plain = OnlyRestore(io.BytesIO(pickle.dumps(result))).load()
-    assert plain["format_version"] == state.FORMAT_VERSION
+    assert plain["format_version"] == FORMAT_VERSION
 
 
 def test_bootstrap_bands_survive_even_without_a_seed():
@@ -97,11 +103,79 @@ def test_files_of_format_1_open_whole():
     assert saved["responses"][0].conf_int()[0].shape == (3, 4, 4)
 
 
-def test_the_fixture_covers_every_kind():
-    raw = (REFERENCE / f"saved_v{state.FORMAT_VERSION}.pickle").read_bytes()
-    assert set(state._KINDS) - {"caveat"} <= {
-        arg for _, arg, _ in pickletools.genops(raw) if isinstance(arg, str)
-    }
+def test_every_kind_of_the_schema_has_a_class():
+    assert set(BY_TAG) == set(SCHEMA)
+
+
+def test_a_class_that_strays_from_the_schema_is_refused(monkeypatch):
+    @dataclass
+    class Renamed:
+        code: str
+        numbers: dict
+
+    with pytest.raises(TypeError, match="Caveat is saved as 'caveat' already"):
+        saved_as("caveat")(Renamed)
+    with pytest.raises(TypeError, match="no kind 'new'"):
+        saved_as("new")(Renamed)
+    monkeypatch.setitem(SCHEMA, "new", SCHEMA["caveat"])
+    with pytest.raises(TypeError, match="differ in numbers, values"):
+        saved_as("new")(Renamed)
+
+
+class Annotated(cointsel.PartialVECM):
+    def __init__(self, source):
+        super().__init__(cointsel.datasets.load_danish(), coint_rank=1)
+        self.source = source
+
+
+def test_a_subclass_loads_as_itself_or_says_that_it_cannot(monkeypatch):
+    fit = Annotated("Danmarks Nationalbank").fit()
+    raw = pickle.dumps(fit)
+    model = pickle.loads(raw).model
+    assert (type(model), model.source) == (Annotated, "Danmarks Nationalbank")
+    monkeypatch.delitem(globals(), "Annotated")
+    with pytest.warns(UserWarning, match="saved as a Annotated.*loads as a PartialV"):
+        assert pickle.loads(raw).llf == fit.llf
+
+
+def test_a_loaded_result_outlasts_the_tables_and_the_block_size(danish, monkeypatch):
+    model = cointsel.PartialVECM(danish, deterministic="ci")
+    selection = cointsel.PICSelector(danish, deterministic="ci").fit()
+    saved = [model.rank_test(), selection, model.fit(), FITS["full"].irf(2, reps=49)]
+    raw, summaries = pickle.dumps(saved), [str(result) for result in saved]
+    bands = saved[-1].conf_int()
+    monkeypatch.setattr(critical_values, "quantile", lambda *_: 1e3)
+    monkeypatch.setattr(critical_values, "upper_tail", lambda _, test, x: 0 * x)
+    monkeypatch.setattr(_parallel, "_BLOCK_BYTES", 2**15)
+    assert str(model.rank_test()) != summaries[0]
+    loaded = pickle.loads(raw)
+    assert [str(result) for result in loaded] == summaries
+    close(loaded[-1].conf_int(), bands, 1e-12)
+
+
+def test_the_tables_that_format_1_looks_up_are_unchanged():
+    # Format 1 saved no critical values. Before regenerating the tables, give its
+    # migration a copy of these.
+    folder = Path(cointsel.__file__).parent / "_distributions" / "tables"
+    lines = [(folder / f"{n}.csv").read_text().split() for n in ("trace", "max_eig")]
+    assert zlib.crc32(repr(lines).encode()) == 1896409950
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda state: state.pop("format_version"), "no format version"),
+        (lambda state: state.pop("object"), "lacks the field 'object'"),
+        (lambda state: state["object"]["record"].pop("rule"), r"fields \(rule\)"),
+        (lambda state: state["object"].update(kind="fitt"), "unknown kind 'fitt'"),
+        (lambda state: state["object"]["model"].update(k_ar_diff=-1), "k_ar_diff"),
+    ],
+)
+def test_a_damaged_state_says_what_is_wrong(damage, cause):
+    _, (state,) = FITS["full"].__reduce__()
+    damage(state)
+    with pytest.raises(ValueError, match=f"damaged.*{cause}"):
+        cointsel.restore(state)
 
 
 def test_what_cannot_be_loaded_says_why(tmp_path):
@@ -130,5 +204,5 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 
 if __name__ == "__main__":
     fixture = {name: (r, numbers(r)) for name, r in RESULTS.items()}
-    with (REFERENCE / f"saved_v{state.FORMAT_VERSION}.pickle").open("xb") as file:
+    with (REFERENCE / f"saved_v{FORMAT_VERSION}.pickle").open("xb") as file:
         pickle.dump(fixture, file, protocol=4)

@@ -163,7 +163,7 @@ def conditional_system(reduced: ReducedData, estimates: Estimates) -> System:
     """Return the system in which ``dZ`` is no more than a given shock."""
     design = reduced.design
     pad = np.eye(design.n_series, design.n_modelled)
-    root = estimates.root @ pad.T
+    root = estimates.factor @ pad.T
     return System(
         pad @ estimates.alpha,
         estimates.beta,

@@ -64,9 +64,10 @@ class Estimates:
     alpha: Array
     beta: Array
     short_run: Array
-    root: Array
+    factor: Array
     converged: Array
     indices: Array | None = None
+    confirmed: Array | bool = True
 
 
 def count_params(
@@ -141,7 +142,7 @@ def least_log_det(
     """Return ``ln|U'U|`` at the maximum by the shortest way; NaN if it is not found."""
     if specification.reduces_lags(reduced.design):
         estimates = estimate(reduced, specification, start)
-        return np.where(estimates.converged, log_det(estimates.root), np.nan)
+        return np.where(estimates.converged, log_det(estimates.factor), np.nan)
     if specification.restrictions is None:
         return reduced.long_run.log_det(specification.rank)
     return restricted_log_det(reduced.long_run, specification.restrictions, start)

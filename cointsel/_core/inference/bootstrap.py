@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -31,6 +31,8 @@ class Plan:
     rng: Seed = None
     n_jobs: int | None = 1
     progress: bool | None = None
+    # The draws in a block, where that must not follow the usual rule.
+    block: int | None = field(default=None, metadata={"saved": False})
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,7 @@ def replicate(
     if any(experiment.switches for experiment in experiments):
         # Switching holds a Jacobian for every draw, which can outweigh the sample.
         numbers += 4 * (design.n_levels * design.n_modelled) ** 2
-    blocks = split(plan.reps, block_size(numbers), plan.rng)
+    blocks = split(plan.reps, plan.block or block_size(numbers), plan.rng)
     work = partial(
         _block, design=design, x=x, experiments=experiments, scheme=plan.scheme
     )

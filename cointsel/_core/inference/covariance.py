@@ -123,7 +123,7 @@ def equation_covariance(
     design, r, rank = reduced.design, reduced.r, estimates.beta.shape[-1]
     columns = join(r[..., design.levels] @ estimates.beta, r[..., : design.lags.stop])
     regressors = inverse(triangularize(columns))
-    errors = transpose(estimates.root) / np.sqrt(reduced.nobs)
+    errors = transpose(estimates.factor) / np.sqrt(reduced.nobs)
     parts = []
     if restrictions is not None and restrictions.on_alpha.size:
         spread = kron(transpose(regressors[..., :rank, :]), np.eye(design.n_modelled))
@@ -163,7 +163,7 @@ def free_relation_stderr(
     """
     free = np.delete(np.arange(reduced.design.n_levels), identity)
     whitened = (
-        transpose(inverse(estimates.root)) @ estimates.alpha * np.sqrt(reduced.nobs)
+        transpose(inverse(estimates.factor)) @ estimates.alpha * np.sqrt(reduced.nobs)
     )
     by_row, by_column = (
         np.linalg.norm(inverse(triangularize(a)), axis=-1)
@@ -198,7 +198,7 @@ def relation_stderr(
     beta : ndarray, (..., M, r)
     """
     (n_modelled, rank), n_levels = estimates.alpha.shape[-2:], normalised.n_levels
-    whiten = inverse(estimates.root) * np.sqrt(reduced.nobs)
+    whiten = inverse(estimates.factor) * np.sqrt(reduced.nobs)
     eye, h, g = np.eye(rank), normalised.beta_basis, normalised.alpha_basis
     joint = normalised.n_rotations > 0
     alpha_moves = g if joint else g[:, :0]

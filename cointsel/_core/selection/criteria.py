@@ -347,7 +347,7 @@ def short_run_scores(
     design, reduced = largest.design, largest.shorten(k_ar_diff)
     ranks = np.arange(design.n_modelled + 1)
     fits = [estimate(reduced, Specification(int(r), short_run_rank)) for r in ranks]
-    log_dets = np.stack([log_det(fit.root) for fit in fits], axis=-1)
+    log_dets = np.stack([log_det(fit.factor) for fit in fits], axis=-1)
     information = np.stack([log_information(largest, reduced, fit) for fit in fits], -1)
 
     log_g, log_g_star = _level_units(largest)

@@ -1,4 +1,4 @@
-"""The rules that choose the lag and the ranks, for one sample or a batch."""
+"""The search over lags and ranks, for one sample or a batch."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from cointsel._core.linalg import Array
 from cointsel._core.linalg.regression import Regression
 from cointsel._core.model.design import ReducedData
 from cointsel._core.selection.criteria import (
-    CRITERIA,
     Scores,
     first_accepted,
     grid_scores,
@@ -21,27 +20,18 @@ from cointsel._core.selection.criteria import (
     short_run_scores,
 )
 
-TRACE_ROUTES = {"aic-trace": "aic", "hq-trace": "hqic", "bic-trace": "bic"}
-TWO_STEP = {"hq-pic": "hqic", "bic-pic": "bic"}
-
 
 @dataclass(frozen=True)
 class Search:
-    """A search over all models nested in ``largest``; each part is computed once.
+    """All models nested in ``largest``, on its sample; each is scored only once.
 
-    ``trace_critical`` holds the critical values for null ranks 0 to K - 1, or NaN.
+    A choice is an integer array ``(..., 3)``: the number of lagged differences, the
+    cointegrating rank and the short-run rank. The last is searched if ``short_run``.
     """
 
     largest: ReducedData
     short_run: bool
-    trace_critical: Array
     _cells: dict[tuple[int, int], Scores] = field(default_factory=dict, init=False)
-
-    @property
-    def rules(self) -> tuple[str, ...]:
-        """The rules that apply."""
-        routes = () if np.isnan(self.trace_critical).any() else TRACE_ROUTES
-        return (*(TWO_STEP if self.short_run else ()), *CRITERIA, *routes)
 
     @cached_property
     def by_lag(self) -> Regression:
@@ -87,30 +77,32 @@ class Search:
         )
         return Scores(llf, n_params, pic, self.largest.nobs)
 
-    def choose(self, rule: str) -> Array:
-        """Return the lag, the rank and the short-run rank, as ``(..., 3)``."""
-        if rule in TRACE_ROUTES:
-            return self._lag_then_trace(TRACE_ROUTES[rule])
-        if rule in TWO_STEP:
-            pair, rank = self._pair_then_pic(TWO_STEP[rule])
-        else:
-            values = self.scores[rule]
-            best = values.reshape(*values.shape[:-2], -1).argmin(axis=-1)
-            pair, rank = np.divmod(best, values.shape[-1])
+    def _choice(self, pair: Array, rank: Array) -> Array:
         return np.stack([self.pairs[pair, 0], rank, self.pairs[pair, 1]], axis=-1)
 
-    def _lag_then_trace(self, criterion: str) -> Array:
-        lag = self.plain[criterion][..., -1].argmin(axis=-1)
-        trace = rank_statistics(self.by_lag.eigenvalue_ratio, self.largest.nobs)[
-            "trace"
-        ]
-        ranks = first_accepted(trace > self.trace_critical)
-        rank = np.take_along_axis(ranks, lag[..., None], axis=-1)[..., 0]
-        return np.stack(
-            [lag, rank, self.largest.design.n_modelled * (lag > 0)], axis=-1
-        )
+    def minimum(self, criterion: str) -> Array:
+        """Choose the model with the lowest value of a criterion."""
+        values = self.scores[criterion]
+        best = values.reshape(*values.shape[:-2], -1).argmin(axis=-1)
+        return self._choice(*np.divmod(best, values.shape[-1]))
 
-    def _pair_then_pic(self, criterion: str) -> tuple[Array, Array]:
+    def lag_then_trace(self, criterion: str, critical: Array) -> Array:
+        """Choose the lag of the VAR in levels by a criterion, then test for the rank.
+
+        ``critical`` holds the trace test's ``(K,)`` critical values.
+        """
+        lag = self.plain[criterion][..., -1].argmin(axis=-1)
+        statistics = rank_statistics(self.by_lag.eigenvalue_ratio, self.largest.nobs)
+        ranks = first_accepted(statistics["trace"] > critical)
+        rank = np.take_along_axis(ranks, lag[..., None], axis=-1)[..., 0]
+        short_run_rank = np.where(lag > 0, self.largest.design.n_modelled, 0)
+        return np.stack([lag, rank, short_run_rank], axis=-1)
+
+    def two_step(self, criterion: str) -> Array:
+        """Choose the lag and short-run rank by a criterion, then the rank by PIC.
+
+        The first step leaves the levels unrestricted (Athanasopoulos et al. 2009).
+        """
         largest = self.largest
         values = [
             short_run_criterion(largest.shorten(k), criterion)[..., min(k, 1) :]
@@ -118,11 +110,9 @@ class Search:
         ]
         pair = np.concatenate(values, axis=-1).argmin(axis=-1)
         if pair.ndim == 0:
-            return pair, self.cell(*self.pairs[pair]).pic.argmin(axis=-1)
+            return self._choice(pair, self.cell(*self.pairs[pair]).pic.argmin(axis=-1))
         rank = np.empty_like(pair)
         for i in np.unique(pair):
-            k, s = self.pairs[i].tolist()
-            rank[pair == i] = short_run_scores(largest[pair == i], k, s).pic.argmin(
-                axis=-1
-            )
-        return pair, rank
+            scores = short_run_scores(largest[pair == i], *self.pairs[i].tolist())
+            rank[pair == i] = scores.pic.argmin(axis=-1)
+        return self._choice(pair, rank)

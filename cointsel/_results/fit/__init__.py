@@ -1,1 +1,1 @@
-"""A fitted model, with one module for each thing that it can do."""
+"""A fitted model: one class for statsmodels' names, and one for ours."""

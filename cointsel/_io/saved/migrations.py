@@ -1,0 +1,152 @@
+"""Bring the plain data of an older format up to date, one version at a time.
+
+``MIGRATIONS[v][tag]`` turns one object of format ``v`` into one of format ``v + 1``.
+The objects inside it have been migrated already. A step knows plain data only, so that
+no later change to a class can break it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from cointsel._io.saved.encoding import rebuild
+from cointsel._io.saved.schema import FORMAT_VERSION
+from cointsel._io.saved.values import Parts
+
+Step = Callable[[Parts], Parts]
+
+
+def _caveat(code: str, **values: Any) -> Parts:
+    items = {"kind": "dict", "items": list(values.items())}
+    return {"kind": "caveat", "code": code, "values": items}
+
+
+def _sentences(notes: Any) -> tuple[Parts, ...]:
+    return tuple(_caveat("sentence", text=note) for note in notes)
+
+
+def _data(old: Parts) -> Parts:
+    """Return the sample and the lag of a result's model."""
+    model = old["model"]
+    lag = model["maxlags"] if "maxlags" in model else model["k_ar_diff"]
+    return {"kind": "lagged_sample", "sample": model["sample"], "k_ar_diff": lag}
+
+
+def _with_record(old: Parts, tag: str, **added: Any) -> Parts:
+    """Move a result's own fields into a record, as format 2 has them."""
+    outer = {"kind": old.pop("kind"), "model": old.pop("model")}
+    return outer | {"record": {"kind": tag, **old, **added}}
+
+
+def _sample(old: Parts) -> Parts:
+    old["caveats"] = _sentences(old.pop("notes"))
+    return old
+
+
+def _estimates(old: Parts) -> Parts:
+    old["factor"] = old.pop("root")
+    return old | {"confirmed": True}
+
+
+def _fit(old: Parts) -> Parts:
+    by_hq = old["model"].get("short_run_rank") == "auto"
+    return _with_record(
+        old,
+        "fit_record",
+        data=_data(old),
+        short_run_rule="hqic" if by_hq else None,
+        plausible=None,
+    )
+
+
+def _rank_test(old: Parts) -> Parts:
+    derived = dict.fromkeys(["columns", "selected", "plausible"])
+    return _with_record(old, "rank_record", data=_data(old), **derived)
+
+
+def _selection(old: Parts) -> Parts:
+    return _with_record(
+        old,
+        "selection_record",
+        data=_data(old),
+        short_run=old["model"]["short_run"],
+        orders_from_tables=None,
+    )
+
+
+def _restriction_test(old: Parts) -> Parts:
+    unrestricted = old.pop("unrestricted")
+    nulls = [(label, fit["record"]) for label, fit in old["nulls"]["items"]]
+    statement = [_caveat("row", name=n, text=text) for n, text in old["statement"]]
+    new = _with_record(
+        old,
+        "restriction_record",
+        alternative=unrestricted["record"],
+        nulls={"kind": "dict", "items": nulls},
+        statement=tuple(statement),
+    )
+    return new | {"unrestricted": unrestricted}
+
+
+def _space_test(old: Parts) -> Parts:
+    # Format 1 held the rank and its rule as a line of the summary.
+    rank, _, title = old.pop("rank")[1].partition(", selected by ")
+    rules = {"trace test": "trace", "max. eigenvalue test": "max_eig", "HQ": "hqic"}
+    caveats = _sentences(old.pop("notes"))
+    return _with_record(
+        old,
+        "vector_test_record",
+        data=_data(old),
+        coint_rank=int(rank),
+        rule=rules.get(title, title.lower()) or None,
+        caveats=caveats,
+    )
+
+
+def _on_data(old: Parts, tag: str, **added: Any) -> Parts:
+    return _with_record(old, tag, data=_data(old), **added)
+
+
+def _on_fit(old: Parts, tag: str, **added: Any) -> Parts:
+    return _with_record(old, tag, fit=old["fit"]["record"], **added)
+
+
+def _evaluation(old: Parts) -> Parts:
+    return _with_record(old, "evaluation_record", sample=old["model"])
+
+
+MIGRATIONS: dict[int, dict[str, Step]] = {
+    1: {
+        "terms": lambda old: old | {"season_of_row": None, "trend_offset": 0},
+        "sample": _sample,
+        "estimates": _estimates,
+        "vecm_results": _fit,
+        "reduced_rank_results": _fit,
+        "rank_test": _rank_test,
+        "short_run_rank_test": partial(_on_data, tag="short_run_record"),
+        "selection": _selection,
+        "restriction_test": _restriction_test,
+        "irreducible": partial(_on_data, tag="irreducible_record"),
+        "space_test": _space_test,
+        "diagnostics": partial(_on_data, tag="diagnostics_record"),
+        "forecast": partial(_on_data, tag="forecast_record"),
+        "impulse_responses": partial(_on_fit, tag="responses_record"),
+        "variance_decomposition": partial(_on_fit, tag="decomposition_record"),
+        "forecast_evaluation": _evaluation,
+        "monte_carlo": partial(_with_record, tag="study_record"),
+    },
+}
+
+
+def _apply(steps: dict[str, Step], old: Parts) -> Parts:
+    step = steps.get(old["kind"])
+    return old if step is None else step(old)
+
+
+def migrate(plain: Any, version: int) -> Any:
+    """Return the plain data of format ``version`` in today's format."""
+    for older in range(version, FORMAT_VERSION):
+        plain = rebuild(plain, partial(_apply, MIGRATIONS[older]), {})
+    return plain

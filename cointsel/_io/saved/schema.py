@@ -1,0 +1,100 @@
+"""The saved format: every kind of saved object, and the names of its fields.
+
+A saved object is a dict of plain data, ``{"kind": tag, field: value, ...}``. The tags
+and field names below belong to the files, not to the classes: a class may move or
+rename an attribute freely, as long as ``saved_as`` maps it to the name here. Any change
+to a released entry needs a new ``FORMAT_VERSION`` and a step in ``migrations``.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 2
+
+
+class Kind(NamedTuple):
+    """The saved fields of one kind of object, as names separated by spaces.
+
+    ``derived`` names cached properties that depend on the tables of critical values.
+    They are saved so that a loaded result outlasts the tables. ``None`` in a file
+    leaves one to be computed when it is first used.
+    """
+
+    fields: str
+    derived: str = ""
+
+
+_RESULTS = Kind("model record")
+
+SCHEMA = {
+    # The data.
+    "caveat": Kind("code values"),
+    "formula": Kind("text raw"),
+    "terms": Kind(
+        "deterministic seasons first_season exog exog_coint season_of_row trend_offset"
+    ),
+    "sample": Kind(
+        "levels n_modelled terms index series exog exog_coint caveats formula"
+    ),
+    "lagged_sample": Kind("sample k_ar_diff"),
+    # Parts of records.
+    "bootstrap_test": Kind("scheme reps pvalue stderr failed explosive"),
+    "estimates": Kind("alpha beta short_run factor converged indices confirmed"),
+    "plan": Kind("scheme reps rng n_jobs progress"),
+    "restrictions": Kind("on_beta on_alpha rank n_modelled n_levels"),
+    "specification": Kind("rank short_run_rank restrictions"),
+    "system": Kind("alpha beta gamma phi sigma"),
+    "trial": Kind("members statistic pvalue accepted"),
+    # Models.
+    "irreducible_vectors": Kind("sample k_ar_diff coint_rank"),
+    "partial_vecm": Kind("sample k_ar_diff coint_rank"),
+    "pic_selector": Kind("sample maxlags short_run"),
+    "process": Kind("system terms start names shocks df garch"),
+    "reduced_rank_vecm": Kind("sample k_ar_diff coint_rank short_run_rank"),
+    "weak_exogeneity_test": Kind("sample k_ar_diff coint_rank variables"),
+    # Results, each followed by its record.
+    "vecm_results": _RESULTS,
+    "reduced_rank_results": _RESULTS,
+    "fit_record": Kind(
+        "data specification estimates normalized_on rule short_run_rule", "plausible"
+    ),
+    "rank_test": _RESULTS,
+    "rank_record": Kind(
+        "data signif drift df_correction bootstrap", "columns selected plausible"
+    ),
+    "short_run_rank_test": _RESULTS,
+    "short_run_record": Kind("data coint_rank signif"),
+    "selection": _RESULTS,
+    "selection_record": Kind("data short_run", "orders_from_tables"),
+    "restriction_test": Kind("model record unrestricted"),
+    "restriction_record": Kind(
+        "alternative subject nulls several bootstrap subset statement"
+    ),
+    "irreducible": _RESULTS,
+    "irreducible_record": Kind(
+        "data test signif coint_rank rule rule_of_thumb max_size trials"
+    ),
+    "space_test": _RESULTS,
+    "vector_test_record": Kind(
+        "data table vector stderr signif coint_rank rule caveats"
+    ),
+    "diagnostics": _RESULTS,
+    "diagnostics_record": Kind("data table"),
+    "forecast": _RESULTS,
+    "forecast_record": Kind("data predicted_mean se_mean conditioning scenario"),
+    "impulse_responses": _RESULTS,
+    "responses_record": Kind("fit periods plan"),
+    "variance_decomposition": _RESULTS,
+    "decomposition_record": Kind("fit periods"),
+    "forecast_evaluation": _RESULTS,
+    "evaluation_record": Kind(
+        "sample baseline differences orders first reselect forecasts"
+    ),
+    "monte_carlo": _RESULTS,
+    "study_record": Kind("nobs reps title outcomes"),
+    "report": Kind(
+        "model selection rank_test results weak_exogeneity irreducible diagnostics "
+        "skipped code reasons doubts"
+    ),
+}

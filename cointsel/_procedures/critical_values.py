@@ -1,0 +1,55 @@
+"""Which limit distribution the rank tests of a model have."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from cointsel._core.linalg import Array
+from cointsel._core.model.design import Design
+from cointsel._distributions.limits import Cell
+from cointsel._distributions.lookup import CASES, quantile, resolve_drift, upper_tail
+from cointsel._input.caveats import Caveat
+
+
+def missing_table(design: Design) -> Caveat | None:
+    """Return the reason why no table of critical values applies, if none does."""
+    if design.terms.exog_coint.size:
+        return Caveat("exog_coint")
+    if design.terms.deterministic not in CASES:
+        return Caveat("case", {"deterministic": design.terms.deterministic})
+    return None
+
+
+@cache
+def _cells(
+    case: str, drift: bool, n_modelled: int, n_conditioning: int
+) -> tuple[Cell, ...]:
+    return tuple(Cell(case, drift, n, n_conditioning) for n in range(n_modelled, 0, -1))
+
+
+def null_distributions(design: Design, drift: bool | None) -> tuple[Cell, ...]:
+    """Return the limit for each null rank; one that has no table looks up as NaN."""
+    case = design.terms.deterministic
+    drift = resolve_drift(case, design.n_conditioning, drift)
+    case = "" if missing_table(design) else case
+    return _cells(case, drift, design.n_modelled, design.n_conditioning)
+
+
+def critical_values(
+    design: Design, test: str, signif: float = 0.05, drift: bool | None = None
+) -> Array:
+    """Return the critical values for null ranks 0 to K - 1."""
+    return np.array(
+        [quantile(cell, test, signif) for cell in null_distributions(design, drift)]
+    )
+
+
+def pvalues(
+    design: Design, test: str, statistics: Array, drift: bool | None = None
+) -> Array:
+    """Return the p-values of ``(..., K)`` statistics for null ranks 0 to K - 1."""
+    cells = null_distributions(design, drift)
+    tails = [upper_tail(cell, test, statistics[..., r]) for r, cell in enumerate(cells)]
+    return np.stack(tails, axis=-1)

@@ -1,0 +1,110 @@
+"""What all summaries share: their heading, and the notes on the data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from cointsel._core.model.terms import Terms
+from cointsel._input.calendar import is_time
+from cointsel._input.reduction import LaggedSample
+from cointsel._input.sample import Sample
+from cointsel._procedures.data_checks import data_caveats
+from cointsel._procedures.rules import RULES
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Table
+from cointsel._reporting.summaries.sample import sample_notes
+
+Row = tuple[str, Any]
+_TERM_NAMES = {
+    "ci": "restricted constant",
+    "co": "unrestricted constant",
+    "li": "restricted trend",
+    "lo": "unrestricted trend",
+}
+
+_DATA_SENTENCES = {
+    "nearly_collinear": (
+        "The changes of {names} are almost exactly predictable from each other. If an "
+        "identity links them, these results reflect rounding error: drop one."
+    ),
+    "thin": (
+        "There are only {nobs} observations for {regressors} regressors, so asymptotic "
+        "tests and standard errors are far too optimistic."
+    ),
+    "no_constant": (
+        "The model has no constant, yet the level of {names} is far from zero. A "
+        'constant is probably wanted: deterministic="ci", or "co" if the series trend.'
+    ),
+}
+
+
+def deterministic_words(terms: Terms) -> str:
+    """Describe the deterministic case."""
+    words = [name for code, name in _TERM_NAMES.items() if terms.has(code)]
+    case = ", ".join(words) or "no constant or trend"
+    described = f'{case} ("{terms.deterministic}")'
+    if terms.seasons > 1:
+        described += f", dummies for {terms.seasons} seasons"
+    return described
+
+
+def sample_span(data: LaggedSample) -> str:
+    """Write the first and last fitted dates, and the number of observations."""
+    sample = data.sample
+    span = f"{sample.date(data.k_ar_diff + 1)} to {sample.date(-1)}"
+    if not is_time(sample.index):
+        span = f"rows {span}"
+    return f"{span} ({data.nobs} observations)"
+
+
+def heading(data: LaggedSample, title: str, *extra: Row, lag: Any = None) -> Table:
+    """State the variables, the sample, the deterministic case and the lag."""
+    sample = data.sample
+    groups = {
+        "Modelled": sample.modelled,
+        "Conditioning": sample.conditioning,
+        "Exogenous": sample.exog,
+        "Exogenous, in relations": sample.exog_coint,
+    }
+    rows: list[Row] = [
+        (name, ", ".join(map(str, group))) for name, group in groups.items() if group
+    ]
+    rows += [
+        ("Sample", sample_span(data)),
+        ("Deterministic", deterministic_words(sample.terms)),
+        ("Lagged differences", data.k_ar_diff if lag is None else lag),
+        *extra,
+    ]
+    return Table(title, None, rows, align="l")
+
+
+def rank_row(rank: int, rule: str | None, name: str = "Cointegrating rank") -> Row:
+    """State a rank, and the rule that chose it."""
+    if rule is None:
+        return name, rank
+    return name, f"{rank}, selected by {RULES[rule].title}"
+
+
+def data_notes(data: LaggedSample) -> list[str]:
+    """Say what is doubtful about the data, whichever the results."""
+    notes = sample_notes(data.sample)
+    for caveat in data_caveats(data):
+        values = dict(caveat.values)
+        if "names" in values:
+            values["names"] = text.listing(values["names"])
+        notes.append(_DATA_SENTENCES[caveat.code].format(**values))
+    return notes
+
+
+def full_rank_notes(sample: Sample, rank: int, subject: str) -> list[str]:
+    """Explain a rank that is as high as it can be."""
+    if rank < sample.n_modelled:
+        return []
+    if sample.conditioning:
+        return [
+            f"{subject} is {rank}, the most that {text.count(rank, 'equation')} can "
+            f'show: read it as "at least {rank}".'
+        ]
+    return [
+        f"{subject} is {rank}, the full rank: it means that every series is stationary."
+    ]

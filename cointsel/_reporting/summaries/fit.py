@@ -1,0 +1,167 @@
+"""The summary of a fitted model."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cointsel._core.selection.criteria import PENALISED
+from cointsel._procedures.fit import Fit
+from cointsel._procedures.parameters import normal_quantile
+from cointsel._procedures.short_run import short_run_factors
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.render.tables import estimates_table
+from cointsel._reporting.summaries.common import (
+    Row,
+    data_notes,
+    full_rank_notes,
+    heading,
+    rank_row,
+)
+from cointsel._reporting.summaries.rank import implausible_notes
+
+
+def _heading(fit: Fit) -> Table:
+    specification, rows = fit.specification, [rank_row(fit.rank, fit.rule)]
+    if specification.restrictions is not None:
+        binding = fit.no_restrictions.n_params - specification.restrictions.n_params
+        rows.append(("Restrictions", f"{binding} binding on alpha and beta"))
+    if specification.short_run_rank is not None:
+        rule = fit.short_run_rule if fit.data.k_ar_diff else None
+        rows.append(rank_row(specification.short_run_rank, rule, "Short-run rank"))
+    criteria = ", ".join(text.fixed(fit.criterion(name)) for name in PENALISED)
+    likelihood: list[Row] = [
+        ("Log-likelihood", f"{fit.llf:.3f} ({fit.n_params} free coefficients)"),
+        ("AIC, BIC, HQ", criteria),
+    ]
+    title = "Vector error-correction model"
+    if fit.sample.conditioning:
+        title = "Partial vector error-correction model"
+    return heading(fit.data, title, *rows, *likelihood)
+
+
+def _long_run_tables(fit: Fit, critical: float) -> list[Table]:
+    if not fit.rank:
+        return []
+    return [
+        estimates_table(
+            "Cointegrating relations, beta",
+            fit.sample.level_labels,
+            fit.relations,
+            fit.estimates.beta,
+            fit.beta_stderr,
+            critical,
+        ),
+        estimates_table(
+            "Loadings, alpha",
+            fit.sample.modelled,
+            fit.relations,
+            fit.estimates.alpha,
+            fit.equation_stderr[:, : fit.rank],
+            critical,
+        ),
+    ]
+
+
+def _cofeature_tables(fit: Fit) -> list[Table]:
+    if not 0 < (fit.specification.short_run_rank or 0) < fit.design.n_modelled:
+        return []
+    cofeatures = short_run_factors(fit).cofeatures
+    header = ["", *(f"cofeature{i + 1}" for i in range(cofeatures.shape[1]))]
+    rows = (
+        [name, *map(text.number, row)]
+        for name, row in zip(fit.sample.modelled, cofeatures, strict=True)
+    )
+    return [Table("Cofeatures: changes that the lags do not predict", header, rows)]
+
+
+def _short_run_table(fit: Fit, critical: float) -> Table:
+    sample = fit.sample
+    values = np.vstack([fit.estimates.short_run.T, np.sqrt(fit.sigma.diagonal())])
+    stderr = fit.equation_stderr[:, fit.rank :].T
+    return estimates_table(
+        "Short run, by equation",
+        [*sample.short_run_labels(fit.data.k_ar_diff), "residual s.d."],
+        [f"D.{name}" for name in sample.modelled],
+        values,
+        np.vstack([stderr, np.zeros(sample.n_modelled)]),
+        critical,
+    )
+
+
+def _normalisation_notes(fit: Fit) -> list[str]:
+    if not fit.rank:
+        return []
+    names = text.listing(fit.sample.series[i] for i in fit.normalized_on)
+    if not fit.identified and fit.normalised_restrictions.identified:
+        return [
+            "The restrictions do not identify the relations; beta is shown as the "
+            f"identity on {names}."
+        ]
+    if not fit.identified:
+        return [
+            "The restrictions do not identify every relation. Where the standard "
+            "error is n/a, the coefficient is one of many that fit equally well."
+        ]
+    if fit.weakly_normalised:
+        return [
+            f"The normalisation on {names} is weak: a relation may do without "
+            f"{'it' if fit.rank == 1 else 'them all'}, which would inflate beta and "
+            "make its standard errors unreliable. Choose other variables with "
+            "normalize=."
+        ]
+    unrestricted = fit.specification.restrictions is None
+    if unrestricted and fit.normalized_on != list(range(fit.rank)):
+        return [f"beta is normalised on {names}."]
+    return []
+
+
+def model_doubts(fit: Fit) -> list[str]:
+    """Say what is doubtful about the rank, the normalisation and the estimates."""
+    notes = [
+        *implausible_notes(fit.rank, fit.rule, fit.plausible),
+        *_normalisation_notes(fit),
+        *full_rank_notes(fit.sample, fit.rank, "The rank"),
+    ]
+    if not fit.rank:
+        notes.append(
+            "At rank 0 there is no cointegration: this is a VAR in differences."
+        )
+    if not fit.estimates.converged:
+        notes.append(
+            "The switching algorithm did not converge; the estimates are approximate."
+        )
+    elif not np.all(fit.estimates.confirmed):
+        notes.append(
+            "The likelihood has several maxima, and few starting values reached the "
+            "highest that was found. A higher one may exist."
+        )
+    if fit.system.explosive:
+        notes.append(
+            "The system has an explosive root of modulus "
+            f"{fit.system.largest_free_root:.3f}, so standard errors and forecasts are "
+            "unreliable. Reconsider the rank."
+        )
+    return notes
+
+
+def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
+    """Tabulate the estimates, starring those that are significant at ``alpha``."""
+    critical = normal_quantile(alpha)
+    tables = [
+        _heading(fit),
+        *_long_run_tables(fit, critical),
+        *_cofeature_tables(fit),
+        _short_run_table(fit, critical),
+    ]
+    notes = [
+        "Standard errors stand in parentheses, and * marks significance at "
+        f"{text.percent(alpha)}.",
+        *model_doubts(fit),
+    ]
+    if fit.sample.conditioning and fit.rank:
+        notes.append(
+            "The standard errors of beta assume that the conditioning variables are "
+            "weakly exogenous."
+        )
+    return Summary(tables, notes + data_notes(fit.data))

@@ -1,0 +1,176 @@
+"""The summary of the rank tests."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from cointsel._input.caveats import Caveat
+from cointsel._procedures.critical_values import missing_table
+from cointsel._procedures.rank import RANK_CRITERIA, RankTest
+from cointsel._procedures.rules import RULES, automatic_rule
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
+from cointsel._reporting.summaries.common import data_notes, full_rank_notes, heading
+
+_NO_TABLE = {
+    "exog_coint": "exog_coint changes the limit distribution",
+    "case": 'no table covers deterministic="{deterministic}"',
+}
+
+
+def why_no_table(cause: Caveat) -> str:
+    """Word the reason why there are no critical values."""
+    return _NO_TABLE[cause.code].format(**cause.values)
+
+
+def rank_range(ranks: range) -> str:
+    """Write "1", "1 or 2" or "1 to 3"."""
+    if len(ranks) == 1:
+        return str(ranks[0])
+    return f"{ranks[0]} {'or' if len(ranks) == 2 else 'to'} {ranks[-1]}"
+
+
+def implausible_notes(
+    rank: int, rule: str | None, plausible: range | None
+) -> list[str]:
+    """Warn if a rule has chosen a rank that the tests do not leave plausible."""
+    if rule is None or plausible is None or rank in plausible:
+        return []
+    nearest = min(max(rank, plausible[0]), plausible[-1])
+    return [
+        f"Rank {rank}, selected by {RULES[rule].title}, is not plausible: the tests "
+        f'point to rank {rank_range(plausible)}. Use coint_rank="guarded", which '
+        f"keeps to the plausible ranks, or coint_rank={nearest}."
+    ]
+
+
+def votes(test: RankTest, without: Collection[str] = ()) -> dict[int, list[str]]:
+    """Name the rules that select each rank."""
+    by_rank: dict[int, list[str]] = {}
+    for rule, rank in test.selected.items():
+        if rank is not None and rule not in without:
+            by_rank.setdefault(rank, []).append(RULES[rule].title)
+    return dict(sorted(by_rank.items()))
+
+
+def _tests_table(test: RankTest) -> Table:
+    columns, selected, bootstrap = test.columns, test.selected, test.bootstrap
+    header = ["rank", "eigenvalue"]
+    header += ["trace ", "crit.", "p-value", "max eig ", "crit.", "p-value"]
+    if bootstrap is not None:
+        header.append("bootstrap p ")
+    rows = []
+    for rank in range(test.data.design.n_modelled):
+        cells = [str(rank), text.fixed(columns["eigenvalue"][rank], 4)]
+        for name in "trace", "max_eig":
+            cells += [
+                text.marked(text.fixed(columns[name][rank]), selected[name] == rank),
+                text.fixed(columns[f"{name}_crit"][rank]),
+                text.pvalue(columns[f"{name}_pvalue"][rank]),
+            ]
+        if bootstrap is not None:
+            cell = with_error(bootstrap.pvalue[rank], bootstrap.stderr[rank])
+            cells.append(text.marked(cell, selected["bootstrap"] == rank))
+        rows.append(cells)
+    source = "Harbo et al. (1998)" if test.data.sample.conditioning else "Johansen"
+    title = f"{source} tests of each rank against a higher one"
+    return Table(f"{title}, at {text.percent(test.signif)}", header, rows)
+
+
+def _criteria_table(test: RankTest) -> Table:
+    rows = []
+    for rank in range(test.data.design.n_modelled + 1):
+        cells = (
+            text.marked(text.fixed(test.columns[c][rank]), test.selected[c] == rank)
+            for c in RANK_CRITERIA
+        )
+        rows.append([rank, *cells])
+    header = ["rank", *(f"{RULES[c].title} " for c in RANK_CRITERIA)]
+    return Table("Information criteria", header, rows)
+
+
+def _choice_notes(test: RankTest) -> list[str]:
+    by_rank = votes(test)
+    if len(by_rank) == 1:
+        notes = [f"Every rule selects rank {max(by_rank)} (*)."]
+    else:
+        choices = (f"{rank} by {text.listing(by)}" for rank, by in by_rank.items())
+        automatic = RULES[automatic_rule(test.data.design)].title
+        notes = [
+            f"The rules disagree on the rank (*): {'; '.join(choices)}.",
+            f'Prefer coint_rank="guarded", which moves the choice of {automatic} '
+            '("auto") to the nearest plausible rank. In short samples AIC, PIC and the '
+            "asymptotic tests can overstate the rank; BIC and PIC can miss a relation "
+            "that adjusts slowly.",
+        ]
+    notes.append(
+        "The plausible ranks run from the choice of a strict sequence of tests to that "
+        "of a lenient one, both corrected for the sample size. No range can rule out "
+        "a further relation that adjusts slowly enough."
+    )
+    top = max(by_rank)
+    subject = f"The rank by {text.listing(by_rank[top])}"
+    return notes + full_rank_notes(test.data.sample, top, subject)
+
+
+def _table_notes(test: RankTest) -> list[str]:
+    design, notes = test.data.design, []
+    if cause := missing_table(design):
+        return [
+            "Critical values and p-values are unavailable (n/a): "
+            f'{why_no_table(cause)}. The criteria and rank_test(bootstrap="iid") need '
+            "no table."
+        ]
+    if test.selected["max_eig"] is None:
+        notes.append(
+            "The tables end at 12 trends and 8 conditioning variables. Beyond "
+            "them the trace test uses a gamma approximation, and the max. "
+            "eigenvalue test is unavailable (n/a)."
+        )
+    if design.n_conditioning:
+        notes.append(
+            "The critical values assume that the conditioning variables are weakly "
+            "exogenous and not cointegrated among themselves; BIC and HQ do not."
+        )
+    if design.terms.deterministic in ("co", "colo"):
+        if design.n_conditioning:
+            notes.append(
+                "These critical values do not apply if the data drift. "
+                'deterministic="coli" or the bootstrap is safe.'
+            )
+        else:
+            assumed = "drift" if test.drift else "do not drift"
+            notes.append(
+                f"The critical values assume that the data {assumed} "
+                f"(drift={test.drift})."
+            )
+    if design.terms.exog.size:
+        notes.append(
+            "The critical values ignore exog. They hold for impulse dummies, but "
+            "not for steps or trends; the bootstrap allows for those."
+        )
+    if test.df_correction:
+        notes.append(
+            "The statistics carry Reimers' (1992) degrees-of-freedom correction."
+        )
+    return notes
+
+
+def summarize(test: RankTest) -> Summary:
+    """Set the tests beside the criteria."""
+    data, plausible = test.data, ("Plausible ranks", rank_range(test.plausible))
+    nulls = (f"rank {rank}" for rank in range(data.design.n_modelled))
+    return Summary(
+        [
+            heading(data, "Cointegrating rank", plausible),
+            _tests_table(test),
+            _criteria_table(test),
+        ],
+        [
+            *_choice_notes(test),
+            *_table_notes(test),
+            *bootstrap_notes(test.bootstrap, nulls, test.signif),
+            *data_notes(data),
+        ],
+    )

@@ -1,0 +1,497 @@
+"""A fitted model: labelled estimates, and the way in to all that follows from them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cointsel._core.linalg import Array
+from cointsel._input.arguments import integer, resampling
+from cointsel._input.sample import labelled
+from cointsel._io.saved.registry import saved_as
+from cointsel._parallel import Seed
+from cointsel._procedures import dynamics, vector_tests
+from cointsel._procedures import restrictions as ratio_tests
+from cointsel._procedures.diagnostics import diagnose
+from cointsel._procedures.forecast import forecast
+from cointsel._procedures.parameters import normal_quantile, stack, t_values
+from cointsel._procedures.responses import Decomposition
+from cointsel._reporting.plots import fit as plots
+from cointsel._reporting.plots.canvas import Size
+from cointsel._results.decomposition import VarianceDecomposition
+from cointsel._results.diagnostics import DiagnosticsResults
+from cointsel._results.fit.statsmodels_names import StatsmodelsNames
+from cointsel._results.forecast import ForecastResults
+from cointsel._results.restrictions import RestrictionTestResults
+from cointsel._results.vector_tests import SpaceTestResults
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class FittedVECM(StatsmodelsNames):
+    """What a fitted model can do beyond statsmodels' names."""
+
+    # The specification and the fit.
+
+    @property
+    def k_ar_diff(self) -> int:
+        """The number of lagged differences, k."""
+        return self._record.design.k_ar_diff
+
+    @property
+    def converged(self) -> bool:
+        """Whether the maximum was reached; a closed form always reaches it."""
+        return bool(self._record.estimates.converged)
+
+    @property
+    def identified(self) -> bool:
+        """Whether the restrictions, if there are any, identify the relations."""
+        return self._record.identified
+
+    @property
+    def n_params(self) -> int:
+        """The number of free coefficients, without those of ``sigma_u``."""
+        return self._record.n_params
+
+    @property
+    def aic(self) -> float:
+        """``-2 llf + 2 n_params``."""
+        return self._record.criterion("aic")
+
+    @property
+    def bic(self) -> float:
+        """``-2 llf + ln(T) n_params``."""
+        return self._record.criterion("bic")
+
+    @property
+    def hqic(self) -> float:
+        """``-2 llf + 2 ln(ln(T)) n_params``."""
+        return self._record.criterion("hqic")
+
+    # The estimates.
+
+    @property
+    def pi(self) -> Array:
+        """``alpha @ beta.T``, K x N."""
+        return self.alpha @ self.beta.T
+
+    @property
+    def omega(self) -> Array:
+        """The coefficients of the conditioning variables' current changes."""
+        return self._record.estimates.short_run[
+            :, self._record.design.conditioning
+        ].copy()
+
+    @property
+    def stderr_omega(self) -> Array:
+        """The standard errors of ``omega``."""
+        return self._short_run_stderr(self._record.design.conditioning)
+
+    @property
+    def long_run(self) -> pd.DataFrame:
+        """Beta with its restricted terms, a column for each relation."""
+        return pd.DataFrame(
+            self._record.estimates.beta.copy(),
+            labelled(self._record.sample.level_labels),
+            self._record.relations,
+        )
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Alpha, a row for each equation and a column for each relation."""
+        return pd.DataFrame(self.alpha, labelled(self.names), self._record.relations)
+
+    @property
+    def equilibrium_errors(self) -> pd.DataFrame:
+        """``beta' X*`` at each date; it enters the next date's equations."""
+        fit = self._record
+        return pd.DataFrame(fit.equilibrium_errors, fit.sample.index, fit.relations)
+
+    @cached_property
+    def params(self) -> pd.Series:
+        """The free elements of beta, then every equation, by equation and term."""
+        estimates = self._record.estimates
+        return stack(
+            self._record,
+            estimates.beta,
+            np.hstack([estimates.alpha, estimates.short_run]),
+        )
+
+    @cached_property
+    def bse(self) -> pd.Series:
+        """The standard errors of ``params``."""
+        return stack(self._record, self.stderr_coint, self._record.equation_stderr)
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """The t-values of ``params``."""
+        return pd.Series(
+            t_values(self.params.to_numpy(), self.bse.to_numpy()), self.params.index
+        )
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """The two-sided normal p-values of ``params``."""
+        return 2 * special.ndtr(-self.tvalues.abs())
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return normal confidence intervals for ``params``.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the coverage.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``lower`` and ``upper``.
+        """
+        half = normal_quantile(alpha) * self.bse
+        return pd.DataFrame({"lower": self.params - half, "upper": self.params + half})
+
+    # The tests.
+
+    def test_restrictions(
+        self,
+        restrictions: Any,
+        maintained: Any = None,
+        bootstrap: str | None = None,
+        subset: bool | str = False,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> RestrictionTestResults:
+        """Test linear restrictions on alpha and beta by likelihood ratio.
+
+        Parameters
+        ----------
+        restrictions : str, list of str, tuple or dict
+            The null, in any form that :meth:`PartialVECM.fit` takes.
+        maintained : str, list of str, tuple or dict, optional
+            Restrictions that hold under the null and the alternative, such as those
+            that identify beta. This model's own restrictions are maintained too.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`.
+        subset : bool or {"aic", "bic", "hqic"}, default False
+            Also run the subset test, for a null on alpha alone. It is oversized.
+
+        Returns
+        -------
+        RestrictionTestResults
+            The tests, and the model under the null.
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = ratio_tests.linear_restrictions(
+            self._record, restrictions, maintained, plan, subset
+        )
+        return RestrictionTestResults(self.model, test, self)
+
+    def test_weak_exogeneity(
+        self,
+        variables: Any = None,
+        bootstrap: str | None = None,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> RestrictionTestResults:
+        """Test that no cointegrating relation enters some variables' equations.
+
+        The alternative has no restrictions on alpha and beta. To test conditioning
+        variables, fit the full system.
+
+        Parameters
+        ----------
+        variables : label or list, optional
+            The modelled variables to test jointly; by default each in turn.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`.
+
+        Returns
+        -------
+        RestrictionTestResults
+            The tests, with r degrees of freedom for each variable.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> model = cointsel.PartialVECM(
+        ...     data, coint_rank=1, deterministic="ci", seasons=4
+        ... )
+        >>> round(model.fit().test_weak_exogeneity(["ibo", "ide"]).statistic, 2)
+        2.65
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        tested = ratio_tests.tested_variables(self._record.sample, variables)
+        test = ratio_tests.weak_exogeneity(self._record, tested, plan)
+        return RestrictionTestResults(self.model, test, self)
+
+    def test_exclusion(
+        self,
+        bootstrap: str | None = None,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> RestrictionTestResults:
+        """Test, for each variable in turn, that it enters no relation.
+
+        Restricted terms are tested too, and at full rank they alone. The alternative
+        has no restrictions.
+
+        Parameters
+        ----------
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`.
+
+        Returns
+        -------
+        RestrictionTestResults
+            A row for each row of ``long_run``, with r degrees of freedom.
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = ratio_tests.exclusion(self._record, plan)
+        return RestrictionTestResults(self.model, test, self)
+
+    def test_stationarity(
+        self,
+        bootstrap: str | None = None,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> RestrictionTestResults:
+        """Test, for each series in turn, that it is a relation by itself.
+
+        The restricted terms stay in, so with a restricted trend the null is trend
+        stationarity. The alternative has no restrictions.
+
+        Parameters
+        ----------
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`.
+
+        Returns
+        -------
+        RestrictionTestResults
+            A row for each series, with N - r degrees of freedom.
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = ratio_tests.stationarity(self._record, plan)
+        return RestrictionTestResults(self.model, test, self)
+
+    def test_irreducible(self, names: Any, signif: float = 0.01) -> SpaceTestResults:
+        """Test that some variables cointegrate, and that none can be left out.
+
+        Parameters
+        ----------
+        names : label or list
+            The candidate set. The relation is normalised on the first.
+        signif : float, default 0.01
+            The level of each Wald test (Davidson 1998).
+
+        Returns
+        -------
+        SpaceTestResults
+            The test of the set, and of the set without each variable.
+        """
+        test = vector_tests.irreducible_set(self._record, names, signif)
+        return SpaceTestResults(self.model, test)
+
+    def test_vector(self, vector: Any, signif: float = 0.05) -> SpaceTestResults:
+        """Test that a multiple of a given vector is a relation (Davidson 1998).
+
+        Nothing is said about the other relations, and restricted terms stay free.
+
+        Parameters
+        ----------
+        vector : dict, Series or array_like
+            Coefficients by name, the rest being zero, or one for each series.
+        signif : float, default 0.05
+            The size of the test.
+
+        Returns
+        -------
+        SpaceTestResults
+            The test, with N - r degrees of freedom.
+        """
+        test = vector_tests.known_vector(self._record, vector, signif)
+        return SpaceTestResults(self.model, test)
+
+    def diagnostics(
+        self,
+        lags: int | None = None,
+        *,
+        portmanteau_lags: int | None = None,
+        arch_lags: int | None = None,
+    ) -> DiagnosticsResults:
+        """Test the residuals for autocorrelation, non-normality and ARCH.
+
+        Parameters
+        ----------
+        lags : int, optional
+            The order of the LM test; by default 4, or less in a short sample.
+        portmanteau_lags : int, optional
+            By default a quarter of the sample, and at most 16 more than the model has.
+        arch_lags : int, optional
+            The order of the multivariate ARCH test; by default 1.
+
+        Returns
+        -------
+        DiagnosticsResults
+            One table. A default test that the sample is too short for is left empty.
+        """
+        tests = diagnose(self._record, lags, portmanteau_lags, arch_lags)
+        return DiagnosticsResults(self.model, tests)
+
+    # The forecasts.
+
+    def get_forecast(
+        self,
+        steps: int,
+        conditioning: Any = None,
+        exog: Any = None,
+        exog_coint: Any = None,
+    ) -> ForecastResults:
+        """Forecast the levels, on the continued index.
+
+        Parameters
+        ----------
+        steps : int
+            How many periods to forecast.
+        conditioning : array_like, DataFrame or dict, optional
+            A scenario: the future levels of the conditioning variables. Without it
+            they are forecast by a regression on the relations, lags and terms.
+        exog, exog_coint : array_like, DataFrame or dict, optional
+            Future values, if the model has these regressors. Frames are matched by
+            name and by date. A formula model also takes the raw columns.
+
+        Returns
+        -------
+        ForecastResults
+            Means, standard errors, intervals and a fan chart.
+        """
+        record = forecast(self._record, steps, conditioning, exog, exog_coint)
+        return ForecastResults(self.model, record)
+
+    # The dynamics. A marginal model of the conditioning variables completes the system.
+
+    @property
+    def roots(self) -> Array:
+        """The companion matrix's eigenvalues, largest modulus first; N - r equal 1."""
+        return self._record.system.roots.copy()
+
+    def fevd(self, periods: int = 10) -> VarianceDecomposition:
+        """Decompose the forecast error variance by orthogonal shock.
+
+        Parameters
+        ----------
+        periods : int, default 10
+            The last horizon.
+
+        Returns
+        -------
+        VarianceDecomposition
+            The shares and their plot.
+        """
+        record = Decomposition(self._record, integer("periods", periods, 1))
+        return VarianceDecomposition(self.model, record)
+
+    def dynamic_multipliers(self, periods: int = 10) -> pd.DataFrame:
+        """Trace the effect of a lasting unit rise in each conditioning variable.
+
+        The other conditioning variables are held still.
+
+        Parameters
+        ----------
+        periods : int, default 10
+            The last horizon.
+
+        Returns
+        -------
+        DataFrame
+            The change in the levels at horizons 0 to ``periods``, with columns by
+            conditioning variable and then by modelled series.
+        """
+        sample = self._record.sample
+        effects = dynamics.multipliers(self._record, integer("periods", periods))
+        columns = pd.MultiIndex.from_product(
+            [labelled(sample.conditioning), labelled(sample.modelled)],
+            names=["conditioning", "response"],
+        )
+        index = pd.RangeIndex(periods + 1, name="horizon")
+        return pd.DataFrame(effects.reshape(periods + 1, -1), index, columns)
+
+    @property
+    def long_run_impact(self) -> pd.DataFrame:
+        """The lasting effect on each series (rows) of a unit shock (columns)."""
+        series, impact = (
+            self._record.sample.series,
+            dynamics.long_run_impact(self._record),
+        )
+        return pd.DataFrame(
+            impact, labelled(series, "response"), labelled(series, "shock")
+        )
+
+    @property
+    def common_trend_weights(self) -> pd.DataFrame:
+        """The weights of the shocks in each of the N - r common trends.
+
+        They span the complement of the loadings, and are the identity on the shocks
+        that they are named after.
+        """
+        series = self._record.sample.series
+        weights, rows = dynamics.common_trend_weights(self._record)
+        names = [f"trend.{series[i]}" for i in rows]
+        return pd.DataFrame(weights, labelled(series), names)
+
+    @property
+    def common_trends(self) -> pd.DataFrame:
+        """The cumulated shocks that drive the system; there are none at full rank."""
+        trends = dynamics.common_trends(self._record)
+        return pd.DataFrame(
+            trends, self._record.index, self.common_trend_weights.columns
+        )
+
+    def plot_equilibrium_errors(self, figsize: Size = None) -> Figure:
+        """Draw each relation about its mean; it should keep returning there."""
+        return plots.equilibrium_errors(self._record, figsize)
+
+    def plot_roots(self, figsize: Size = None) -> Figure:
+        """Draw the companion roots; the estimated ones should lie inside the circle."""
+        return plots.roots(self._record, figsize)
+
+
+@saved_as("vecm_results")
+class PartialVECMResults(FittedVECM):
+    """A fitted full or partial system, from ``PartialVECM.fit()``.
+
+    It has every public name of statsmodels' ``VECMResults``, with the same shapes. In
+    a partial system ``beta`` has N rows and ``gamma`` has N columns for each lag.
+
+    Examples
+    --------
+    >>> import cointsel
+    >>> data = cointsel.datasets.load_danish()
+    >>> model = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci", seasons=4)
+    >>> res = model.fit()
+    >>> res.long_run.round(2)
+            ec1
+    lrm    1.00
+    lry   -1.03
+    ibo    5.21
+    ide   -4.22
+    const -6.06
+    """

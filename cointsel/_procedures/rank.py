@@ -50,11 +50,14 @@ def resolve_rank(
     rule = automatic_rule(data.design) if coint_rank == "auto" else coint_rank
     rank = choose_rank(rule, RankEvidence(data.reduced, short_run_rank=short_run_rank))
     if rank is None:
+        terms = data.sample.terms
+        model = f'deterministic="{terms.deterministic}"'
+        if terms.exog_coint.size:
+            model = "exog_coint"
         raise ValueError(
-            f'coint_rank="{rule}" needs critical values, and no table covers '
-            "exog_coint, a trend without an unrestricted constant, or the "
-            "maximum-eigenvalue test past 12 trends and 8 conditioning variables. Use "
-            'a criterion such as "hqic", or the rank from rank_test(bootstrap="iid").'
+            f'coint_rank="{rule}" needs critical values, and no table covers {model} '
+            f"with {data.design.n_series} series. Use a criterion such as "
+            '"hqic", or the rank from rank_test(bootstrap="iid").'
         )
     return int(rank), rule
 

@@ -12,36 +12,42 @@ from helpers import FITS, close, walks, within_error
 
 from cointsel import PartialVECM, WeakExogeneityTest
 from cointsel._core.inference import bootstrap
+from cointsel._results.base import record_of
 from cointsel.simulation import VECMProcess, monte_carlo
 
 PROCESS = VECMProcess([-0.3, 0, 0.2], [1, -1, 0], 0.3 * np.eye(3), np.eye(3) + 0.5)
 
 
 def draw(fit, scheme, size=5):
-    x = fit._sample.levels
+    x = record_of(fit).sample.levels
     return bootstrap.resample(
-        fit._design, x, fit._system, scheme, size, np.random.default_rng(0)
+        record_of(fit).design,
+        x,
+        record_of(fit).system,
+        scheme,
+        size,
+        np.random.default_rng(0),
     )
 
 
 @pytest.mark.parametrize("name", ["partial", "terms", "restricted"])
 def test_samples_are_rebuilt_from_the_start_and_the_residuals(name):
     fit = FITS[name]
-    x, terms = fit._sample.levels, fit._sample.terms
-    centred = fit._system.residuals(terms, x)
+    x, terms = record_of(fit).sample.levels, record_of(fit).sample.terms
+    centred = record_of(fit).system.residuals(terms, x)
     centred -= centred.mean(axis=0)
     for sample in draw(fit, "wild"):
         close(sample[:2], x[:2])
-        signs = fit._system.residuals(terms, sample) / centred
+        signs = record_of(fit).system.residuals(terms, sample) / centred
         close(signs, np.sign(signs[:, :1]) * np.ones(4), 1e-6)
     for sample in draw(fit, "iid"):
-        gaps = fit._system.residuals(terms, sample)[:, None] - centred
+        gaps = record_of(fit).system.residuals(terms, sample)[:, None] - centred
         assert np.abs(gaps).max(axis=2).min(axis=1).max() < 1e-10
 
 
 def test_conditioning_variables_are_rebuilt_with_their_own_loadings():
     x = PROCESS.simulate(5000, rng=0)
-    system = PartialVECM(x, conditioning="y3", coint_rank=1).fit()._system
+    system = record_of(PartialVECM(x, conditioning="y3", coint_rank=1).fit()).system
     np.testing.assert_allclose(system.alpha[:, 0], [-0.3, 0, 0.2], atol=0.04)
 
 
@@ -53,7 +59,9 @@ def test_batched_statistics_equal_separate_fits(danish, null):
     test = PartialVECM(danish, **keywords).fit().test_restrictions(null)
     fit, samples = test.restricted, draw(test.restricted, "iid", 12)
     experiment = bootstrap.ratio_experiment(
-        fit._system, fit._specification, test.unrestricted._specification
+        record_of(fit).system,
+        record_of(fit).specification,
+        record_of(test.unrestricted).specification,
     )
     separate = [
         PartialVECM(pd.DataFrame(x, columns=danish.columns), **keywords)
@@ -63,7 +71,7 @@ def test_batched_statistics_equal_separate_fits(danish, null):
         for x in samples
     ]
     close(
-        experiment.statistic(fit._design.reduce(samples, simulated=True)),
+        experiment.statistic(record_of(fit).design.reduce(samples, simulated=True)),
         separate,
         1e-5,
     )
@@ -108,14 +116,16 @@ def test_failed_replications_are_counted_and_left_out():
         return value
 
     def run(statistic):
-        experiments = [bootstrap.Experiment(fit._system, statistic)]
-        return fit._sample.levels, experiments, bootstrap.Plan("iid", 99, 0)
+        experiments = [bootstrap.Experiment(record_of(fit).system, statistic)]
+        return record_of(fit).sample.levels, experiments, bootstrap.Plan("iid", 99, 0)
 
     draws = bootstrap.replicate(
-        fit._design, *run(lambda t: t.long_run.eigenvalue_ratio[:, 0])
+        record_of(fit).design, *run(lambda t: t.long_run.eigenvalue_ratio[:, 0])
     )[0]
     x, experiments, plan = run(fragile)
-    test = bootstrap.bootstrap_test(fit._reduced, x, experiments, np.ones(1), plan)
+    test = bootstrap.bootstrap_test(
+        record_of(fit).data.reduced, x, experiments, np.ones(1), plan
+    )
     kept = draws[draws <= 1.5]
     assert 0 < test.failed == 99 - len(kept)
     assert test.pvalue == (1 + (kept >= 1).sum()) / (1 + len(kept))

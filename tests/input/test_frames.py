@@ -383,7 +383,7 @@ def test_common_slips_get_their_way_out(danish):
 
 
 def test_a_thin_sample_is_noted(danish):
-    assert "only 48 rows for 29" in " ".join(
+    assert "only 48 observations for 29" in " ".join(
         plain(danish, k_ar_diff=6).fit().summary().notes
     )
     grid = cointsel.PICSelector(danish, maxlags=8, deterministic="ci").fit()

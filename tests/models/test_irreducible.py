@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from arch.unitroot import PhillipsPerron
 from arch.unitroot.cointegration import FullyModifiedOLS, phillips_ouliaris
-from cointsel._results.space import on_first_member
 from helpers import blocks, close, residuals, walks, within_error
 from scipy import stats
 from scipy.linalg import eigh
@@ -15,6 +14,7 @@ from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace
 from cointsel._core.model.design import Design
 from cointsel._core.model.terms import Terms
+from cointsel._procedures.vector_tests import on_first_member
 
 # Davidson (1998), equation (3.3): the rows of beta for the trends; the rest is -I.
 MODELS = {

@@ -215,7 +215,7 @@ def test_the_short_sample_correction_falls_back(danish):
     assert test.table["f_pvalue"].item() == pytest.approx(
         stats.f.sf(test.statistic / 3, 3, left)
     )
-    assert "(2.15)" in str(test)
+    assert "2.15)" in str(test)
 
 
 def test_the_subset_test_is_the_papers(danish):

@@ -6,6 +6,7 @@ from statsmodels.tsa.api import VAR
 
 from cointsel import Order, PartialVECM, PICSelector, ReducedRankVECM
 from cointsel._core.selection import criteria
+from cointsel._models.base import data_of
 from cointsel.simulation import VECMProcess
 
 PROCESS = VECMProcess(
@@ -116,7 +117,7 @@ def test_both_penalties_agree_at_full_short_run_rank(danish, keywords):
     plain = model.fit().grid
     n, eigenvalue_ratio = (
         len(model.endog_names),
-        model._reduced.long_run.eigenvalue_ratio,
+        data_of(model).reduced.long_run.eigenvalue_ratio,
     )
     joint, closed = grid.xs((2, n), level=[0, 2]), plain.loc[2]
     fit_by_trace = 52 * np.r_[eigenvalue_ratio[::-1].cumsum()[::-1], 0]

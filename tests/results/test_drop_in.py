@@ -11,6 +11,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointsel
 from cointsel import PartialVECM
+from cointsel._results.base import record_of
 
 THEIRS = VECM(walks(50, 2)).fit()
 ATTRIBUTES = [
@@ -190,7 +191,7 @@ def test_labelled_views():
     assert fit.params["lrm", "D.ibo"] == fit.omega[0, 0]
     assert fit.bse["ec1", "trend"] == fit.stderr_det_coef_coint[0, 0]
     assert fit.params["lry", "L1.D.ide"] == fit.gamma[1, 3]
-    x = fit._sample.levels
+    x = record_of(fit).sample.levels
     change = np.diff(x, axis=0)
     rebuilt = (
         fit.equilibrium_errors.to_numpy()[1:-1] @ fit.alpha.T

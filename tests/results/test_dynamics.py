@@ -14,7 +14,9 @@ from helpers import (
 from scipy import stats
 
 from cointsel import PartialVECM, ReducedRankVECM
+from cointsel._results.base import record_of
 from cointsel.simulation import VECMProcess
+from cointsel.simulation._process import process_of
 
 PROCESS = VECMProcess(
     [-0.4, 0.2, 0, 0],
@@ -28,14 +30,19 @@ PROCESS = VECMProcess(
 def test_dynamics_are_consistent(fit):
     n, irf = len(fit.beta), fit.irf(600, reps=19, rng=0)
     assert np.isclose(fit.roots, 1, atol=1e-6).sum() == n - fit.coint_rank
-    if not fit._system.explosive and fit._system.largest_free_root < 0.97:
+    if (
+        not record_of(fit).system.explosive
+        and record_of(fit).system.largest_free_root < 0.97
+    ):
         np.testing.assert_allclose(fit.long_run_impact, irf.irfs[-1], atol=1e-6)
     close(fit.fevd(4).decomp.sum(axis=2), np.ones((n, 4)))
     first = fit.neqs % n  # the variable that comes first in the ordering
     close(irf.generalized_irfs[..., first], irf.orth_irfs[..., first])
     assert fit.common_trends.shape == (fit.nobs, n - fit.coint_rank)
     assert (
-        np.abs(fit.common_trend_weights.T @ fit._system.alpha).to_numpy().max(initial=0)
+        np.abs(fit.common_trend_weights.T @ record_of(fit).system.alpha)
+        .to_numpy()
+        .max(initial=0)
         < 1e-10
     )
     lower, upper = fit.irf(3, reps=19, rng=0).conf_int(orth=True)
@@ -93,7 +100,9 @@ def test_what_has_no_meaning_says_why():
 
 
 def test_bootstrap_bands_cover():
-    truth = PROCESS._system.responses(4) @ np.linalg.cholesky(np.eye(4) + 0.5)
+    truth = process_of(PROCESS).system.responses(4) @ np.linalg.cholesky(
+        np.eye(4) + 0.5
+    )
     covered = []
     for i, x in enumerate(PROCESS.simulate(400, 150, rng=0)):
         lower, upper = (

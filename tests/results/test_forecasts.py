@@ -8,6 +8,7 @@ from helpers import FITS, build, close, each_fit, future, gretl_cases
 from statsmodels.tsa.api import VAR
 
 from cointsel import Order, PartialVECM, PICSelector, evaluate_forecasts
+from cointsel._results.base import record_of
 
 
 @gretl_cases("fit")
@@ -40,7 +41,7 @@ def test_intervals(fit):
 def test_a_scenario_runs_through_the_equations():
     fit = FITS["partial"]
     path = np.array([[0.1, 0.08], [0.12, 0.07], [0.13, 0.09]])
-    x = np.vstack([fit._sample.levels, np.hstack([path, path])])
+    x = np.vstack([record_of(fit).sample.levels, np.hstack([path, path])])
     for t in range(55, 58):
         error = fit.long_run.T @ [*x[t - 1], t]
         short = fit.gamma @ (x[t - 1] - x[t - 2]) + fit.omega @ (

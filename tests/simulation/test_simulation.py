@@ -5,7 +5,9 @@ from helpers import FITS, close, within_error
 from scipy import stats
 
 import cointsel
+from cointsel._results.base import record_of
 from cointsel.simulation import VECMProcess, monte_carlo
+from cointsel.simulation._process import process_of
 
 SIGMA = np.array([[4, 1, 0], [1, 1, 0.3], [0, 0.3, 0.5]])
 PARAMETERS = [-0.2, 0.05, 0], [1, -1, 0.5], 0.3 * np.eye(3), SIGMA
@@ -66,8 +68,13 @@ def test_a_fitted_process_continues_like_the_forecast(danish, keywords):
     res = cointsel.PartialVECM(danish, coint_rank=1, **keywords).fit()
     process = VECMProcess.from_results(res)
     close(process.roots.real, res.roots.real)
-    shocks = process._system.residuals(process._terms, danish.to_numpy())
-    close(shocks, res._system.residuals(res._sample.terms, danish.to_numpy()))
+    shocks = process_of(process).system.residuals(
+        process_of(process).terms, danish.to_numpy()
+    )
+    close(
+        shocks,
+        record_of(res).system.residuals(record_of(res).sample.terms, danish.to_numpy()),
+    )
     assert list(process.simulate(5, rng=0)) == list(danish)
 
 

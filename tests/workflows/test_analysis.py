@@ -8,6 +8,7 @@ from helpers import close, walks
 
 import cointsel
 from cointsel._cli import main
+from cointsel._models.base import data_of
 from cointsel._workflows import report as report_module
 from cointsel._workflows.pretests import choose_deterministic
 from cointsel.simulation import VECMProcess
@@ -28,7 +29,8 @@ def quick(data, formula=None, **keywords):
 def test_the_rule_finds_the_deterministic_case(case):
     process = VECMProcess(ALPHA, [1, -1, 0], 0.3 * np.eye(3), **TERMS[case])
     samples = (
-        cointsel.PartialVECM(x)._sample for x in process.simulate(200, 100, rng=0)
+        data_of(cointsel.PartialVECM(x)).sample
+        for x in process.simulate(200, 100, rng=0)
     )
     assert (
         np.mean([choose_deterministic(s, 4, None)[0] == case for s in samples]) >= 0.9

@@ -106,11 +106,11 @@ def search(
 def _likelihood_ratios(
     space: CointegratingSpace, members: Array, critical: float
 ) -> Array:
-    """Return LR statistics, using all starts wherever a verdict could turn on them."""
+    """Return LR statistics, from all starts unless a set is clearly rejected."""
     if space.n_series <= _FEW_SERIES or space.rank == 1:
         return space.likelihood_ratio(members)[0]
     statistic = space.likelihood_ratio(members, thorough=False)[0]
-    close = (statistic < 1.5 * critical).reshape(-1, len(members)).any(axis=0)
+    close = (statistic < 1.2 * critical).reshape(-1, len(members)).any(axis=0)
     if close.any():
         statistic[..., close] = space.likelihood_ratio(members[close])[0]
     return statistic

@@ -97,9 +97,10 @@ class Terms:
     def window(self, start: int, stop: int) -> Terms:
         """Keep rows ``start:stop``, with every term still tied to its date."""
         seasons = self.season_of_row
+        first_season = (self.first_season + start) % max(self.seasons, 1)
         return replace(
             self,
-            first_season=(self.first_season + start) % max(self.seasons, 1),
+            first_season=first_season if seasons is None else int(seasons[start]),
             exog=self.exog[start:stop],
             exog_coint=self.exog_coint[start:stop],
             season_of_row=None if seasons is None else seasons[start:stop],

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 from typing import Any
 
 import pandas as pd
+
+from cointsel._io.saved.calendars import (
+    split_frequency,
+    split_zone,
+    with_frequency,
+    with_zone,
+)
 
 INDEX_TAGS = ("range_index", "period_index", "date_index", "multi_index", "index")
 
@@ -21,10 +27,8 @@ def split_index(index: pd.Index) -> tuple[str, dict[str, Any]]:
             "dtype": str(index.dtype),
         }
     if isinstance(index, pd.DatetimeIndex):
-        zone = None if index.tz is None else str(index.tz)
+        zone, freq = split_zone(index), split_frequency(index.freq)
         utc = (index if zone is None else index.tz_convert(None)).to_numpy()
-        # A custom calendar has no name to restore it by.
-        freq = None if (index.freqstr or "C").startswith(("C", "<")) else index.freqstr
         return "date_index", parts | {"utc": utc, "zone": zone, "freq": freq}
     if isinstance(index, pd.MultiIndex):
         return "multi_index", parts | {"labels": list(index)}
@@ -39,11 +43,8 @@ def assemble_index(tag: str, parts: dict[str, Any]) -> pd.Index:
         freq = pd.PeriodDtype(parts["dtype"]).freq
         index = pd.PeriodIndex.from_ordinals(parts["ordinals"], freq=freq)
     elif tag == "date_index":
-        index = pd.DatetimeIndex(parts["utc"])
-        if parts["zone"]:
-            index = index.tz_localize("UTC").tz_convert(parts["zone"])
-        with contextlib.suppress(ValueError):  # pandas renames its frequencies
-            index = pd.DatetimeIndex(index, freq=parts["freq"])
+        index = with_zone(pd.DatetimeIndex(parts["utc"]), parts["zone"])
+        index = with_frequency(index, parts["freq"])
     elif tag == "multi_index":
         index = pd.MultiIndex.from_tuples(parts["labels"], names=parts["names"])
     else:

@@ -40,7 +40,11 @@ def forecast_dates(danish, index):
     ids=str,
 )
 def test_zones(danish, zone):
-    before, after = forecast_dates(danish, pd.date_range("2020", periods=55, tz=zone))
+    try:
+        index = pd.date_range("2020", periods=55, tz=zone)
+    except AttributeError:
+        pytest.skip("pandas 2.2 cannot use dateutil with this machine's zone files")
+    before, after = forecast_dates(danish, index)
     assert after == before
 
 

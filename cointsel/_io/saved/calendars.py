@@ -94,7 +94,7 @@ def split_frequency(freq: Any) -> dict[str, Any] | None:
         keywords["offset"] = pd.Timedelta(keywords["offset"]).total_seconds()
     for bound in {"start", "end"} & set(keywords):
         keywords[bound] = [time.strftime("%H:%M") for time in keywords[bound]]
-    if hasattr(weekday := keywords.get("weekday"), "n"):  # dateutil's FR(3)
+    if isinstance(weekday := keywords.get("weekday"), relativedelta.weekday):
         keywords["weekday"] = weekday.weekday, weekday.n
     return {"name": name, "n": freq.n, "normalize": freq.normalize, **keywords}
 

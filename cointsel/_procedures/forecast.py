@@ -36,10 +36,15 @@ def forecast(
     conditioning: Any = None,
     exog: Any = None,
     exog_coint: Any = None,
+    future: pd.Index | None = None,
 ) -> Forecast:
-    """Forecast from the end of the sample, given the future values that are known."""
+    """Forecast from the end of the sample, given the future values that are known.
+
+    ``future`` gives the dates, holidays and all, where the caller knows them.
+    """
     sample, steps, n = fit.sample, integer("steps", steps, 1), fit.design.n_modelled
-    future = forecast_index(sample, steps, conditioning, exog, exog_coint)
+    if future is None:
+        future = forecast_index(sample, steps, conditioning, exog, exog_coint)
     terms = future_terms(sample, future, exog, exog_coint)
     if conditioning is None:
         system = fit.system

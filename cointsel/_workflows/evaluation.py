@@ -17,6 +17,7 @@ from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
 from cointsel._procedures.evaluation import Evaluation
+from cointsel._procedures.forecast import forecast
 from cointsel._procedures.rules import RULES, order_rules
 from cointsel._results.base import record_of
 from cointsel._results.evaluation import ForecastEvaluation
@@ -113,8 +114,11 @@ def _forecast(fit: FittedVECM, sample: Sample, origin: int, horizon: int) -> np.
         values[ahead] if values.size and getattr(fit, name) is not None else None
         for name, values in (("exog", terms.exog), ("exog_coint", terms.exog_coint))
     )
-    forecast = fit.get_forecast(horizon, None, exog, exog_coint)
-    path = np.hstack([forecast.predicted_mean, forecast.conditioning])
+    # Seasons follow the dates that really came next, unless the model has other labels.
+    same_labels = record_of(fit).sample.index[-1:].equals(sample.index[:origin][-1:])
+    future = sample.index[ahead] if same_labels else None
+    found = forecast(record_of(fit), horizon, None, exog, exog_coint, future)
+    path = np.hstack([found.predicted_mean, found.conditioning])
     return _modelled(fit, sample, path)
 
 

@@ -107,3 +107,11 @@ def test_a_special_session_does_not_shift_the_seasons():
 def test_seasons_that_cannot_follow_the_calendar_are_noted(index, seasons):
     fit = PartialVECM(frame(index), seasons=seasons, **OPTIONS).fit()
     assert "each missing date shifts them" in " ".join(fit.summary().notes)
+
+
+def test_evaluation_keeps_each_window_on_the_calendar():
+    data, common = frame(TRADING), {"start": -12, "horizon": 3}
+    got = cointsel.evaluate_forecasts(data, [(1, 1)], seasons=5, **common)
+    exog = dummies(TRADING, "day_of_week")
+    want = cointsel.evaluate_forecasts(data, [(1, 1)], exog=exog, **common)
+    np.testing.assert_allclose(got.errors, want.errors, atol=1e-9)

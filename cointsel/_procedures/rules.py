@@ -22,11 +22,11 @@ from cointsel._core.selection.criteria import (
     reimers_factor,
     short_run_scores,
 )
-from cointsel._core.selection.plausible import plausible_ranks
 from cointsel._core.selection.search import Search
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
 from cointsel._procedures.critical_values import critical_values
+from cointsel._procedures.plausible import plausible_bounds
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class RankEvidence:
     @cached_property
     def plausible(self) -> tuple[Array, Array]:
         """The lowest and the highest plausible rank."""
-        return plausible_ranks(self.reduced, self.critical)
+        return plausible_bounds(self.reduced, self.drift)
 
     def plausible_range(self) -> range:
         """Return the plausible ranks of a single sample."""

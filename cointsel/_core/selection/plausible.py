@@ -2,47 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-import numpy as np
-
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import ReducedData
 from cointsel._core.selection.criteria import first_accepted, rank_statistics
 
-# The levels of the test sequences that give the lowest and the highest plausible rank.
-LEVELS = (0.025, 0.5)
-
 
 def plausible_ranks(
-    reduced: ReducedData, critical_values: Callable[[str, float], Array]
+    reduced: ReducedData, strict: Array, lenient: Array
 ) -> tuple[Array, Array]:
     """Bound the rank by a strict and a lenient sequence of maximum-eigenvalue tests.
 
     In the statistic ``-T ln(1 - l_{r+1})``, T is replaced by ``T - w - (K + M + 1)/2``,
-    where w counts the regressors that are partialled out. Past the tables of that test
-    the trace test stands in, and with no table at all every rank is plausible.
+    where w counts the regressors that are partialled out. This is Bartlett's factor
+    for the canonical correlations of K and M stationary variables.
 
     Parameters
     ----------
     reduced : ReducedData
         One sample, or a batch.
-    critical_values : callable
-        From a test's name and level to its ``(K,)`` critical values, NaN if unknown.
+    strict, lenient : ndarray, (K,)
+        The critical values of the two sequences, for null ranks 0 to K - 1.
 
     Returns
     -------
     lowest, highest : ndarray, (...)
         The ends of the range, both included.
     """
-    design, batch = reduced.design, reduced.r.shape[:-2]
+    design = reduced.design
     size = (
         reduced.nobs - design.lags.stop - (design.n_modelled + design.n_levels + 1) / 2
     )
-    statistics = rank_statistics(reduced.long_run.eigenvalue_ratio, size)
-    for test in "max_eig", "trace":
-        strict, lenient = (critical_values(test, level) for level in LEVELS)
-        if not np.isnan(strict).any():
-            lowest = first_accepted(statistics[test] > strict)
-            return lowest, first_accepted(statistics[test] > lenient)
-    return np.zeros(batch, int), np.full(batch, design.n_modelled)
+    max_eig = rank_statistics(reduced.long_run.eigenvalue_ratio, size)["max_eig"]
+    return first_accepted(max_eig > strict), first_accepted(max_eig > lenient)

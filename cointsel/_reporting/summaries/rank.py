@@ -120,7 +120,7 @@ def _table_notes(test: RankTest) -> list[str]:
         return [
             "Critical values and p-values are unavailable (n/a): "
             f'{why_no_table(cause)}. The criteria and rank_test(bootstrap="iid") need '
-            "no table."
+            "no table. The plausible ranks are approximate: they use the nearest table."
         ]
     if test.selected["max_eig"] is None:
         notes.append(

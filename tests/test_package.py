@@ -14,7 +14,7 @@ import cointsel
 
 ROOT = Path(__file__).parents[1]
 FLOORS = [
-    {"_optional", "_parallel", "_version"},
+    {"_messages", "_optional", "_parallel", "_version"},
     {"_core", "_distributions"},
     {"_input", "datasets"},
     {"_io"},

@@ -20,6 +20,7 @@ from scipy import optimize, special
 from scipy.interpolate import PchipInterpolator
 
 from cointsel._distributions.limits import FORMS, Cell
+from cointsel._messages import brief
 
 CASES = ("n", "ci", "co", "coli", "colo")
 MAX_SERIES = 100
@@ -129,7 +130,7 @@ def resolve_drift(deterministic: str, n_conditioning: int, drift: bool | None) -
     if drift is None:
         return possible
     if drift not in (True, False):
-        raise ValueError(f"drift must be True, False or None, not {drift!r}.")
+        raise ValueError(f"drift must be True, False or None, not {brief(drift)}.")
     if drift and not possible:
         raise ValueError(
             'drift=True needs a full system with deterministic="co" or "colo". With '
@@ -168,15 +169,15 @@ def _checked_cell(
     ):
         if not isinstance(value, Integral) or value < least:
             raise ValueError(
-                f"{name} must be an integer of at least {least}, not {value!r}."
+                f"{name} must be an integer of at least {least}, not {brief(value)}."
             )
     if deterministic not in CASES:
         raise ValueError(
-            f"There is no table for deterministic={deterministic!r}. Choose one of "
-            f"{', '.join(CASES)}, or use rank_test(bootstrap=...)."
+            f"There is no table for deterministic={brief(deterministic)}. Choose "
+            f"one of {', '.join(CASES)}, or use rank_test(bootstrap=...)."
         )
     if test not in ("trace", "max_eig"):
-        raise ValueError(f'test must be "trace" or "max_eig", not {test!r}.')
+        raise ValueError(f'test must be "trace" or "max_eig", not {brief(test)}.')
     drift = resolve_drift(deterministic, n_conditioning, drift)
     cell = Cell(deterministic, drift, int(n_trends), int(n_conditioning))
     if _distribution(cell, test) is None:
@@ -228,7 +229,7 @@ def critical_value(
     """
     cell = _checked_cell(n_trends, n_conditioning, deterministic, test, drift)
     if not isinstance(signif, Real) or not 0 < signif < 1:
-        raise ValueError(f"signif must lie between 0 and 1, not {signif!r}.")
+        raise ValueError(f"signif must lie between 0 and 1, not {brief(signif)}.")
     return quantile(cell, test, float(signif))
 
 

@@ -6,33 +6,13 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from cointsel._core.inference.bootstrap import Plan
+from cointsel._messages import brief
 from cointsel._parallel import Seed, seed_sequence
 
 MAX_LAGS = 100
 MAX_COLUMNS = 5000
-_LONGEST = 80
 _CODES = {"ci", "co", "li", "lo"}
-
-
-def brief(value: Any) -> str:
-    """Write a value for a message in a few words, however large it is."""
-    if shape := getattr(value, "shape", None):
-        return f"data of the shape {shape}"
-    if isinstance(value, np.generic):
-        value = value.item()
-    text = repr(value)
-    if "\n" in text or (" at 0x" in text and not isinstance(value, str)):
-        return f"a {type(value).__name__}"
-    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
-
-
-def listed(labels: Collection[Any]) -> str:
-    """Write labels for a message, the first twenty of them."""
-    names = ", ".join(str(label) for label in list(labels)[:20])
-    return names if len(labels) <= 20 else f"{names} and {len(labels) - 20} more"
 
 
 def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import brief
 from cointsel._input.dates import (
     DateError,
     UnknownCalendarError,
     are_years,
     parse_dates,
 )
+from cointsel._messages import brief
 
 _TIME_NAMES = re.compile(
     r"years?|yr|jahr|ann[ée]e|a[ñn]n?o|date|datetime|(\w+_)?time(stamp)?|unix", re.I

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import brief, listed
 from cointsel._input.calendar import (
     as_time,
     in_zone_of,
@@ -20,6 +19,7 @@ from cointsel._input.calendar import (
     time_order,
     where,
 )
+from cointsel._messages import brief, listed
 
 # Under this key of a frame's ``attrs``, a formula leaves ``Columns.undefined``.
 UNDEFINED = "cointsel.undefined"

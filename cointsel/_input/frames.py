@@ -34,6 +34,7 @@ from cointsel._input.missing import complete_rows, trimming_caveats
 from cointsel._input.sample import Labels, Sample
 from cointsel._input.schedule import order_caveats
 from cointsel._input.seasons import seasons_of
+from cointsel._messages import brief
 
 _PREFIXES = {"conditioning": "z", "exog": "exog", "exog_coint": "exog_coint"}
 # Beyond this, squares leave the range of floating point.
@@ -161,7 +162,7 @@ def _read_arguments(
             and len(data) != len(columns.values)
         ):
             raise ValueError(
-                f"{name} must be data, such as data[{arguments.brief(data)}], and "
+                f"{name} must be data, such as data[{brief(data)}], and "
                 "endog must leave those columns out. from_formula takes their names."
             )
         elif data is not None:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._input.arguments import brief, listed
 from cointsel._input.columns import positions
 from cointsel._input.sample import Labels
+from cointsel._messages import brief, listed
 
 
 def is_labelled(index: pd.Index) -> bool:

@@ -13,7 +13,6 @@ import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Echelon, Restrictions
-from cointsel._input.arguments import brief, listed
 from cointsel._input.requests import MAX_JACOBIAN
 from cointsel._input.restriction_labels import (
     constants_in_order,
@@ -23,6 +22,7 @@ from cointsel._input.restriction_labels import (
     rows_in_order,
 )
 from cointsel._input.sample import Labels, Sample
+from cointsel._messages import brief, listed
 
 # A relation's number, or the name under which it is printed.
 _RELATION = r"""(?:,\s*['"]?(?:ec)?(-?\d+)_*['"]?\s*)?"""

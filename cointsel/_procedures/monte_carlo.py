@@ -14,6 +14,7 @@ import pandas as pd
 from cointsel._input.order import Order
 from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import brief
 
 
 def is_sets(outcome: Any) -> bool:
@@ -28,7 +29,9 @@ def _matches(value: Any, wanted: Any) -> bool:
     listed = isinstance(wanted, list | tuple | set | frozenset)
     if isinstance(value, Order):
         if not listed or len(wanted) not in (2, 3):
-            raise ValueError(f"An order is (k_ar_diff, coint_rank), not {wanted!r}.")
+            raise ValueError(
+                f"An order is (k_ar_diff, coint_rank), not {brief(wanted)}."
+            )
         return value[: len(wanted)] == tuple(wanted)
     if listed and is_sets(value):
         return set(map(frozenset, value)) == set(map(frozenset, wanted))

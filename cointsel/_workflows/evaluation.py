@@ -13,6 +13,7 @@ from cointsel._input.calendar import is_time
 from cointsel._input.frames import build_sample, check_keywords
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample, labelled
+from cointsel._messages import brief
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
@@ -40,7 +41,7 @@ def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
             first = int(index.slice_indexer(start, None).start or 0)
         except (KeyError, TypeError, ValueError):
             raise ValueError(
-                f"start={start!r} is neither a date of the data nor a row number."
+                f"start={brief(start)} is neither a date of the data nor a row number."
             ) from None
     if not 0 < first <= rows - horizon:
         raise ValueError(
@@ -61,7 +62,7 @@ def _order(specification: Any, sample: Sample, maxlags: int | None) -> Order:
         except TypeError:
             raise ValueError(
                 "A specification is the name of a rule, (k_ar_diff, coint_rank) with "
-                f"perhaps a short_run_rank, or a function, not {specification!r}."
+                f"perhaps a short_run_rank, or a function, not {brief(specification)}."
             ) from None
     rule = choice("A specification", specification, [*_LEVELS, *order_rules()])
     short_run = rule in RULES and RULES[rule].needs_short_run
@@ -197,7 +198,7 @@ def evaluate_forecasts(
     baseline = next(iter(specifications), None) if baseline is None else baseline
     if baseline not in specifications:
         raise ValueError(
-            f"baseline={baseline!r} is not among the specifications "
+            f"baseline={brief(baseline)} is not among the specifications "
             f"{list(specifications)}."
         )
 

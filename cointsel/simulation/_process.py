@@ -16,6 +16,7 @@ from cointsel._input.arguments import choice, integer
 from cointsel._input.sample import labelled
 from cointsel._io.saved.files import Saved
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import brief
 from cointsel._parallel import Seed, seed_sequence
 from cointsel._procedures.process import Process, with_terms_of
 from cointsel._reporting.summaries.monte_carlo import describe
@@ -134,12 +135,13 @@ class VECMProcess(Saved):
         choice("shocks", shocks, ("gaussian", "student", "garch"))
         if not 2 < df < np.inf:
             raise ValueError(
-                f"df must be above 2 for the shocks to have a variance, not {df!r}."
+                "df must be above 2 for the shocks to have a variance, not "
+                f"{brief(df)}."
             )
         if len(garch) != 2 or not (min(garch) >= 0 and sum(garch) < 1):
             raise ValueError(
                 "garch must be two non-negative numbers with a sum below 1, not "
-                f"{garch!r}."
+                f"{brief(garch)}."
             )
         self._record = Process(
             system, Terms("colo"), start, names, shocks, df, tuple(garch)

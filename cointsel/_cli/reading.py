@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import json
 import re
+import shlex
 import warnings
 from typing import Any
 
@@ -12,11 +14,15 @@ import pandas as pd
 from cointsel import datasets
 from cointsel._input.calendar import is_dates, periods_per_year, show
 from cointsel._input.dates import parse_dates
-from cointsel._io.read import read_data
+from cointsel._io.read import read_data, repeats_dates
+from cointsel._io.read.options import FREQUENCIES, LAYOUTS
 
 # Each example's number of seasons.
 EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}
 READING = (
+    "series",
+    "where",
+    "frequency",
     "sheet",
     "encoding",
     "sep",
@@ -25,7 +31,21 @@ READING = (
     "na_values",
     "date_column",
     "dayfirst",
+    "layout",
+    "dimensions",
+    "value_column",
 )
+_TEXT = r'"(?:[^"\\]|\\.)*"'
+# An option with its value, as the reader's messages offer it.
+_OFFER = re.compile(
+    rf"(?<![\w-])({'|'.join(READING)})="
+    rf"(False\b|{_TEXT}|\[(?:{_TEXT}|[\d, ])*\]|\{{(?:{_TEXT}|[:, \[\]])*\}})"
+)
+_REFUSALS = {
+    "date_column": "--no-dates",
+    "header_line": "--no-header",
+    "dayfirst": "--no-dayfirst",
+}
 
 
 def count(word: str) -> int:
@@ -34,17 +54,85 @@ def count(word: str) -> int:
     return int(word)
 
 
+def _condition(word: str) -> tuple[str, str]:
+    column, equals, label = word.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{word!r} is not of the form geo=DE")
+    return column, label
+
+
+class _Repeated(argparse.Action):
+    """Collect a flag's values, even after the flag that sets the option to False."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: Any = None) -> None:
+        setattr(args, self.dest, [*(getattr(args, self.dest) or []), value])
+
+
+def offers_as_flags(message: str) -> str:
+    """Rewrite the options that a message offers, so that a shell can take them."""
+
+    def flags(offer: re.Match[str]) -> str:
+        name, written = offer.groups()
+        if written == "False":
+            return _REFUSALS.get(name, offer[0])
+        try:
+            values = json.loads(written)
+        except ValueError:
+            return offer[0]
+        if isinstance(values, dict):
+            values = [
+                f"{column}={label}"
+                for column, labels in values.items()
+                for label in (labels if isinstance(labels, list) else [labels])
+            ]
+        words = values if isinstance(values, list) else [values]
+        return " ".join(f"--{name.replace('_', '-')}={_quoted(w)}" for w in words)
+
+    return _OFFER.sub(flags, message)
+
+
+def _quoted(word: str | int) -> str:
+    if isinstance(word, int):
+        return str(word)
+    # Double quotes serve in every shell, unless it would expand what they hold.
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that settle what a file leaves open."""
+    """Add the flags that pick series, and those that settle what a file leaves open."""
+    add = parser.add_argument_group("picking series from the file").add_argument
+    add(
+        "--series",
+        action="append",
+        metavar="NAME",
+        help="a series to read; repeat it for more, or use * for any text",
+    )
+    add(
+        "--where",
+        action="append",
+        type=_condition,
+        metavar="COLUMN=LABEL",
+        help="the rows to read, as in geo=DE; repeat it for more",
+    )
+    add("--frequency", choices=FREQUENCIES, help="the dates to read, of several kinds")
+
     add = parser.add_argument_group("the file, where it is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--sep", metavar="CHAR", help="the column separator")
     add(
         "--header-line",
+        action=_Repeated,
         type=count,
         metavar="N",
-        help="the line with the names, from 1",
+        help="the line with the names, from 1; repeat it for stacked names",
+    )
+    add(
+        "--no-header",
+        action="store_false",
+        dest="header_line",
+        default=None,
+        help="no line has names",
     )
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     add(
@@ -55,7 +143,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--date-column",
-        action="append",
+        action=_Repeated,
         metavar="NAME",
         help="repeat it for a year and a quarter",
     )
@@ -70,6 +158,23 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--dayfirst",
         action=argparse.BooleanOptionalAction,
         help="whether 01/02/2024 is 1 February",
+    )
+    add(
+        "--layout",
+        choices=LAYOUTS,
+        help="whether a row is a date, one observation or a whole series",
+    )
+    add(
+        "--dimensions",
+        action="append",
+        metavar="NAME",
+        help="a column whose labels tell series apart; repeat it for more",
+    )
+    add(
+        "--value-column",
+        action="append",
+        metavar="NAME",
+        help="the column with a long table's observations",
     )
 
 
@@ -95,17 +200,41 @@ def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
     return label
 
 
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords of ``read_data`` that the flags stand for."""
+    options = {name: getattr(args, name) for name in READING}
+    if args.header_line and len(args.header_line) == 1:
+        options["header_line"] = args.header_line[0]
+    if args.where:
+        options["where"] = {}
+        for column, label in args.where:
+            options["where"].setdefault(column, []).append(label)
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _unfit_to_model(data: pd.DataFrame) -> dict[str, list[str]]:
+    """Return by reason the columns that are left out when no formula names any."""
+    idle = data.columns[data.nunique() < 2].tolist()
+    copies = [
+        name
+        for name, values in data.drop(columns=idle).items()
+        if repeats_dates(values.to_numpy(float), data.index)
+    ]
+    return {"empty or constant in the sample": idle, "repeating the dates": copies}
+
+
 def load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
     """Return the data, and the lines of Python that give them."""
     if args.example:
+        if args.series or args.where or args.frequency:
+            raise ValueError(
+                "--series, --where and --frequency pick from a FILE; "
+                "with --example, name the series in a FORMULA."
+            )
         data = getattr(datasets, f"load_{args.example}")()
         code = f"data = cointsel.datasets.load_{args.example}()"
     else:
-        options = {
-            name: value
-            for name in READING
-            if (value := getattr(args, name)) is not None
-        }
+        options = _options(args)
         data = read_data(args.file, **options)
         keywords = "".join(f", {name}={value!r}" for name, value in options.items())
         code = f"data = cointsel.read_data({args.file!r}{keywords})"
@@ -117,13 +246,13 @@ def load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
             raise ValueError(
                 f"--start and --end leave no rows; the data run from {span}."
             )
-    idle = data.columns[data.nunique() < 2].tolist()
-    if idle and args.formula is None and len(idle) < data.shape[1]:
-        warnings.warn(
-            "Left out, as empty or constant in the sample: "
-            f"{', '.join(map(str, idle))}.",
-            stacklevel=1,
-        )
-        data = data.drop(columns=idle)
-        code = f"{code}\ndata = data.drop(columns={idle!r})"
+    if args.formula is not None:
+        return data, code
+    for reason, names in _unfit_to_model(data).items():
+        if 0 < len(names) < data.shape[1]:
+            warnings.warn(
+                f"Left out, as {reason}: {', '.join(map(str, names))}.", stacklevel=1
+            )
+            data = data.drop(columns=names)
+            code = f"{code}\ndata = data.drop(columns={names!r})"
     return data, code

@@ -135,7 +135,7 @@ def test_missing_cells_stay_missing(read, mark):
 
 def test_own_missing_marks(read):
     content = "x,y\n-999.00,x\n1,2\n3,4\n"
-    with pytest.warns(UserWarning, match='na_values="-999"'):
+    with pytest.warns(UserWarning, match=r'na_values=\["x", "-999"\]'):
         read(content, na_values="x")
     frame = read(content, na_values=["x", "-999"])
     assert list(frame) == ["x", "y"]
@@ -165,7 +165,7 @@ def test_numbers_as_names(read):
 def test_spreadsheet_day_numbers(read):
     months = pd.date_range("2020-01-01", periods=8, freq="MS")
     days = (months - pd.Timestamp("1899-12-30")).days
-    frame = read("date,x\n" + "".join(f"{day},{day}\n" for day in days))
+    frame = read("date,x\n" + "".join(f"{day},{day % 7}\n" for day in days))
     assert frame.index.equals(months.to_period("M"))
     with pytest.raises(ValueError, match="format them as dates"):
         read("date,x\n" + "".join(f"{day - 1462},{day}\n" for day in days))
@@ -206,7 +206,6 @@ def test_the_message_names_the_option_that_settles_it(read, content, option, x):
     [
         ("", "empty"),
         ("date,x\n", "no rows of numbers"),
-        (BODY, "names the columns"),
         (CLEAN.replace("1240", "1240p"), "line 3, column 'gdp': '1240p'"),
         (CLEAN.replace("1240", "10²"), "line 3, column 'gdp'"),
         (CLEAN.replace("1240", "inf"), "line 3, column 'gdp'"),
@@ -224,11 +223,11 @@ def test_the_message_names_the_option_that_settles_it(read, content, option, x):
         ('x,y,note\n1,2,"\n3,4,"\n5,6,\n', "line 2 opens a quotation mark"),
         ("x\n1\n2\n\n3\n", "line 4 is empty"),
         ("x\n1\n2\n3..5\n", "line 4, column 'x'"),
-        ("series,1990,1991,1992\ngdp,1,2,3\nr,4,5,6\n", "transpose"),
-        ("week,x\n2020-W02,1\n2020-W01,2\n", "'2020-W02' cannot be read as a date"),
+        ("when,x\nwinter 2020,1\nfall 2020,2\n", "'winter 2020' cannot be read as a"),
         ("<1974 Q7>\nx\n1\n", "line 1: <1974 Q7>"),
         ("<!DOCTYPE html><p>404", "web page"),
-        (b"\x1f\x8b\x08\x00\x00abcdefgh", "not text"),
+        (b"\x1f\x8b\x08\x00\x00abcdefgh", "damaged"),
+        (b"\x01\x00\x02\x03\x04\x05\x06", "not text"),
         (b"PK\x03\x04broken", "damaged"),
     ],
 )

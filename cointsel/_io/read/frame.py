@@ -1,46 +1,141 @@
-"""Assemble the frame, and decide what rows without values mean."""
+"""From a table to the frame: find its series, date them and put them in order."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cointsel._io.read.cells import Column, kind
-from cointsel._io.read.index import read_dates
+from cointsel._input.dates import is_month_name
+from cointsel._io.read.copies import repeats_dates
+from cointsel._io.read.index import find_dates, frequencies, is_counter, read_dates
+from cointsel._io.read.layouts import across, labels, long
 from cointsel._io.read.numbers import read_numbers
+from cointsel._io.read.options import Options, offer
+from cointsel._io.read.table import Column, Table, filled_rows, listed, named
 
 
-def dated_frame(
-    dates: list[Column],
+def to_frame(table: Table, options: Options, notes: list[str]) -> pd.DataFrame:
+    """Return the series in a table, oldest row first."""
+    if table.across:
+        if options.value_column:
+            raise ValueError("value_column= does not apply where dates run across")
+        date, series = across.transpose(table, options, notes)
+        (date,), series = _one_frequency([date], series, options)
+        index = read_dates([date], options, notes)
+        _check_distinct(index, date)
+        return _dated_frame(index, series, table, options, notes)
+
+    if table.index is not None and options.where:
+        raise ValueError("where= does not apply to this file; pick with series=")
+    columns = labels.keep_rows(table.columns, options.where)
+    dates = [] if table.index is not None else find_dates(columns, options, notes)
+    series = [c for c in columns if c not in dates and not _is_row_numbers(c)]
+    if not dates:
+        return _frame_in_file_order(series, table, options, notes)
+    filled = filled_rows(dates + series)
+    if not filled.all():
+        dates, series = _take(dates, filled), _take(series, filled)
+    dates, series = _one_frequency(dates, series, options)
+    index = read_dates(dates, options, notes)
+    if long.is_long(index, series, options):
+        index, series = long.pivot(index, dates, series, options, notes)
+    else:
+        _check_distinct(index, dates[0])
+        series = _picked(series, options)
+    return _dated_frame(index, series, table, options, notes)
+
+
+def _take(columns: list[Column], rows: np.ndarray) -> list[Column]:
+    return [column.take(rows) for column in columns]
+
+
+def _is_row_numbers(column: Column) -> bool:
+    """Whether a column is the row numbers that pandas and R write."""
+    return not column.name and column.number == 1 and is_counter(column)
+
+
+def _picked(columns: list[Column], options: Options) -> list[Column]:
+    if options.value_column:
+        columns = named(columns, options.value_column, "value_column")
+    return [columns[i] for i in labels.pick([c.name for c in columns], options.series)]
+
+
+def _one_frequency(
+    dates: list[Column], series: list[Column], options: Options
+) -> tuple[list[Column], list[Column]]:
+    if options.frequency is None:
+        return dates, series
+    if len(dates) > 1:
+        raise ValueError("frequency= needs the dates in one column")
+    found = frequencies(dates[0], options)
+    if options.frequency not in found and found[0]:
+        raise ValueError(
+            f"no dates have {offer('frequency', options.frequency)}; the option keeps "
+            f"rows and converts nothing, and these have {offer('frequency', found[0])}"
+        )
+    # What is no date at all stays, to be reported.
+    keep = (found == options.frequency) | (found == "")
+    return _take(dates, keep), _take(series, keep)
+
+
+def _check_distinct(index: pd.Index, date: Column) -> None:
+    if index.has_duplicates:
+        i = int(index.duplicated().argmax())
+        earlier = int((index == index[i]).argmax())
+        raise ValueError(
+            f"{date.at(i)}: {date.text(i)!r} repeats the date on {date.at(earlier)}; "
+            "give each series one value for each date"
+        )
+
+
+def _dated_frame(
+    index: pd.Index,
     series: list[Column],
-    decimal: str | None,
-    sep: str | None,
-    dayfirst: bool | None,
+    table: Table,
+    options: Options,
     notes: list[str],
 ) -> pd.DataFrame:
-    """Put the series on their dates, oldest first."""
-    rows = zip(*(column.cells for column in dates + series), strict=True)
-    keep = [
-        i
-        for i, cells in enumerate(rows)
-        if any(kind(cell) not in ("blank", "missing") for cell in cells)
-    ]
-    columns = _keep_rows(dates + series, keep)
-    index = read_dates(columns[: len(dates)], dayfirst)
-    values = read_numbers(columns[len(dates) :], decimal, sep, notes)
+    values = read_numbers(series, options, table.sep, notes)
     frame = pd.DataFrame(values, index=index).sort_index()
-    if isinstance(index, pd.DatetimeIndex):
-        step = frame.index.to_series().diff().median()
-        if pd.Timedelta(days=1) <= step <= pd.Timedelta(days=3):
+    if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
+        step = np.median(np.diff(frame.index.values) / np.timedelta64(1, "D"))
+        if 1 <= step <= 3:
             frame = frame.dropna(how="all")
+    copies = [repr(name) for name, x in values.items() if _is_time(x, index)]
+    if copies:
+        notes.append(f"Kept columns that repeat the dates: {listed(copies)}.")
+    if len(values) >= 12 and sum(map(is_month_name, list(values)[:20])) >= 12:
+        notes.append(
+            "Each month is read as a series of its own. For one monthly series, "
+            "give the file a row for each month."
+        )
     return frame
 
 
-def check_empty_lines(columns: list[Column], notes: list[str]) -> None:
+def _is_time(values: np.ndarray, index: pd.Index) -> bool:
+    # Small numbers that follow the date are a trend or a season, put there on purpose.
+    return bool(values[0] > 10**4 and repeats_dates(values, index))
+
+
+def _frame_in_file_order(
+    series: list[Column], table: Table, options: Options, notes: list[str]
+) -> pd.DataFrame:
+    if options.layout == "long" or options.dimensions or options.frequency:
+        raise ValueError("no column of dates was found; name it with date_column=")
+    series = _picked(series, options)
+    frame = pd.DataFrame(read_numbers(series, options, table.sep, notes))
+    if table.index is not None and options.date_column is not False:
+        frame.index = table.index
+    elif options.date_column is None and len(frame.columns) < len(series):
+        notes.append("No dates were found, so the rows keep the file's order.")
+    if not options.where:
+        _check_empty_lines(table.columns, notes)
+    return frame
+
+
+def _check_empty_lines(columns: list[Column], notes: list[str]) -> None:
     """Report empty lines where no date shows whether an observation is missing."""
-    lines = np.array(columns[0].lines)
+    lines = columns[0].lines
     gaps = lines[:-1][np.diff(lines) > 1] + 1
     if len(gaps) == 0 or len(gaps) == len(lines) - 1 > 1:  # none, or double spacing
         return
@@ -52,8 +147,3 @@ def check_empty_lines(columns: list[Column], notes: list[str]) -> None:
         f"Skipped empty lines, the first at line {gaps[0]}; "
         "write NA in their cells if they stand for missing observations."
     )
-
-
-def _keep_rows(columns: list[Column], keep: list[int]) -> list[Column]:
-    lines = [columns[0].lines[i] for i in keep]
-    return [replace(c, cells=[c.cells[i] for i in keep], lines=lines) for c in columns]

@@ -5,9 +5,13 @@ from __future__ import annotations
 import codecs
 import csv
 import re
+from itertools import islice
+from typing import NamedTuple
 
-from cointsel._io.read.cells import Cell, Row, kind
+from cointsel._io.read.cells import VALUES, Cell, Row, kind
+from cointsel._io.read.source import MEGABYTE
 
+MAX_IRREGULAR_BYTES = 25 * MEGABYTE
 # The UTF-32 marks come first: one of them begins like UTF-16's.
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,30 +21,46 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_DIGIT = re.compile(r"\d")
 _SAMPLE = 200
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[list[str], bool]:
-    """Return the lines, and whether their code page had to be assumed."""
+def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
+    """Return the text in UTF-8, and whether its code page had to be assumed."""
     known = encoding or _marked_encoding(raw)
     for candidate in [known] if known else ["utf-8", "cp1252"]:
         try:
-            text = raw.decode(candidate).lstrip("\ufeff").rstrip("\x1a")
+            if known or not raw.isascii():
+                raw = raw.decode(candidate).lstrip("\ufeff").encode()
         except LookupError:
             raise ValueError(
                 f'encoding="{encoding}" is unknown; use a name such as "cp1252"'
             ) from None
         except UnicodeError:
             continue
-        if "\0" in text:
-            break
-        if re.match(r"\s*<(!doctype|html|table|\?xml)", text, re.IGNORECASE):
+        if b"\0" in raw:
+            raise ValueError(
+                "this is not text or a known format; save it as CSV or xlsx"
+            )
+        if re.match(rb"\s*<(!doctype|html|table|\?xml)", raw, re.IGNORECASE):
             raise ValueError("this is a web page or XML; save the table as CSV or xlsx")
-        return re.split(r"\r\n|\r|\n", text), not known and candidate == "cp1252"
+        if b"\r" in raw:
+            raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return raw.rstrip(b"\x1a"), not known and candidate == "cp1252"
     raise ValueError(
         f"this is not text in {known or 'UTF-8 or cp1252'}; save it as CSV or xlsx, "
         'or name its code page, as in encoding="cp1250"'
     )
+
+
+def all_lines(content: bytes, reason: str = "it is not a plain table") -> list[str]:
+    """Return every line of a text that is small enough to be read cell by cell."""
+    if len(content) > MAX_IRREGULAR_BYTES:
+        raise ValueError(
+            f"{reason}. A file over {MAX_IRREGULAR_BYTES // MEGABYTE} MB must be one "
+            "table, with the same number of cells on each line; correct it"
+        )
+    return content.decode().split("\n")
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -48,8 +68,9 @@ def _marked_encoding(raw: bytes) -> str | None:
         if raw.startswith(mark):
             return encoding
     # Digits in UTF-16 have a zero in every other byte.
+    head = raw[:100_000]
     for start, encoding in [(1, "utf-16-le"), (0, "utf-16-be")]:
-        if raw[start::2].count(0) > len(raw) / 3:
+        if head[start::2].count(0) > len(head) / 3:
             return encoding
     return None
 
@@ -80,13 +101,13 @@ def _rows(lines: list[str], sep: str) -> list[Row]:
     rows, start = [], 1
     for cells in reader:
         if reader.line_num > start:
-            _check_quotes(Row(start, [*cells]), sep)
+            check_quotes(Row(start, [*cells]), sep)
         rows.append(Row(start, [cell.strip() for cell in cells]))
         start = reader.line_num + 1
     return rows
 
 
-def _check_quotes(row: Row, sep: str) -> None:
+def check_quotes(row: Row, sep: str) -> None:
     """Refuse a stray quotation mark that has swallowed the next rows of data."""
     for cell in row.cells:
         for line in str(cell).split("\n")[1:]:
@@ -99,29 +120,45 @@ def _check_quotes(row: Row, sep: str) -> None:
 
 
 def _is_value(cell: Cell) -> bool:
-    return kind(cell) in ("number", "date")
+    return kind(cell) in VALUES
 
 
 def _separator(lines: list[str]) -> str:
-    """Choose the separator that leaves most cells readable."""
-    sample = [line for line in lines if re.search(r"\d", line)][-_SAMPLE:]
-    shares = {sep: _readable_share(sample, sep) for sep in "\t;|, "}
-    best = max("\t;|,", key=shares.__getitem__)
+    """Choose the separator that leaves most of the digits in readable cells."""
+    numbered = (line for line in reversed(lines) if _DIGIT.search(line))
+    sample = list(islice(numbered, _SAMPLE))
+    fits = {sep: _fit(sample, sep) for sep in "\t;|, "}
+    best = max("\t;|,", key=lambda sep: fits[sep].digits)
+    share, spaced = fits[best].share, fits[" "].share
     # Spaces also occur within cells, so they must do better to be chosen.
-    if shares[" "] > shares[best] and (best == "," or shares[best] < 0.5):
+    clear = not share or (spaced >= 0.75 and fits[" "].digits >= fits[best].digits)
+    if spaced > share and clear and (best == "," or share < 0.5):
         if all(kind(line.strip()) == "number" for line in sample):
             raise ValueError(
-                f"{sample[-1].strip()!r} could be one number or several; "
+                f"{sample[0].strip()!r} could be one number or several; "
                 'pass sep=";" for one column or sep=" " for several'
             )
         return " "
-    return best if shares[best] else ""
+    return best if share else ""
 
 
-def _readable_share(sample: list[str], sep: str) -> float:
-    rows = [_rows([line], sep)[0].cells for line in sample]
+class _Fit(NamedTuple):
+    """How well a separator does, in the cells that have digits."""
+
+    share: float  # of those cells that are numbers or dates
+    digits: int  # in the cells that are
+
+
+def _fit(sample: list[str], sep: str) -> _Fit:
+    lines = [line for line in sample if sep in line or (sep == " " and "\t" in line)]
+    rows = [_rows([line], sep)[0].cells for line in lines]
     rows = [cells for cells in rows if len(cells) > 1]
-    cells = [cell for row in rows for cell in row if re.search(r"\d", str(cell))]
-    if not cells or 2 * len(rows) < len(sample):
-        return 0.0
-    return sum(map(_is_value, cells)) / len(cells)
+    cells = [str(cell) for row in rows for cell in row if _DIGIT.search(str(cell))]
+    readable = [cell for cell in cells if _is_value(cell)]
+    digits = len(_DIGIT.findall("".join(readable)))
+    if 2 * len(rows) < len(sample):
+        # Either the other lines are footnotes, or this is one column below a title.
+        alone = "".join(line for line in sample if _is_value(line.strip(' "')))
+        if digits <= len(_DIGIT.findall(alone)):
+            return _Fit(0.0, 0)
+    return _Fit(len(readable) / len(cells) if cells else 0.0, digits)

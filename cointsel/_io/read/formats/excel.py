@@ -1,4 +1,4 @@
-"""An Excel workbook to rows of cells.
+"""An Excel workbook to a table.
 
 The engines are called directly because ``pandas.read_excel`` turns errors such as
 ``#DIV/0!`` into missing values.
@@ -12,13 +12,27 @@ from datetime import date
 from typing import Any
 
 from cointsel._io.read.cells import Cell, Row, kind
+from cointsel._io.read.layouts.rows import find_table
+from cointsel._io.read.options import Options, offer
+from cointsel._io.read.source import members
+from cointsel._io.read.table import Table
 from cointsel._optional import optional_module
 
 # name -> (visible, values by row)
 _Sheets = dict[str, tuple[bool, list[list[Any]]]]
 
 
-def read_sheet(raw: bytes, sheet: str | None) -> list[Row]:
+def recognises(raw: bytes) -> bool:
+    """Whether the bytes are a workbook, in the old format or the new."""
+    return raw.startswith(b"\xd0\xcf\x11\xe0") or "[Content_Types].xml" in members(raw)
+
+
+def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+    """Read the table on one sheet."""
+    return find_table(_sheet(raw, options.sheet), options, None, notes)
+
+
+def _sheet(raw: bytes, sheet: str | None) -> list[Row]:
     """Return the rows of the named sheet, or of the only one that holds data."""
     name, load = ("openpyxl", _xlsx) if raw.startswith(b"PK") else ("xlrd", _xls)
     engine = optional_module(name, "excel", "Reading this Excel file")
@@ -36,15 +50,20 @@ def read_sheet(raw: bytes, sheet: str | None) -> list[Row]:
     shown = {name: _rows(rows) for name, (visible, rows) in sheets.items() if visible}
     filled = [name for name, rows in shown.items() if _holds_data(rows)]
     if len(filled) > 1:
+        fullest = max(filled, key=lambda name: _count_numbers(shown[name]))
         raise ValueError(
             f"the sheets {filled} all hold numbers; "
-            f'choose one, as in sheet="{filled[0]}"'
+            f"choose one, as in {offer('sheet', fullest)}"
         )
     return shown[filled[0]] if filled else next(iter(shown.values()), [])
 
 
 def _holds_data(rows: list[Row]) -> bool:
     return sum(any(kind(cell) == "number" for cell in row.cells) for row in rows) > 1
+
+
+def _count_numbers(rows: list[Row]) -> int:
+    return sum(kind(cell) == "number" for row in rows for cell in row.cells)
 
 
 def _rows(values: list[list[Any]]) -> list[Row]:

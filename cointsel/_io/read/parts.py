@@ -1,0 +1,213 @@
+"""Dates in several columns: a year with its quarter or month, a day with its time."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cointsel._input.dates import is_month_name
+from cointsel._io.read import headings
+from cointsel._io.read.cells import Cell, as_text, to_number
+from cointsel._io.read.table import Column
+
+_LETTERS = {
+    "Q": headings.QUARTER,
+    "M": headings.MONTH,
+    "H": headings.HALF,
+    "W": headings.WEEK,
+}
+_WORDS = {
+    "Q": r"[qtk]|qtr|quart\w*|trim\w*|k[vw]\w*",
+    "M": r"m|mon(?:th|at)?|mois|m[eê]se?|maand",
+    "H": r"[hs]|hj|half|halbjahr|semest\w+",
+    "W": r"w|week",
+}
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?(?: ?([ap])m)?", re.IGNORECASE
+)
+
+
+def spell_part(text: str, letter: str = "") -> str:
+    """Write a part of a year as it follows the year in a date; nothing if it is none.
+
+    A bare number is a part only if ``letter`` says of which kind.
+    """
+    lower = text.lower()
+    if lower.isdecimal():
+        return f"{letter}{int(lower):0{2 if letter in 'MW' else 1}}" if letter else ""
+    if lower in _ROMAN:
+        return f"{letter or 'Q'}{_ROMAN[lower]}"
+    for mark, word in _WORDS.items():
+        number = r"(\d\d?|i{1,3}\b|iv\b)"
+        ordinal = r"(?:\.|st|nd|rd|th|er?|[º°o])?"
+        found = re.fullmatch(rf"(?:{word})\.? ?{number}", lower)
+        found = found or re.fullmatch(rf"{number}{ordinal} ?(?:{word})\.?", lower)
+        if found:
+            return spell_part(_ROMAN.get(found[1], found[1]), mark)
+    return text if text and is_month_name(text) else ""
+
+
+def parts_of_year(year: Column, columns: list[Column]) -> list[Column]:
+    """Find the quarter or month, and perhaps the day, that go with a year."""
+    columns = [c for c in columns if c is not year and {*c.sample} != {""}]
+    if months := _headed(columns, headings.MONTH):
+        return [months[0], *_headed(columns, headings.DAY)[:1]]
+    if quarters := _headed(columns, headings.QUARTER):
+        return quarters[:1]
+    if len(year.distinct) == len(year) and "blank" not in year.kinds:
+        return []
+    headed = _headed(columns, headings.HALF) + _headed(columns, headings.WEEK)
+    # A column called m or q may just as well be money or output.
+    for column in _headed(columns, headings.PERIOD):
+        spelled = all(spell_part(as_text(cell)) for cell in column.distinct)
+        if spelled or _counts_to(column, 1, 12):
+            headed.append(column)
+    return (headed + [column for column in columns if _spells_parts(column)])[:1]
+
+
+def time_of_day(day: Column, columns: list[Column]) -> list[Column]:
+    """Find the column with the time, if a day has several."""
+    for column in columns:
+        if column is day or len(set(column.sample)) == 1:
+            continue
+        timed = headings.HOUR.fullmatch(column.name) or (
+            column.name.lower().strip("<>") == "time"
+        )
+        if column.mostly(_is_clock) or (timed and _seconds(column) is not None):
+            pairs = np.unique(day.codes * len(column.distinct) + column.codes)
+            return [column] if len(pairs) > len(day.distinct) else []
+    return []
+
+
+def could_divide_dates(column: Column, dates: list[Column], index: pd.Index) -> bool:
+    """Whether labels beside repeated dates might be months, say, and not series."""
+    frequency = index.freqstr[0] if isinstance(index, pd.PeriodIndex) else "D"
+    count = len(column.distinct)
+    # The parts of a date take turns, and stand next to it. So may countries.
+    in_turns = np.mean(column.codes[1:] != column.codes[:-1]) > 0.9
+    adjoins = min(abs(column.number - date.number) for date in dates) == 1
+    if headings.CODE.search(column.name) or not (in_turns or adjoins):
+        return False
+    if frequency == "D":
+        return count in (24, 25) and _counts_to(column, 0, 24)
+    if frequency == "M":
+        return len(dates) == 2 and count >= 28 and _counts_to(column, 1, 31)
+    if frequency not in "YA":
+        return False
+    if _counts_to(column, 1, count):
+        return count in (2, 4, 12, 52, 53)
+    texts = [as_text(cell) for cell in column.distinct]
+    like_codes = all(text.isascii() and text.isupper() for text in texts)
+    if count == 4:
+        return {re.sub(r"\D", "", text) for text in texts} == {"1", "2", "3", "4"}
+    return (
+        count == 12
+        and in_turns
+        and adjoins
+        and not like_codes
+        and texts != sorted(texts)
+    )
+
+
+def join_parts(columns: list[Column]) -> list[str]:
+    """Spell a year, its quarter or month, and perhaps a day, as one date."""
+    years, parts, *days = (
+        np.array([_whole(cell) for cell in column.distinct])[column.codes].tolist()
+        for column in columns
+    )
+    letter = _letter(columns[1])
+    spelled = {part: spell_part(part, letter) or part for part in set(parts)}
+    texts, year = [], ""
+    seen: set[str] = set()
+    for i, part in enumerate(parts):
+        # Printed tables give the year on its first row only.
+        if years[i] or part in seen:
+            year, seen = years[i], set()
+        seen.add(part)
+        if days:
+            texts.append(f"{year}-{part}-{days[0][i]}")
+        elif spelled[part].isdigit():
+            texts.append(f"{year}:{part}")
+        else:
+            texts.append(f"{year} {spelled[part]}")
+    return texts
+
+
+def add_time(days: pd.Index, column: Column) -> pd.DatetimeIndex:
+    """Add a column of times, or of hours, to the days."""
+    seconds = _seconds(column)
+    if seconds is None or not isinstance(days, pd.DatetimeIndex):
+        odd = [i for i, cell in enumerate(column.distinct) if not _is_clock(cell)]
+        i = column.first_row(odd[0] if odd else 0)
+        raise ValueError(
+            f"{column.at(i)}: {column.text(i)!r} cannot be added to the date as a time "
+            "of day; write both in one column, like 2024-01-31 09:30"
+        )
+    return days + pd.to_timedelta(seconds[column.codes], unit="s")
+
+
+def _seconds(column: Column) -> np.ndarray | None:
+    """Read each distinct cell as 09:30, as an hour, or as 093000."""
+    texts = [as_text(cell) for cell in column.distinct]
+    if all(text.isdecimal() for text in texts):
+        if max(map(int, texts)) <= 24:
+            return 3600 * np.array(list(map(int, texts)))
+        digits = 6 if max(map(len, texts)) > 4 else 4
+        texts = [":".join(re.findall("..", text.zfill(digits))) for text in texts]
+    seconds = []
+    for text in texts:
+        found = _CLOCK.fullmatch(text)
+        if not found or int(found[1]) > 24 or int(found[2]) > 59:
+            return None
+        hour = int(found[1])
+        if found[4]:
+            hour = hour % 12 + (12 if found[4].lower() == "p" else 0)
+        seconds.append(3600 * hour + 60 * int(found[2]) + float(found[3] or 0))
+    return np.array(seconds)
+
+
+def _letter(column: Column) -> str:
+    """Tell what bare numbers count, from their heading or else from the largest."""
+    for letter, heading in _LETTERS.items():
+        if heading.fullmatch(column.name):
+            return letter
+    count = len(column.distinct)
+    return (
+        {2: "H", 52: "W", 53: "W"}.get(count, "")
+        if _counts_to(column, 1, count)
+        else ""
+    )
+
+
+def _headed(columns: list[Column], heading: re.Pattern[str]) -> list[Column]:
+    return [column for column in columns if heading.fullmatch(column.name)]
+
+
+def _is_clock(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_CLOCK.fullmatch(cell))
+
+
+def _counts_to(column: Column, low: int, high: int) -> bool:
+    texts = map(_whole, column.distinct)
+    return all(text.isdecimal() and low <= int(text) <= high for text in texts)
+
+
+def _spells_parts(column: Column) -> bool:
+    """Whether most labels are parts of a year. The rest are then reported."""
+    if column.is_converted or not 1 < len(column.distinct) <= 60:
+        return False
+    texts = [as_text(cell) for cell in column.distinct]
+    parts = [part for part in map(spell_part, texts) if part]
+    # M1, M2 and M3 are money, and MAR is Morocco: months come in numbers.
+    fewest = 2 if all(part[0] in "QH" and part[1:].isdigit() for part in parts) else 6
+    return len(parts) >= fewest and 2 * len(parts) > len(texts)
+
+
+def _whole(cell: Cell) -> str:
+    """A cell as text, with 1.00 written as 1."""
+    text = as_text(cell)
+    number = to_number(text.replace(",", "."), ".")
+    return text if number is None else as_text(number)

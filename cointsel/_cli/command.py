@@ -14,7 +14,14 @@ from typing import Any, NoReturn
 
 import patsy
 
-from cointsel._cli.reading import EXAMPLES, READING, add_reading_options, count, load
+from cointsel._cli.reading import (
+    EXAMPLES,
+    READING,
+    add_reading_options,
+    count,
+    load,
+    offers_as_flags,
+)
 from cointsel._io.writing import writable_target
 from cointsel._reporting.render.escaping import one_line
 from cointsel._version import __version__
@@ -63,7 +70,12 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("file", nargs="?", metavar="FILE", help="a CSV, TSV, Excel or JMulTi file")
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a CSV, Excel, Stata, parquet or gretl file",
+    )
     add(
         "formula",
         nargs="?",
@@ -188,7 +200,7 @@ def _run(args: argparse.Namespace) -> Report:
 
 
 def _say(kind: str, message: Any) -> None:
-    line = one_line(message)
+    line = offers_as_flags(one_line(message))
     for argument, flag in _FLAGS.items():
         line = re.sub(rf"(?<![\w-]){argument}", flag, line)
     print(f"cointsel: {kind}: {line}", file=sys.stderr)

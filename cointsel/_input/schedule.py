@@ -43,6 +43,8 @@ def long_gaps(index: pd.Index) -> Array:
     step = np.median(steps)
     if step > 0.75:
         return np.flatnonzero(steps > max(_HOLIDAYS, 3.5 * step))
+    if isinstance(index, pd.DatetimeIndex):  # summer time leaves no hole
+        steps = np.asarray((index[1:] - index[:-1]) / pd.Timedelta(days=1))
     # Within the day, a market either closes every week or runs round the clock.
     pauses = steps > max(1.5 * step, 1 / 6)
     closes = pauses.sum() >= steps[steps <= 7].sum() / 14

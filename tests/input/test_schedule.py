@@ -156,6 +156,10 @@ def test_a_long_hole_is_mentioned_at_every_frequency(freq):
     assert codes(index.delete(200)) == []
 
 
+def test_summer_time_leaves_no_hole():
+    assert codes(round_the_clock("2023-03-26", "min")) == []
+
+
 @pytest.mark.parametrize("name", ["holidays", "weeks", "bars"])
 def test_nights_and_holidays_are_no_holes(name):
     assert codes(UNEVEN[name]) == []

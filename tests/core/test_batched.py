@@ -7,8 +7,8 @@ from helpers import close
 from cointsel._core.linalg import (
     batched,
     cholesky_if_accurate,
-    empty_moments,
     transpose,
+    triangularize_product,
 )
 
 
@@ -18,16 +18,28 @@ def draws(*shape):
 
 @pytest.mark.parametrize("batch", [(70,), (8, 9)])
 @pytest.mark.parametrize("size", [1, 2, 5, 12])
-def test_roots_and_their_inverses(batch, size):
+def test_factors_and_their_inverses(batch, size):
     a = draws(*batch, 30, size)
     want = transpose(np.linalg.cholesky(transpose(a) @ a))
     close(cholesky_if_accurate(np.tril(transpose(a) @ a)), want, 1e-12)
     close(batched.inverse(want), np.linalg.inv(want), 1e-12)
+    close(batched.divide(a, want), a @ np.linalg.inv(want), 1e-12)
+
+
+@pytest.mark.parametrize("batch", [(70,), (8, 9)])
+@pytest.mark.parametrize("collinear", [False, True])
+def test_factor_of_a_product(batch, collinear):
+    a, b = draws(*batch, 8, 8), draws(8, 5)
+    if collinear:
+        b[:, 4] = b[:, 3] + 1e-7 * b[:, 4]
+    want = np.abs(np.linalg.qr(a @ b, mode="r"))
+    got = np.abs(triangularize_product(a, b, simulated=True))
+    np.testing.assert_allclose(got, want, rtol=1e-6)
 
 
 @pytest.mark.parametrize("last", [0, -1])
 def test_one_bad_matrix_sends_the_batch_to_qr(last):
-    moments = empty_moments(70, 3)
+    moments = np.empty((3, 3, 70)).T
     moments[:] = np.eye(3)
     moments[5, 2, 2] = last
     assert cholesky_if_accurate(moments) is None

@@ -19,7 +19,7 @@ from cointsel._core.estimation.starts import (
     refit_start,
     relation_starts,
 )
-from cointsel._core.linalg import Array, log_det, transpose, triangularize, vec
+from cointsel._core.linalg import Array, log_det, transpose, triangularize_product, vec
 from cointsel._core.linalg.regression import Regression, regress
 from cointsel._core.model.restrictions import Restrictions
 
@@ -71,7 +71,7 @@ def _under_common_restrictions(
     pick[n_x:, :n_fixed] = loadings.null_space
     pick[:n_x, n_fixed : n_fixed + width] = relations
     pick[n_x + loadings.pivots, np.arange(n_fixed + width, pick.shape[1])] = 1
-    r = triangularize(np.ascontiguousarray(full.r) @ pick, full.simulated)
+    r = triangularize_product(full.r, pick, full.simulated)
     inner = Regression(r[..., n_fixed:, n_fixed:], width, full.simulated)
     return inner, log_det(r[..., :n_fixed, :n_fixed])
 

@@ -4,7 +4,6 @@ from cointsel._core.linalg.matrices import (
     Array,
     cholesky_if_accurate,
     diagonal,
-    empty_moments,
     inverse,
     join,
     kron,
@@ -15,6 +14,7 @@ from cointsel._core.linalg.matrices import (
     tail_sums,
     transpose,
     triangularize,
+    triangularize_product,
     unvec,
     vec,
 )
@@ -23,7 +23,6 @@ __all__ = [
     "Array",
     "cholesky_if_accurate",
     "diagonal",
-    "empty_moments",
     "inverse",
     "join",
     "kron",
@@ -34,6 +33,7 @@ __all__ = [
     "tail_sums",
     "transpose",
     "triangularize",
+    "triangularize_product",
     "unvec",
     "vec",
 ]

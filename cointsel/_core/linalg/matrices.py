@@ -13,8 +13,10 @@ Array: TypeAlias = NDArray[Any]
 
 # Below this share of a column left unexplained, squaring would cost half the digits.
 _CHOLESKY_FLOOR = 1e-8
-# Up to this many columns, Cholesky factors are taken across the batch.
-_SMALL_ROOT = 16
+# Up to this many columns, a batched kernel is faster than numpy's own.
+_LARGEST_BATCHED_CHOLESKY = 16
+_LARGEST_BATCHED_INVERSE = 12
+_LARGEST_BATCHED_PRODUCT = 10
 
 
 def transpose(a: Array) -> Array:
@@ -54,7 +56,7 @@ def unvec(a: Array, rows: int, columns: int) -> Array:
 
 
 def lower_moments(a: Array) -> Array:
-    """Return a matrix whose lower triangle is that of ``a'a``."""
+    """Return a matrix that equals ``a'a`` on and below the diagonal."""
     if a.shape[-1] < 2:
         return transpose(a) @ a
     # With one column set apart numpy calls gemm, which beats syrk on small matrices.
@@ -64,57 +66,87 @@ def lower_moments(a: Array) -> Array:
     return out
 
 
-def empty_moments(count: int, size: int) -> Array:
-    """Allocate matrices in the layout that their Cholesky factors are fastest in."""
-    out = np.empty((count, size, size))
-    return out.reshape(size, size, count).T if batched.many(out, _SMALL_ROOT) else out
-
-
 def cholesky_if_accurate(moments: Array) -> Array | None:
-    """Return the upper root, unless squaring has cost too many digits.
+    """Factor cross-products as ``R'R``, unless forming them has cost too many digits.
 
-    ``moments`` may be overwritten.
+    Parameters
+    ----------
+    moments : ndarray
+        Symmetric matrices, ``(..., n, n)``. Only their lower triangles are read, and
+        they may be overwritten.
+
+    Returns
+    -------
+    ndarray or None
+        Upper triangular R, or None if any matrix is close to singular.
     """
     floor = _CHOLESKY_FLOOR * diagonal(moments)
     try:
-        if batched.many(moments, _SMALL_ROOT):
-            root = batched.cholesky(transpose(moments))
+        if batched.many(moments, _LARGEST_BATCHED_CHOLESKY):
+            factor = batched.cholesky(transpose(moments))
         else:
-            root = transpose(np.linalg.cholesky(moments))
+            factor = transpose(np.linalg.cholesky(moments))
     except np.linalg.LinAlgError:
         return None
-    return root if (diagonal(root) ** 2 > floor).all() else None
+    return factor if (diagonal(factor) ** 2 > floor).all() else None
 
 
 def triangularize(a: Array, simulated: bool = False) -> Array:
-    """Return the upper triangle ``R`` with ``R'R = a'a``.
+    """Return the upper triangular factor R with ``R'R = a'a``.
 
-    Observed data always go through QR. Simulated batches take the faster Cholesky
-    route for as long as it is accurate.
+    Parameters
+    ----------
+    a : ndarray
+        Of shape ``(..., m, n)``.
+    simulated : bool
+        Observed data always go through QR. Simulated batches take the faster
+        Cholesky factorisation for as long as it is accurate.
+
+    Returns
+    -------
+    ndarray
+        Of shape ``(..., min(m, n), n)``. Its diagonal may have either sign.
     """
     r = cholesky_if_accurate(lower_moments(a)) if simulated else None
     return np.asarray(np.linalg.qr(a, mode="r")) if r is None else r
 
 
+def triangularize_product(a: Array, b: Array, simulated: bool = False) -> Array:
+    """Return ``triangularize(a @ b)``, where the whole batch shares ``b``."""
+    if simulated and batched.many(a, _LARGEST_BATCHED_PRODUCT):
+        r = cholesky_if_accurate(transpose(batched.moments_of_product(a, b)))
+        if r is not None:
+            return r
+    return triangularize(np.ascontiguousarray(a) @ b, simulated)
+
+
 def inverse(upper: Array) -> Array:
-    """Invert upper triangles by back substitution, which no scaling upsets."""
-    return batched.inverse(upper) if batched.many(upper, 12) else np.linalg.inv(upper)
+    """Invert upper triangular matrices ``(..., n, n)``, however they are scaled."""
+    if batched.many(upper, _LARGEST_BATCHED_INVERSE):
+        return batched.inverse(upper)
+    return np.linalg.inv(upper)
 
 
 def log_det(upper: Array) -> Array:
-    """Return ``ln|R'R|`` without forming a determinant that could overflow."""
+    """Return ``ln|R'R|`` of triangular factors R, without overflow."""
     return 2 * np.log(np.abs(diagonal(upper))).sum(axis=-1)
 
 
 def split_space(a: Array) -> tuple[Array, Array, Array]:
-    """Return ``Q``, its orthogonal complement and ``R``, where ``a = QR``."""
+    """Decompose ``a = QR``, ``(..., m, n)``, and complete Q to an orthonormal basis.
+
+    Returns
+    -------
+    q, complement, r : ndarray
+        Of shapes ``(..., m, n)``, ``(..., m, m - n)`` and ``(..., n, n)``.
+    """
     n = a.shape[-1]
     q, r = np.linalg.qr(a, mode="complete")
     return q[..., :n], q[..., n:], r[..., :n, :]
 
 
 def squared_singular_values(a: Array, simulated: bool = False) -> Array:
-    """Return them in descending order."""
+    """Return those of ``(..., m, n)`` in descending order, as ``(..., min(m, n))``."""
     if not simulated:
         return np.linalg.svd(a, compute_uv=False) ** 2
     square = lower_moments(a if a.shape[-2] >= a.shape[-1] else transpose(a))

@@ -1,4 +1,4 @@
-"""The one reduced-rank regression."""
+"""Least squares and reduced-rank regression, from a triangular factor."""
 
 from __future__ import annotations
 
@@ -22,10 +22,21 @@ from cointsel._core.linalg.matrices import (
 
 @dataclass(frozen=True)
 class Regression:
-    """``y`` on ``x``, held as the triangle ``[[xx, xy], [0, yy]]`` of ``[x, y]``.
+    """The regression ``y = x B A' + U``, at every rank of ``B A'``.
 
+    It is held as the factor ``R = [[xx, xy], [0, yy]]`` with ``R'R = [x, y]'[x, y]``.
     The squared singular values of ``xy yy^-1`` are ``l / (1 - l)`` for the squared
-    canonical correlations ``l``, which keeps both ``l`` and ``1 - l`` accurate.
+    canonical correlations ``l``, which keeps both ``l`` and ``1 - l`` accurate. At
+    rank r, ``ln|U'U| = ln|yy'yy| - sum_{i > r} ln(1 - l_i)``.
+
+    Attributes
+    ----------
+    r : ndarray
+        R, ``(..., n_x + n_y, n_x + n_y)``.
+    n_x : int
+        The number of regressors.
+    simulated : bool
+        Whether a few digits may be traded for speed, as in a bootstrap.
     """
 
     r: Array
@@ -34,7 +45,7 @@ class Regression:
 
     @property
     def xx(self) -> Array:
-        """The root of the cross-product of ``x``."""
+        """The triangular factor of the cross-product of ``x``."""
         return self.r[..., : self.n_x, : self.n_x]
 
     @property
@@ -44,7 +55,7 @@ class Regression:
 
     @property
     def yy(self) -> Array:
-        """The root of the cross-product of the least-squares residuals."""
+        """The triangular factor of the cross-product of the least-squares residuals."""
         return self.r[..., self.n_x :, self.n_x :]
 
     @property
@@ -59,28 +70,29 @@ class Regression:
 
     @property
     def coefficients(self) -> Array:
-        """Least-squares coefficients, a row for each column of ``y``."""
+        """The least-squares coefficients, ``(..., n_y, n_x)``."""
         return transpose(inverse(self.xx) @ self.xy)
 
     @cached_property
     def whitened(self) -> Array:
-        """The coefficients once regressors and residuals are orthonormal."""
+        """The coefficients if ``x`` and ``U`` were orthonormal, ``(..., n_x, n_y)``."""
         return self.xy @ inverse(self.yy)
 
     @cached_property
     def eigenvalue_ratio(self) -> Array:
-        """``l / (1 - l)``, descending."""
+        """``l / (1 - l)``, descending, ``(..., min(n_x, n_y))``."""
         return squared_singular_values(self.whitened, self.simulated)
 
     @cached_property
     def log_dets(self) -> Array:
-        """``ln|U'U|`` of the residuals at every rank from 0 up."""
+        """``ln|U'U|`` at every rank from 0 to ``min(n_x, n_y)``."""
         return log_det(self.yy)[..., None] + tail_sums(np.log1p(self.eigenvalue_ratio))
 
     def log_det(self, rank: int) -> Array:
         """Return one of :attr:`log_dets`; rank 1 needs a single eigenvalue."""
-        if rank == 1 and self.simulated and batched.many(self.whitened, 6):
-            return log_det(self.yy) + batched.log_det_past_first(self.whitened)
+        if rank == 1 and self.simulated and batched.many(self.xy, 6):
+            whitened = batched.divide(self.xy, self.yy)
+            return log_det(self.yy) + batched.log_det_past_first(whitened)
         return self.log_dets[..., rank]
 
     @cached_property
@@ -88,18 +100,32 @@ class Regression:
         return np.linalg.svd(self.whitened)[0]
 
     def vectors(self, rank: int) -> Array:
-        """Return the leading canonical vectors, with orthonormal ``x @ vectors``."""
+        """Return B, ``(..., n_x, rank)``, scaled so that ``x B`` is orthonormal."""
         return inverse(self.xx) @ self._directions[..., :rank]
 
     def loadings(self, rank: int) -> Array:
-        """Return the coefficients of ``y`` on ``x @ vectors(rank)``."""
+        """Return A, ``(..., n_y, rank)``: the coefficients of ``y`` on ``x B``."""
         return transpose(self.xy) @ self._directions[..., :rank]
 
 
 def regress(
     y: Array, x: Array, given: Array | None = None, simulated: bool = False
 ) -> Regression:
-    """Set up ``y`` on ``x``, with ``given`` partialled out of both."""
+    """Set up ``y`` on ``x``, with ``given`` partialled out of both.
+
+    Parameters
+    ----------
+    y, x, given : ndarray
+        Of shapes ``(..., m, n_y)``, ``(..., m, n_x)`` and ``(..., m, n)``. They may
+        be data, or any columns with the same cross-products.
+    simulated : bool
+        As in :class:`Regression`.
+
+    Returns
+    -------
+    Regression
+        The regression at every rank.
+    """
     skip = 0 if given is None else given.shape[-1]
     r = triangularize(join(x, y) if given is None else join(given, x, y), simulated)
     return Regression(r[..., skip:, skip:], x.shape[-1], simulated)

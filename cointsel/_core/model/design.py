@@ -16,17 +16,15 @@ from scipy.linalg.lapack import dtpqrt
 from cointsel._core.linalg import (
     Array,
     cholesky_if_accurate,
-    empty_moments,
     join,
-    lower_moments,
     transpose,
     triangularize,
 )
 from cointsel._core.linalg.regression import Regression, regress
+from cointsel._core.model.moments import lag_moments
 from cointsel._core.model.terms import Terms
 
 _BLOCK_ROWS = 1024
-_CACHED_NUMBERS = 2**16
 
 
 @dataclass(frozen=True)
@@ -75,43 +73,47 @@ class Design:
         """The number of columns, which is also the least number of fitted rows."""
         return self.changes.stop
 
-    def _empty(self, batch: tuple[int, ...], start: int, stop: int) -> Array:
-        """Return the columns as rows, with only the terms filled in."""
-        out, n = np.empty((*batch, self.width, stop - start)), self.n_series
-        out[..., : self.conditioning.start, :] = self.terms.unrestricted(start, stop).T
-        out[..., self.levels, :][..., n:, :] = self.terms.restricted(start, stop).T
-        return out
+    def matrix(self, x: Array, start: int, stop: int) -> Array:
+        """Build the columns for observations ``start:stop``.
 
-    def _fill(self, out: Array, x: Array) -> Array:
-        """Add the series, whose levels ``x`` begin with the presample."""
+        Parameters
+        ----------
+        x : ndarray
+            The levels, ``(..., rows, N)``.
+        start, stop : int
+            Rows of ``x``; ``start`` is at least ``k + 1``.
+
+        Returns
+        -------
+        ndarray
+            Of shape ``(..., stop - start, width)``.
+        """
         k, n = self.k_ar_diff, self.n_series
         # Time runs fastest, so that every column is one contiguous copy.
-        level = np.ascontiguousarray(transpose(x))
+        out = np.empty((*x.shape[:-2], self.width, stop - start))
+        level = np.ascontiguousarray(transpose(x[..., start - k - 1 : stop, :]))
         change = np.empty_like(level)
         np.subtract(level.ravel()[1:], level.ravel()[:-1], out=change.ravel()[1:])
+        out[..., : self.conditioning.start, :] = self.terms.unrestricted(start, stop).T
         out[..., self.conditioning, :] = change[..., self.n_modelled :, k + 1 :]
         for i in range(k):
             first = self.lags.start + i * n
             out[..., first : first + n, :] = change[..., k - i : -i - 1]
         out[..., self.levels, :][..., :n, :] = level[..., k:-1]
+        out[..., self.levels, :][..., n:, :] = self.terms.restricted(start, stop).T
         out[..., self.changes, :] = change[..., : self.n_modelled, k + 1 :]
         return transpose(out)
 
-    def matrix(self, x: Array, start: int, stop: int) -> Array:
-        """Return the columns for rows ``start:stop`` of levels ``(..., rows, N)``."""
-        out = self._empty(x.shape[:-2], start, stop)
-        return self._fill(out, x[..., start - self.k_ar_diff - 1 : stop, :])
-
     def _moments(self, x: Array) -> Array:
-        """Return the cross-products of ``(samples, rows, N)``, a cacheful at a time."""
-        size = max(_CACHED_NUMBERS // (x.shape[1] * self.width), 1)
-        buffer = self._empty((min(size, len(x)),), self.k_ar_diff + 1, x.shape[1])
-        out = empty_moments(len(x), self.width)
-        for start in range(0, len(x), size):
-            part = x[start : start + size]
-            columns = self._fill(buffer[: len(part)], part)
-            out[start : start + size] = lower_moments(columns)
-        return out
+        """Return the cross-products of the columns, for ``(samples, rows, N)``."""
+        fitted = self.k_ar_diff + 1, x.shape[1]
+        terms = join(self.terms.restricted(*fitted), self.terms.unrestricted(*fitted))
+        position = np.r_[
+            self.changes,
+            self.conditioning.start : self.levels.stop,
+            : self.conditioning.start,
+        ]
+        return lag_moments(np.moveaxis(x, 0, -1), terms, self.k_ar_diff, position).T
 
     def reduce(self, x: Array, simulated: bool = False) -> ReducedData:
         """Reduce levels ``(..., rows, N)`` to their triangle, in one pass."""

@@ -21,7 +21,7 @@ from cointsel._core.linalg import transpose
 @pytest.mark.parametrize("count", [1, 300])
 def test_sums_by_shifting_equal_sums_over_time(k_ar_diff, keywords, count):
     model = PartialVECM(walks(60, 3), k_ar_diff=k_ar_diff, **keywords)
-    design = model._reduced.design
+    design = model._data.design
     x = 5 + np.random.default_rng(0).standard_normal((count, 60, 3)).cumsum(axis=1)
     columns = design.matrix(x, k_ar_diff + 1, 60)
     r = design.reduce(x, simulated=True).r

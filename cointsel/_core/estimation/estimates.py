@@ -11,7 +11,11 @@ from cointsel._core.estimation.short_run import (
     restricted_short_run,
     short_run_indices,
 )
-from cointsel._core.estimation.switching import restricted_log_det, restricted_long_run
+from cointsel._core.estimation.switching import (
+    LongRun,
+    restricted_log_det,
+    restricted_long_run,
+)
 from cointsel._core.linalg import (
     Array,
     inverse,
@@ -35,11 +39,11 @@ class Specification:
 
     @property
     def switches(self) -> bool:
-        """Whether the restrictions have no closed form."""
+        """Whether the restrictions have no closed form, and so need an iteration."""
         return self.restrictions is not None and not self.restrictions.common
 
     def reduces_lags(self, design: Design) -> bool:
-        """Tell whether the short-run rank binds."""
+        """Tell whether the lag coefficients have less than full rank."""
         s = self.short_run_rank
         return s is not None and s < design.n_modelled and design.k_ar_diff > 0
 
@@ -55,10 +59,22 @@ class Specification:
 
 @dataclass(frozen=True)
 class Estimates:
-    """Coefficients with a row for each equation, and the root of ``U'U``.
+    """The coefficients of ``dY = alpha beta' X* + short_run [d, dZ, lags] + u``.
 
-    ``short_run`` holds those of ``[d, dZ, lags]``. ``indices`` is D of
-    ``Gamma = C D'`` where the short-run rank binds.
+    Attributes
+    ----------
+    alpha, beta : ndarray
+        Of shapes ``(..., K, r)`` and ``(..., M, r)``.
+    short_run : ndarray
+        A row for each equation, ``(..., K, q)``.
+    factor : ndarray
+        The upper triangular factor of the residuals' cross-product, ``(..., K, K)``.
+    converged : ndarray of bool
+        Whether the iteration, if one was needed, met its tolerance.
+    indices : ndarray or None
+        D of the lag coefficients ``C D'``, ``(..., N k, s)``, if their rank is reduced.
+    confirmed : ndarray of bool
+        False where a search did not reach its highest maximum from several starts.
     """
 
     alpha: Array
@@ -76,7 +92,20 @@ def count_params(
     rank: int | Array,
     short_run_rank: int | Array | None = None,
 ) -> Array:
-    """Count the free coefficients at these orders, which may be arrays."""
+    """Count the free coefficients, ``K q + s (K + N k - s) + r (K + M - r)``.
+
+    Parameters
+    ----------
+    design : Design
+        Gives K, N, M and q, the number of columns of ``d`` and ``dZ``.
+    k_ar_diff, rank, short_run_rank : int or ndarray
+        k, r and s, which broadcast. By default s is full.
+
+    Returns
+    -------
+    ndarray
+        The counts, without the error covariance.
+    """
     n_modelled, n_lags = design.n_modelled, design.n_series * np.asarray(k_ar_diff)
     s = np.minimum(n_modelled if short_run_rank is None else short_run_rank, n_lags)
     return (
@@ -87,59 +116,75 @@ def count_params(
 
 
 def log_likelihood(reduced: ReducedData, log_det: Array) -> Array:
-    """Turn ``ln|U'U|`` into the Gaussian log-likelihood."""
+    """Return ``-T/2 (K ln(2 pi e / T) + ln|U'U|)``, the Gaussian log-likelihood."""
     nobs = reduced.nobs
-    return (
-        -nobs
-        / 2
-        * (reduced.design.n_modelled * np.log(2 * np.pi * np.e / nobs) + log_det)
-    )
+    constant = reduced.design.n_modelled * np.log(2 * np.pi * np.e / nobs)
+    return -nobs / 2 * (constant + log_det)
+
+
+def _long_run(
+    reduced: ReducedData, specification: Specification, start: Array | None
+) -> tuple[LongRun, Array | None]:
+    """Return alpha and beta, and the short-run indices if their rank is reduced."""
+    rank, restrictions = specification.rank, specification.restrictions
+    s = specification.short_run_rank
+    if s is None or not specification.reduces_lags(reduced.design):
+        if restrictions is not None:
+            return restricted_long_run(reduced.long_run, restrictions, start), None
+        full, converged = reduced.long_run, np.ones(reduced.r.shape[:-2], bool)
+        return LongRun(full.loadings(rank), full.vectors(rank), converged), None
+    if restrictions is not None:
+        return restricted_short_run(reduced, restrictions, s, start)
+    indices, converged, confirmed = short_run_indices(reduced, rank, s, start)
+    full = level_regression(reduced, indices)
+    alpha, beta = full.loadings(rank), full.vectors(rank)
+    return LongRun(alpha, beta, converged, confirmed), indices
 
 
 def estimate(
     reduced: ReducedData, specification: Specification, start: Array | None = None
 ) -> Estimates:
-    """Maximise the likelihood. ``start`` is a beta near a restricted maximum."""
-    rank, restrictions = specification.rank, specification.restrictions
-    s = (
-        specification.short_run_rank
-        if specification.reduces_lags(reduced.design)
-        else None
-    )
-    indices, converged = None, np.ones(reduced.r.shape[:-2], bool)
-    if restrictions is None:
-        if s is not None:
-            indices, converged, _ = short_run_indices(reduced, rank, s, start)
-        long_run = level_regression(reduced, indices)
-        alpha, beta = long_run.loadings(rank), long_run.vectors(rank)
-    else:
-        if s is None:
-            solution = restricted_long_run(reduced.long_run, restrictions, start)
-        else:
-            solution, indices = restricted_short_run(reduced, restrictions, s, start)
-        alpha, beta, converged = solution.alpha, solution.beta, solution.converged
+    """Maximise the Gaussian likelihood, which is to minimise ``ln|U'U|``.
 
+    Parameters
+    ----------
+    reduced : ReducedData
+        The sample, or a batch of samples.
+    specification : Specification
+        The ranks and the restrictions.
+    start : ndarray, optional
+        A beta near the maximum, ``(..., M, r)``, for models without a closed form.
+
+    Returns
+    -------
+    Estimates
+        With beta normalised only as far as the restrictions do that.
+    """
+    long_run, indices = _long_run(reduced, specification, start)
+    alpha, beta = long_run.alpha, long_run.beta
     design, r = reduced.design, reduced.r
     rest = r[..., design.changes] - r[..., design.levels] @ beta @ transpose(alpha)
     if indices is None:
         q = design.lags.stop
         short_run = transpose(inverse(r[..., :q, :q]) @ rest[..., :q, :])
-        root = triangularize(rest[..., q:, :], reduced.simulated)
+        factor = triangularize(rest[..., q:, :], reduced.simulated)
     else:
         q = design.lags.start
         regressors = join(r[..., :q], r[..., design.lags] @ indices)
         fit = regress(rest, regressors, None, reduced.simulated)
-        coefficients, root = fit.coefficients, fit.yy
+        coefficients, factor = fit.coefficients, fit.yy
         short_run = join(
             coefficients[..., :q], coefficients[..., q:] @ transpose(indices)
         )
-    return Estimates(alpha, beta, short_run, root, converged, indices)
+    return Estimates(
+        alpha, beta, short_run, factor, long_run.converged, indices, long_run.confirmed
+    )
 
 
 def least_log_det(
     reduced: ReducedData, specification: Specification, start: Array | None = None
 ) -> Array:
-    """Return ``ln|U'U|`` at the maximum by the shortest way; NaN if it is not found."""
+    """Return only ``ln|U'U|`` of :func:`estimate`, ``(...)``; NaN if not converged."""
     if specification.reduces_lags(reduced.design):
         estimates = estimate(reduced, specification, start)
         return np.where(estimates.converged, log_det(estimates.factor), np.nan)
@@ -154,6 +199,27 @@ def likelihood_ratio(
     alternative: Specification,
     start: Array | None = None,
 ) -> Array:
-    """Return the LR statistic of two nested models."""
-    worse, better = (least_log_det(reduced, s, start) for s in (null, alternative))
+    """Return ``LR = T (ln|U_0'U_0| - ln|U_1'U_1|)`` of two nested models.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+        The sample, or a batch of samples.
+    null, alternative : Specification
+        The smaller model and the larger.
+    start : ndarray, optional
+        A beta, ``(M, r)``, that is near the maximum under the null.
+
+    Returns
+    -------
+    ndarray
+        The statistics, ``(...)``; NaN where a fit did not converge.
+    """
+    worse = least_log_det(reduced, null, start)
+    better = np.array(least_log_det(reduced, alternative, start))
+    # A null that fits better shows that the alternative sits on a local maximum.
+    stuck = better > worse + 1e-7
+    if stuck.any():
+        beta = estimate(reduced[stuck], null, start).beta
+        better[stuck] = least_log_det(reduced[stuck], alternative, beta)
     return reduced.nobs * np.maximum(worse - better, 0)

@@ -108,7 +108,7 @@ def minimize_from_starts(
 
 
 def search(
-    one_round: Callable[[int], Minima], least_squares: Array, bound: Array
+    one_round: Callable[[int], Minima], least_squares: Array, bound: Array | float
 ) -> tuple[Minima, Array]:
     """Add rounds of starts until the best value has been reached repeatedly.
 

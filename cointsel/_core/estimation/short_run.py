@@ -73,7 +73,7 @@ def _switch(
 
 def short_run_indices(
     reduced: ReducedData, rank: int, short_run_rank: int, start: Array | None = None
-) -> tuple[Array, Array, Array | np.bool_]:
+) -> tuple[Array, Array, Array]:
     """Estimate D, with alpha and beta unrestricted.
 
     Parameters
@@ -142,7 +142,8 @@ def _switch_restricted(
         new = long_run(regress(changes, levels, lags @ indices, simulated), beta)
         rest = changes - levels @ new.beta @ transpose(new.alpha)
         indices = regress(rest, lags, None, simulated).vectors(short_run_rank)
-        return [new.log_det, indices, new.beta], ~(value - new.log_det > tolerance)
+        reached = np.asarray(new.log_det)
+        return [reached, indices, new.beta], ~(value - reached > tolerance)
 
     value = np.full(indices.shape[:-2], np.inf)
     return iterate(step, (value, indices, beta), reduced.dynamics, maxiter)

@@ -33,25 +33,25 @@ _JACOBIAN_NUMBERS = 2**21
 
 @dataclass(frozen=True)
 class LongRun:
-    """Restricted estimates of the long-run coefficients.
+    """Estimates of the long-run coefficients.
 
     Attributes
     ----------
     alpha, beta : ndarray
         Of shapes ``(..., K, r)`` and ``(..., M, r)``.
-    log_det : ndarray
-        ``ln|U'U|`` of the residuals, ``(...)``.
     converged : ndarray of bool
         Whether the iteration met its tolerance.
     confirmed : ndarray of bool
         False where a search did not reach its best value repeatedly.
+    log_det : ndarray
+        ``ln|U'U|`` of the residuals, ``(...)``; NaN if it was not needed.
     """
 
     alpha: Array
     beta: Array
-    log_det: Array
     converged: Array
-    confirmed: Array | np.bool_ = np.True_
+    confirmed: Array | bool = True
+    log_det: Array | float = np.nan
 
 
 def _under_common_restrictions(
@@ -83,7 +83,7 @@ def _closed_form(full: Regression, restrictions: Restrictions) -> LongRun:
     alpha = restrictions.common_alpha.rows.T @ inner.loadings(rank)
     beta = restrictions.common_beta.rows.T @ inner.vectors(rank)
     value = inner.log_dets[..., rank] + rest
-    return LongRun(alpha, beta, value, np.isfinite(value))
+    return LongRun(alpha, beta, np.isfinite(value), log_det=value)
 
 
 def restricted_log_det(
@@ -124,7 +124,7 @@ def restricted_long_run(
     shared = _closed_form(full, restrictions)
     if restrictions.common:
         alpha, beta = restrictions.impose(shared.alpha, shared.beta)
-        return LongRun(alpha, beta, shared.log_det, shared.converged)
+        return replace(shared, alpha=alpha, beta=beta)
 
     problem = BilinearProblem.of(full, restrictions)
     b, rng = full.xx @ shared.beta, np.random.default_rng(0)
@@ -192,7 +192,7 @@ def _solution(
 ) -> LongRun:
     value, phi, a = found.state
     alpha, beta = restrictions.impose(problem.alpha(a), problem.beta(phi))
-    return LongRun(alpha, beta, value, found.converged)
+    return LongRun(alpha, beta, found.converged, log_det=value)
 
 
 def _polish(
@@ -210,7 +210,7 @@ def _with_lone_relation(
     rank = restrictions.rank
     block = restrictions.beta_span.reshape(rank, full.n_x, -1)[lone]
     basis = block[:, block.any(axis=0)]
-    confirmed: Array | np.bool_ = np.True_
+    confirmed: Array | bool = True
     if full.simulated:
         value, beta, converged = fit_one_relation(full, rank, basis)
     else:
@@ -219,4 +219,4 @@ def _with_lone_relation(
         (value, beta), converged = best.state, best.converged
     beta = beta[..., np.insert(np.arange(1, rank), lone, 0)]
     alpha = regress(full.y, full.x @ beta, None, full.simulated).coefficients
-    return LongRun(*restrictions.impose(alpha, beta), value, converged, confirmed)
+    return LongRun(*restrictions.impose(alpha, beta), converged, confirmed, value)

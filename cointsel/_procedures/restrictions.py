@@ -134,7 +134,7 @@ def _test_each(
     fits = {label: restrict(alternative, null) for label, null in nulls.items()}
     best = max(fits.values(), key=lambda fit: fit.llf)
     maintained = alternative.specification.restrictions
-    if best.llf > alternative.llf + 1e-6 and maintained is not None:
+    if best.llf > alternative.llf + 1e-6:
         # A null that fits better shows that the alternative sits on a local maximum.
         alternative = refit(alternative, maintained, start=best.estimates.beta)
     statistic, df = _likelihood_ratios(alternative, fits.values())

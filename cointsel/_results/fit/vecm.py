@@ -49,6 +49,11 @@ class FittedVECM(StatsmodelsNames):
         return bool(self._record.estimates.converged)
 
     @property
+    def confirmed(self) -> bool:
+        """False if few starting values reached this maximum: a higher may exist."""
+        return bool(self._record.estimates.confirmed)
+
+    @property
     def identified(self) -> bool:
         """Whether the restrictions, if there are any, identify the relations."""
         return self._record.identified

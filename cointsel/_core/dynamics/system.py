@@ -13,13 +13,25 @@ from cointsel._core.linalg.regression import Regression, regress
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.model.terms import Terms
 
-# Computed unit roots miss 1 by about the root of the machine precision.
+# Computed unit roots miss 1 by about the square root of the machine precision.
 _ON_THE_CIRCLE = 1e-6
 
 
 @dataclass(frozen=True)
 class System:
-    """``dX_t = alpha beta' X*_{t-1} + gamma [lags] + phi d_t + e_t``, ``e ~ sigma``."""
+    """``dX_t = alpha beta' X*_{t-1} + gamma [lagged dX] + phi d_t + e_t``.
+
+    Attributes
+    ----------
+    alpha, beta : ndarray
+        Of shapes ``(..., N, r)`` and ``(..., M, r)``.
+    gamma : ndarray
+        The lag coefficients side by side, ``(..., N, N k)``.
+    phi : ndarray
+        The coefficients of the unrestricted terms, ``(..., N, terms)``.
+    sigma : ndarray
+        The covariance of ``e_t``, ``(..., N, N)``.
+    """
 
     alpha: Array
     beta: Array
@@ -29,7 +41,7 @@ class System:
 
     @property
     def n_series(self) -> int:
-        """N."""
+        """N, the number of series."""
         return self.alpha.shape[-2]
 
     @property
@@ -39,7 +51,7 @@ class System:
 
     @cached_property
     def var_rep(self) -> Array:
-        """The VAR coefficients, as ``(..., order, N, N)``."""
+        """The coefficients ``A_i`` of the VAR in levels, ``(..., order, N, N)``."""
         n = self.n_series
         first = -np.eye(n) - self.alpha @ transpose(self.beta[..., :n, :])
         steps = join(first, self.gamma, np.zeros((n, n)))
@@ -49,16 +61,22 @@ class System:
     def drift(self, terms: Terms, start: int, stop: int) -> Array:
         """Return what the terms add to rows ``start:stop``, as ``(..., rows, N)``."""
         inside = terms.restricted(start, stop) @ self.beta[..., self.n_series :, :]
-        return inside @ transpose(self.alpha) + terms.unrestricted(
-            start, stop
-        ) @ transpose(self.phi)
+        outside = terms.unrestricted(start, stop) @ transpose(self.phi)
+        return inside @ transpose(self.alpha) + outside
 
     def recurse(self, x: Array) -> Array:
-        """Run the recursion in place; this is the only function that does.
+        """Run ``X_t = A_1 X_{t-1} + ... + A_p X_{t-p} + v_t`` in place.
 
-        ``x`` is C-contiguous ``(..., rows, N, paths)``: the starting rows, then all
-        that is added to each later one. Paths share their coefficients, so that a
-        step is one matrix product.
+        Parameters
+        ----------
+        x : ndarray
+            C-contiguous, ``(..., rows, N, paths)``: p starting rows, then ``v_t``.
+            The paths share their coefficients, so a step is one matrix product.
+
+        Returns
+        -------
+        ndarray
+            ``x``, which now holds the levels.
         """
         p, (*batch, rows, n, paths) = self.order, x.shape
         oldest_first = self.var_rep[..., ::-1, :, :].swapaxes(-3, -2)
@@ -79,25 +97,41 @@ class System:
     def forecast(
         self, terms: Terms, x: Array, steps: int, shocks: Array | float = 0.0
     ) -> Array:
-        """Continue the levels ``x``; ``terms`` must reach that far."""
+        """Continue the series by the recursion.
+
+        Parameters
+        ----------
+        terms : Terms
+            The deterministic terms, which must reach to the last step.
+        x : ndarray
+            The levels so far, ``(..., rows, N)``.
+        steps : int
+            The number of periods ahead.
+        shocks : ndarray or float
+            The future ``e_t``, ``(..., steps, N)``.
+
+        Returns
+        -------
+        ndarray
+            The future levels, ``(..., steps, N)``.
+        """
         rows = x.shape[-2]
         forcing = self.drift(terms, rows, rows + steps) + shocks
         path = np.ascontiguousarray(join(x[..., -self.order :, :], forcing, axis=-2))
         return self.recurse(path[..., None])[..., self.order :, :, 0]
 
     def forecast_covariance(self, steps: int) -> Array:
-        """Return the covariance of the errors 1 to ``steps`` ahead."""
+        """Sum ``Psi_i sigma Psi_i'`` up to each step, as ``(..., steps, N, N)``."""
         psi = self.responses(steps - 1)
         return (psi @ self.sigma[..., None, :, :] @ transpose(psi)).cumsum(axis=-3)
 
     def residuals(self, terms: Terms, x: Array) -> Array:
-        """Return the shocks that turn the start of ``x`` into the rest."""
+        """Return ``e_t``, ``(..., rows - order, N)``, for levels ``(..., rows, N)``."""
         p, rows = self.order, x.shape[-2]
         out = x[..., p:, :] - self.drift(terms, p, rows)
         for i in range(p):
-            out -= x[..., p - i - 1 : rows - i - 1, :] @ transpose(
-                self.var_rep[..., i, :, :]
-            )
+            lagged = x[..., p - i - 1 : rows - i - 1, :]
+            out -= lagged @ transpose(self.var_rep[..., i, :, :])
         return out
 
     @cached_property
@@ -128,7 +162,12 @@ class System:
 
     @property
     def long_run_impact(self) -> Array:
-        """C of Granger's representation, from the inverse of ``[[G, a], [b', 0]]``."""
+        """The matrix C of Granger's representation, ``(..., N, N)``.
+
+        ``C = beta_perp (alpha_perp' G beta_perp)^-1 alpha_perp'``, where G is the
+        identity less the sum of the lag coefficients. It is the upper left block of
+        the inverse of ``[[G, alpha], [beta', 0]]``, here taken free of units.
+        """
         n, rank = self.alpha.shape[-2:]
         scale = np.sqrt(diagonal(self.sigma))[..., None]
         by_lag = self.gamma.reshape(*self.gamma.shape[:-1], self.order - 1, n)
@@ -154,27 +193,40 @@ def marginal_regression(reduced: ReducedData, beta: Array) -> Regression:
 
 
 def pass_through(design: Design, estimates: Estimates) -> Array:
-    """Return ``[omega; I]``, the immediate effect of ``dZ`` on all series."""
+    """Return ``[omega; I]``, ``(..., N, N - K)``: the immediate effect of ``dZ``."""
     omega = estimates.short_run[..., design.conditioning]
     return join(omega, np.eye(design.n_conditioning), axis=-2)
 
 
 def conditional_system(reduced: ReducedData, estimates: Estimates) -> System:
-    """Return the system in which ``dZ`` is no more than a given shock."""
+    """Return the system with ``dZ`` held at zero: its N - K equations are empty."""
     design = reduced.design
     pad = np.eye(design.n_series, design.n_modelled)
-    root = estimates.factor @ pad.T
+    factor = estimates.factor @ pad.T
     return System(
         pad @ estimates.alpha,
         estimates.beta,
         pad @ estimates.short_run[..., design.lags],
         pad @ estimates.short_run[..., : design.conditioning.start],
-        transpose(root) @ root / reduced.nobs,
+        transpose(factor) @ factor / reduced.nobs,
     )
 
 
 def complete_system(reduced: ReducedData, estimates: Estimates) -> System:
-    """Join the conditional model and the marginal model of Z."""
+    """Substitute the marginal model of ``dZ`` into the conditional model of ``dY``.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+        The sample, or a batch of samples.
+    estimates : Estimates
+        The conditional model, ``dY = omega dZ + alpha beta' X* + ... + u``.
+
+    Returns
+    -------
+    System
+        All N equations. With no conditioning variables, the model itself.
+    """
     design, given = reduced.design, conditional_system(reduced, estimates)
     if not design.n_conditioning:
         return given
@@ -185,11 +237,11 @@ def complete_system(reduced: ReducedData, estimates: Estimates) -> System:
         [rank, rank + design.conditioning.start],
         axis=-1,
     )
-    root = marginal.yy @ transpose(effect)
+    factor = marginal.yy @ transpose(effect)
     return System(
         given.alpha + alpha,
         given.beta,
         given.gamma + gamma,
         given.phi + phi,
-        given.sigma + transpose(root) @ root / reduced.nobs,
+        given.sigma + transpose(factor) @ factor / reduced.nobs,
     )

@@ -40,7 +40,7 @@ def strongest_rows(matrix: Array) -> list[int]:
 
 
 def with_identity(matrix: Array, rows: Sequence[int]) -> Array:
-    """Recombine the columns so that ``rows`` are the identity."""
+    """Return ``B (B[rows])^-1``, for a matrix B of shape ``(..., M, r)``."""
     block = matrix[..., rows, :]
     size = np.abs(block).max(axis=-1, keepdims=True, initial=0)
     out = transpose(np.linalg.solve(transpose(block / size), transpose(matrix)) / size)
@@ -49,7 +49,7 @@ def with_identity(matrix: Array, rows: Sequence[int]) -> Array:
 
 
 def rotate(estimates: Estimates, rows: Sequence[int]) -> Estimates:
-    """Make beta the identity on ``rows``."""
+    """Make beta the identity on ``rows``, keeping ``alpha beta'``."""
     alpha = estimates.alpha @ transpose(estimates.beta[..., rows, :])
     return replace(estimates, alpha=alpha, beta=with_identity(estimates.beta, rows))
 
@@ -57,12 +57,23 @@ def rotate(estimates: Estimates, rows: Sequence[int]) -> Estimates:
 def pin(restrictions: Restrictions, rows: Sequence[int], rotated: bool) -> Restrictions:
     """Write a normalisation as restrictions.
 
-    ``rows`` names a variable for each relation. If ``rotated``, beta is the identity
-    there; otherwise the first relation of each unscaled group has a 1 there.
+    Parameters
+    ----------
+    restrictions : Restrictions
+        Those of the model.
+    rows : sequence of int
+        The variable that each relation is normalised on.
+    rotated : bool
+        If so, beta is the identity on ``rows``. Otherwise only scales are set: the
+        first relation of each group with a free scale has a 1 in its row.
+
+    Returns
+    -------
+    Restrictions
+        The model's, and those of the normalisation.
     """
-    positions = restrictions.n_levels * np.arange(restrictions.rank)[
-        :, None
-    ] + np.array(rows, int)
+    first_elements = restrictions.n_levels * np.arange(restrictions.rank)
+    positions = first_elements[:, None] + np.array(rows, int)
     if rotated:
         return restrictions.fixing(positions.ravel(), np.eye(len(rows)).ravel())
     first = [np.argmax(restrictions.groups == g) for g in restrictions.unscaled_groups]

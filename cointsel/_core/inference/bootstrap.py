@@ -1,4 +1,4 @@
-"""The one resampler: rebuild the series from a fitted system and refit in batches."""
+"""The bootstrap: rebuild the series from a fitted system, and refit in batches."""
 
 from __future__ import annotations
 
@@ -37,9 +37,18 @@ class Plan:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A process to resample and the statistic, ``(draws, ...)``, to compute from it.
+    """A process to resample, and the statistic to compute from each sample.
 
-    ``switches`` says that the statistic needs the switching algorithm.
+    Attributes
+    ----------
+    system : System
+        The fitted process.
+    statistic : callable
+        Maps a batch of samples to an array ``(draws, *shape)``.
+    shape : tuple of int
+        The shape of one draw's statistic.
+    switches : bool
+        Whether the statistic needs the switching algorithm, and so more memory.
     """
 
     system: System
@@ -50,7 +59,21 @@ class Experiment:
 
 @dataclass(frozen=True)
 class BootstrapTest:
-    """The outcome for each of several hypotheses; ``reps`` counts the failed too."""
+    """The outcome of a bootstrap; each array has an element for each hypothesis.
+
+    Attributes
+    ----------
+    scheme : str
+        ``"iid"`` or ``"wild"``.
+    reps : int
+        The number of replications, with those that failed.
+    pvalue, stderr : ndarray
+        The p-value and its simulation error.
+    failed : ndarray of int
+        The replications that gave no statistic.
+    explosive : ndarray of bool
+        Whether the resampled process has an explosive root.
+    """
 
     scheme: str
     reps: int
@@ -68,7 +91,29 @@ def resample(
     size: int,
     rng: np.random.Generator,
 ) -> Array:
-    """Draw ``(size, rows, N)`` new samples that share the start of ``x``."""
+    """Rebuild the series from their observed start, with resampled residuals.
+
+    Parameters
+    ----------
+    design : Design
+        Gives the deterministic terms.
+    x : ndarray
+        The observed levels, ``(rows, N)``.
+    system : System
+        The process, whose centred residuals on ``x`` are resampled.
+    scheme : {"iid", "wild"}
+        Draw residual vectors with replacement, or flip their signs at random.
+    size : int
+        The number of samples.
+    rng : Generator
+        The source of the draws. Saved results redraw their bands from a seed, so the
+        order in which it is used must not change.
+
+    Returns
+    -------
+    ndarray
+        The new levels, ``(size, rows, N)``.
+    """
     order, rows = system.order, len(x)
     residuals = system.residuals(design.terms, x)
     residuals -= residuals.mean(axis=0)
@@ -130,7 +175,24 @@ def _block(
 def replicate(
     design: Design, x: Array, experiments: Sequence[Experiment], plan: Plan
 ) -> Array:
-    """Return ``(experiments, reps, ...)`` statistics, NaN where a draw failed."""
+    """Draw the statistic of each experiment, in seeded blocks of bounded memory.
+
+    Parameters
+    ----------
+    design : Design
+        The regressors of the refits.
+    x : ndarray
+        The observed levels, ``(rows, N)``.
+    experiments : sequence of Experiment
+        Their statistics must have one shape.
+    plan : Plan
+        How to resample.
+
+    Returns
+    -------
+    ndarray
+        Of shape ``(experiments, reps, *shape)``, with NaN where a draw failed.
+    """
     numbers = x.size + 4 * design.width**2 + int(np.prod(experiments[0].shape))
     if any(experiment.switches for experiment in experiments):
         # Switching holds a Jacobian for every draw, which can outweigh the sample.
@@ -152,7 +214,22 @@ def bootstrap_test(
     observed: Array,
     plan: Plan,
 ) -> BootstrapTest:
-    """Compare each observed statistic with the draws of its experiment."""
+    """Return ``p = (1 + b) / (1 + B)``, where b of B valid draws reach the statistic.
+
+    Parameters
+    ----------
+    reduced : ReducedData
+        The observed sample.
+    x, experiments, plan
+        As in :func:`replicate`.
+    observed : ndarray
+        The observed statistic of each experiment.
+
+    Returns
+    -------
+    BootstrapTest
+        The outcome for each experiment.
+    """
     draws = replicate(reduced.design, x, experiments, plan)
     valid = np.isfinite(draws).sum(axis=1)
     exceeding = (np.isfinite(draws) & (draws >= observed[:, None])).sum(axis=1)
@@ -168,9 +245,8 @@ def bootstrap_test(
 
 
 def _trace(reduced: ReducedData, rank: int) -> Array:
-    return rank_statistics(reduced.long_run.eigenvalue_ratio, reduced.nobs)["trace"][
-        ..., rank
-    ]
+    statistics = rank_statistics(reduced.long_run.eigenvalue_ratio, reduced.nobs)
+    return statistics["trace"][..., rank]
 
 
 def bootstrap_rank(
@@ -215,7 +291,25 @@ def bootstrap_responses(
     periods: int,
     plan: Plan,
 ) -> tuple[Array, Array]:
-    """Return the covariances and plain responses of the refits that succeeded."""
+    """Refit the model to resampled series, and compute its impulse responses.
+
+    Parameters
+    ----------
+    design, x, plan
+        As in :func:`replicate`.
+    system : System
+        The fitted process.
+    specification : Specification
+        The model to refit.
+    periods : int
+        The last horizon.
+
+    Returns
+    -------
+    sigma, responses : ndarray
+        The residual covariances ``(B, N, N)`` and the moving-average matrices
+        ``(B, periods + 1, N, N)`` of the B refits that succeeded.
+    """
     refit = partial(
         _refit, specification=specification, start=system.beta, periods=periods
     )

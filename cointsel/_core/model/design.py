@@ -1,4 +1,4 @@
-"""The regressors of an error-correction model, and their reduction to one triangle.
+"""The regressors of an error-correction model, and their triangular factor.
 
 The columns are ``[d, dZ, lag 1, ..., lag k, X*, dY]``: unrestricted deterministic
 terms, changes of the conditioning variables, lagged changes of all series, lagged
@@ -29,7 +29,17 @@ _BLOCK_ROWS = 1024
 
 @dataclass(frozen=True)
 class Design:
-    """Which regressors there are, and where they stand."""
+    """Which regressors there are, and where they stand.
+
+    Attributes
+    ----------
+    terms : Terms
+        The deterministic and exogenous terms.
+    n_modelled, n_series : int
+        K and N. The K modelled series come first, then the conditioning variables.
+    k_ar_diff : int
+        k, the number of lagged changes.
+    """
 
     terms: Terms
     n_modelled: int
@@ -38,7 +48,7 @@ class Design:
 
     @property
     def n_conditioning(self) -> int:
-        """N - K."""
+        """N - K, the number of conditioning variables."""
         return self.n_series - self.n_modelled
 
     @property
@@ -70,7 +80,7 @@ class Design:
 
     @property
     def width(self) -> int:
-        """The number of columns, which is also the least number of fitted rows."""
+        """The number of columns, and so the fewest observations that a fit needs."""
         return self.changes.stop
 
     def matrix(self, x: Array, start: int, stop: int) -> Array:
@@ -108,20 +118,33 @@ class Design:
         """Return the cross-products of the columns, for ``(samples, rows, N)``."""
         fitted = self.k_ar_diff + 1, x.shape[1]
         terms = join(self.terms.restricted(*fitted), self.terms.unrestricted(*fitted))
+        n_unrestricted = self.conditioning.start
+        # From [dY, dZ, lags, X*, d] to the order of the design.
         position = np.r_[
-            self.changes,
-            self.conditioning.start : self.levels.stop,
-            : self.conditioning.start,
+            self.changes, n_unrestricted : self.levels.stop, :n_unrestricted
         ]
         return lag_moments(np.moveaxis(x, 0, -1), terms, self.k_ar_diff, position).T
 
     def reduce(self, x: Array, simulated: bool = False) -> ReducedData:
-        """Reduce levels ``(..., rows, N)`` to their triangle, in one pass."""
+        """Compute the triangular factor of the columns, in one pass over the data.
+
+        Parameters
+        ----------
+        x : ndarray
+            The levels, ``(..., k + 1 + T, N)``.
+        simulated : bool
+            Whether a few digits may be traded for speed, as in a bootstrap.
+
+        Returns
+        -------
+        ReducedData
+            With R of shape ``(..., width, width)``.
+        """
         first, rows = self.k_ar_diff + 1, x.shape[-2]
         if simulated and x.ndim == 3:
-            root = cholesky_if_accurate(self._moments(x))
-            if root is not None:
-                return ReducedData(self, root, rows - first, simulated)
+            factor = cholesky_if_accurate(self._moments(x))
+            if factor is not None:
+                return ReducedData(self, factor, rows - first, simulated)
         step = max(_BLOCK_ROWS, self.width)
         r = triangularize(self.matrix(x, first, min(first + step, rows)))
         for start in range(first + step, rows, step):
@@ -135,7 +158,20 @@ class Design:
 
 @dataclass(frozen=True)
 class ReducedData:
-    """All that the likelihood needs: ``r'r`` is the cross-product of the columns."""
+    """All that the likelihood needs of a sample, whatever its length.
+
+    Attributes
+    ----------
+    design : Design
+        The meaning of the columns.
+    r : ndarray
+        Upper triangular R, ``(..., width, width)``, where ``R'R`` is the cross-product
+        of the columns. A regression among its columns equals that on the data.
+    nobs : int
+        T, the number of fitted observations.
+    simulated : bool
+        Whether a few digits may be traded for speed, as in a bootstrap.
+    """
 
     design: Design
     r: Array
@@ -165,7 +201,7 @@ class ReducedData:
 
     @cached_property
     def innovations(self) -> Array:
-        """The root ``R'R = G`` of the unrestricted full VAR's residual covariance."""
+        """The factor of the residual covariance of the VAR in all N series."""
         design, r = self.design, self.r
         if not design.n_conditioning:
             return self.long_run.yy / np.sqrt(self.nobs)
@@ -174,9 +210,8 @@ class ReducedData:
             r[..., design.lags.start : design.levels.stop],
         )
         changes = join(r[..., design.changes], r[..., design.conditioning])
-        return regress(changes, regressors, None, self.simulated).yy / np.sqrt(
-            self.nobs
-        )
+        fit = regress(changes, regressors, None, self.simulated)
+        return fit.yy / np.sqrt(self.nobs)
 
     @property
     def scale(self) -> Array:
@@ -184,7 +219,7 @@ class ReducedData:
         return np.linalg.norm(self.innovations, axis=-2)
 
     def shorten(self, k_ar_diff: int) -> ReducedData:
-        """Return the triangle of a shorter lag on the same rows."""
+        """Drop the lags beyond ``k_ar_diff``, keeping the same observations."""
         if k_ar_diff == self.design.k_ar_diff:
             return self
         design = replace(self.design, k_ar_diff=k_ar_diff)

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-9
 
 @dataclass(frozen=True)
 class Echelon:
-    """A reduced row echelon form."""
+    """A reduced row echelon form: its non-zero rows, and the column of each pivot."""
 
     rows: Array
     pivots: Array
@@ -63,7 +63,11 @@ class Echelon:
 
 
 def linked(touches: Array) -> Array:
-    """Label the rows so that those which share a true column, or a chain, agree."""
+    """Label the connected groups of rows, from 0 up.
+
+    Two rows of the boolean matrix ``touches`` are connected if both are true in some
+    column.
+    """
     n = len(touches)
     reach = np.linalg.matrix_power(touches @ touches.T | np.eye(n, dtype=bool), n)
     first = reach.argmax(axis=1) if n else np.arange(0)
@@ -85,7 +89,22 @@ def _rank(matrix: Array) -> int:
 
 
 def jacobians(alpha: Array, beta: Array, g: Array, h: Array) -> tuple[Array, Array]:
-    """Differentiate ``vec(beta alpha')`` along the columns of ``h`` and of ``g``."""
+    """Differentiate ``vec(beta alpha')`` with respect to the free parameters.
+
+    These are ``phi`` and ``gamma`` in ``vec(beta) = H phi``, ``vec(alpha) = G gamma``.
+
+    Parameters
+    ----------
+    alpha, beta : ndarray
+        Of shapes ``(..., K, r)`` and ``(..., M, r)``.
+    g, h : ndarray
+        Of shapes ``(..., r K, q)`` and ``(..., r M, p)``.
+
+    Returns
+    -------
+    by_phi, by_gamma : ndarray
+        Of shapes ``(..., K M, p)`` and ``(..., K M, q)``.
+    """
     (n_modelled, rank), n_levels = alpha.shape[-2:], beta.shape[-2]
     size, n_g, n_h = n_modelled * n_levels, g.shape[-1], h.shape[-1]
     along_h = alpha @ h.reshape(*h.shape[:-2], rank, n_levels * n_h)
@@ -99,7 +118,17 @@ def jacobians(alpha: Array, beta: Array, g: Array, h: Array) -> tuple[Array, Arr
 
 @dataclass(frozen=True)
 class Restrictions:
-    """``on_beta @ [vec(beta), -1] = 0`` and ``on_alpha @ vec(alpha) = 0``."""
+    """Linear equations on beta and alpha.
+
+    Attributes
+    ----------
+    on_beta : ndarray
+        ``[R, q]`` of ``R vec(beta) = q``, ``(equations, r M + 1)``.
+    on_alpha : ndarray
+        R of ``R vec(alpha) = 0``, ``(equations, r K)``.
+    rank, n_modelled, n_levels : int
+        r, K and M.
+    """
 
     on_beta: Array
     on_alpha: Array
@@ -181,10 +210,9 @@ class Restrictions:
     @cached_property
     def _offsets(self) -> Array:
         """``h`` cut into a column for each group."""
-        member = np.repeat(self.groups, self.n_levels)[:, None] == np.arange(
-            self.groups.max() + 1
-        )
-        return member * self.beta_offset[:, None]
+        group = np.repeat(self.groups, self.n_levels)
+        member = group[:, None] == np.arange(self.groups.max() + 1)
+        return np.where(member, self.beta_offset[:, None], 0.0)
 
     @cached_property
     def unscaled_groups(self) -> Array:
@@ -229,7 +257,7 @@ class Restrictions:
 
     @property
     def has_closed_form_likelihood(self) -> bool:
-        """Whether, beyond what all relations share, the equations only identify."""
+        """Whether the equations only identify, apart from those common to all."""
         return self.n_params == self._n_params_if_common
 
     @property
@@ -238,7 +266,19 @@ class Restrictions:
         return self.rank * (sizes - self.rank)
 
     def impose(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
-        """Rescale a solution from ``beta_span`` so that the equations hold exactly."""
+        """Rescale a solution so that the equations hold exactly.
+
+        Parameters
+        ----------
+        alpha, beta : ndarray
+            Of shapes ``(..., K, r)`` and ``(..., M, r)``. They satisfy the equations
+            up to rounding and the scale of each group of relations.
+
+        Returns
+        -------
+        alpha, beta : ndarray
+            With the same product.
+        """
         rows = self.beta_equations.rows
         scale = np.ones((*beta.shape[:-2], 1, self.rank))
         for row, pivot in zip(rows, self.beta_equations.pivots, strict=True):
@@ -254,7 +294,7 @@ class Restrictions:
 
     @cached_property
     def _generic(self) -> tuple[Array, Array]:
-        """A random point: ranks there are those almost everywhere."""
+        """A random alpha and beta: a rank at that point holds almost everywhere."""
         rng = np.random.default_rng(0)
         alpha, beta = (
             basis @ rng.standard_normal(basis.shape[1])

@@ -35,14 +35,21 @@ def _test(
     needed = rows_needed(causality.levels_design(data.design, int(is_granger), rows))
     if rows < needed:
         raise ValueError(
-            f"The VAR behind this test needs {needed} rows, and there are {rows}."
+            f"The VAR behind this test needs {needed} observations, and there are "
+            f"{rows}. Use a smaller k_ar_diff."
         )
     run = causality.granger if is_granger else causality.instantaneous
+    test = run(data.design, sample.levels, caused, causing)
+    if not test.df:
+        raise ValueError(
+            "The lags to be tested are already among the columns of exog or "
+            "exog_coint, so there is nothing to test. Fit the model without them."
+        )
     return Causality(
         kind,
         [str(sample.series[i]) for i in causing],
         [str(sample.series[i]) for i in caused],
-        run(data.design, sample.levels, caused, causing),
+        test,
     )
 
 

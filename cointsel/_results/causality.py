@@ -2,30 +2,71 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from scipy import special
-from statsmodels.tsa.vector_ar.hypothesis_test_results import (
-    CausalityTestResults,
-    NormalityTestResults,
-    WhitenessTestResults,
-)
+from statsmodels.tsa.vector_ar import hypothesis_test_results as statsmodels_tests
 
 from cointsel._core.inference.diagnostics import Diagnostic
 from cointsel._input.arguments import probability
 from cointsel._procedures.causality import Causality
+from cointsel._reporting.render.hypothesis_table import HypothesisTable
 
 
-def _reading(test: Diagnostic, signif: float) -> tuple[float, float, float, Any, float]:
-    """Return the arguments that statsmodels' test results share."""
+class _Escaped:
+    """Escapes the summary of the statsmodels class that follows it among the bases."""
+
+    def _plain(self) -> Any:
+        plain: Any = object.__new__(type(self).__bases__[-1])
+        vars(plain).update(vars(self))
+        return plain
+
+    def summary(self) -> HypothesisTable:
+        """Return statsmodels' table, in which names stay text in every format."""
+        return HypothesisTable(self._plain().summary())
+
+    def __str__(self) -> str:
+        return str(self._plain())
+
+    def __eq__(self, other: object) -> bool:
+        # statsmodels would call its own results unequal to those of a subclass.
+        return bool(self._plain().__eq__(other))
+
+
+class CausalityTestResults(_Escaped, statsmodels_tests.CausalityTestResults):
+    """A Granger or instantaneous causality test."""
+
+
+class WhitenessTestResults(_Escaped, statsmodels_tests.WhitenessTestResults):
+    """A portmanteau test."""
+
+
+class NormalityTestResults(_Escaped, statsmodels_tests.NormalityTestResults):
+    """A Jarque-Bera test."""
+
+
+class _Reading(NamedTuple):
+    """The arguments that statsmodels' test results share."""
+
+    test_statistic: float
+    crit_value: float
+    pvalue: float
+    df: float | tuple[float, float]
+    signif: float
+
+
+def _reading(test: Diagnostic, signif: float) -> _Reading:
     signif = probability("signif", signif)
-    df: Any
+    df = np.asarray(test.df).item()
     if test.df_denom is None:
-        critical, df = special.chdtri(test.df, signif), test.df
+        critical = special.chdtri(df, signif)
     else:
-        critical = special.fdtri(test.df, test.df_denom, 1 - signif)
-        df = (test.df, test.df_denom)
-    return float(test.statistic), float(critical), float(test.pvalue), df, signif
+        df = (df, np.asarray(test.df_denom).item())
+        critical = special.fdtri(*df, 1 - signif)
+    return _Reading(
+        float(test.statistic), float(critical), float(test.pvalue), df, signif
+    )
 
 
 def causality_results(record: Causality, signif: float) -> CausalityTestResults:

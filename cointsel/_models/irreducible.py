@@ -47,6 +47,8 @@ class IrreducibleVectors(FixedLagModel):
         rule_of_thumb: bool = False,
         *,
         max_size: int | None = None,
+        estimator: Literal["ml", "davidson"] = "ml",
+        progress: bool | None = None,
     ) -> IrreducibleResults:
         """Test subsets by increasing size, skipping supersets of those accepted.
 
@@ -64,6 +66,13 @@ class IrreducibleVectors(FixedLagModel):
         max_size : int, optional
             The largest set to try. A search is refused if it could need more than
             2,000,000 Wald, 100,000 LR or 5,000 residual tests.
+        estimator : {"ml", "davidson"}, default "ml"
+            ``"ml"`` refits each relation by maximum likelihood under its zeros.
+            ``"davidson"`` deletes the excluded variables from the nearest unrestricted
+            vector, as the paper does; that can be far off. The residual test always
+            uses fully modified least squares.
+        progress : bool, optional
+            Whether to show a progress bar; by default, after two seconds.
 
         Returns
         -------
@@ -75,6 +84,14 @@ class IrreducibleVectors(FixedLagModel):
         if test != "residual":
             rank, rule = resolve_rank(self._data, self.coint_rank)
         search = search_irreducible(
-            self._data, rank, rule, test, signif, bool(rule_of_thumb), max_size
+            self._data,
+            rank,
+            rule,
+            test,
+            signif,
+            bool(rule_of_thumb),
+            max_size,
+            estimator,
+            progress,
         )
         return IrreducibleResults(self, search)

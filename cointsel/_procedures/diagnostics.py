@@ -11,20 +11,30 @@ import pandas as pd
 
 from cointsel._core.inference import diagnostics
 from cointsel._core.inference.diagnostics import Diagnostic
-from cointsel._core.linalg import inverse
+from cointsel._core.linalg import Array, inverse
 from cointsel._input.arguments import integer
 from cointsel._input.reduction import LaggedSample
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.fit import Fit
 
+# The textbook degrees of freedom of the portmanteau test hold with these terms.
+_PLAIN_TERMS = frozenset({"const", "const_coint", "trend_coint"})
+# With these too they hold in the limit, so there we keep statsmodels' p-value.
+_CLASSICAL_TERMS = _PLAIN_TERMS | {"seasonal", "trend"}
+
 
 @saved_as("diagnostics_record")
 @dataclass(frozen=True)
 class Diagnostics:
-    """A row of ``table`` for each test."""
+    """A row of ``table`` for each test.
+
+    ``n_dummied_out`` counts the observations that impulse dummies fit exactly, which
+    the tests of normality and ARCH leave out.
+    """
 
     data: LaggedSample
     table: pd.DataFrame
+    n_dummied_out: int
 
 
 class _Test(NamedTuple):
@@ -50,20 +60,32 @@ def _whitened(fit: Fit) -> diagnostics.Residuals:
     )
 
 
-def _portmanteau(fit: Fit, lags: int, adjusted: bool) -> Diagnostic:
-    design, residuals = fit.design, _whitened(fit)
-    if design.n_conditioning:
-        used = float(residuals.absorbed(lags))
+def _unrestricted_terms(fit: Fit) -> Array:
+    return fit.design.terms.unrestricted(fit.data.k_ar_diff + 1, len(fit.sample.levels))
+
+
+def _portmanteau(
+    fit: Fit, lags: int, adjusted: bool, textbook_terms: frozenset[str]
+) -> Diagnostic:
+    """Run the test, with the textbook's count if the model has only these terms."""
+    design, residuals, n = fit.design, _whitened(fit), fit.design.n_modelled
+    outside = set(design.terms.blocks(restricted=False))
+    present = outside.union(design.terms.blocks(restricted=True))
+    df: float = n**2 * lags
+    if design.n_conditioning or not present <= textbook_terms:
+        df -= float(residuals.absorbed(lags))
+        if not outside <= textbook_terms:
+            df += diagnostics.induced_autocovariance(_unrestricted_terms(fit), n, lags)
     else:
-        used = design.n_modelled * (fit.rank + design.n_series * design.k_ar_diff)
-        used -= residuals.constraints.shape[1]
-    statistic = residuals.portmanteau(lags, adjusted)
-    return Diagnostic(statistic, design.n_modelled**2 * lags - used)
+        n_coefficients = n * (fit.rank + design.n_series * design.k_ar_diff)
+        df -= n_coefficients - residuals.constraints.shape[1]
+    return Diagnostic(residuals.portmanteau(lags, adjusted), df)
 
 
 def whiteness(fit: Fit, nlags: int, adjusted: bool) -> Diagnostic:
     """Run the portmanteau test, as statsmodels defines it."""
-    test = _portmanteau(fit, integer("nlags", nlags, 1, fit.data.nobs - 1), adjusted)
+    lags = integer("nlags", nlags, 1, fit.data.nobs - 1)
+    test = _portmanteau(fit, lags, adjusted, _CLASSICAL_TERMS)
     if not test.df > 0:
         raise ValueError(
             f"nlags={nlags} leaves no degrees of freedom. Use at least "
@@ -87,6 +109,8 @@ def diagnose(
     (nobs, n), k, whitened = fit.residuals.shape, fit.data.k_ar_diff, _whitened(fit)
     spare = nobs - whitened.regressors.shape[1] - n
     products = n * (n + 1) // 2
+    used = ~diagnostics.dummied_out(_unrestricted_terms(fit))
+    n_used = int(used.sum())
     tests = {
         "lm": _Test(
             whitened.lm,
@@ -97,7 +121,7 @@ def diagnose(
             most=spare // n,
         ),
         "portmanteau": _Test(
-            lambda order: _portmanteau(fit, order, adjusted=True),
+            lambda order: _portmanteau(fit, order, True, _PLAIN_TERMS),
             "portmanteau_lags",
             portmanteau_lags,
             default=max(min(nobs // 4, k + 16), k + 2),
@@ -105,20 +129,20 @@ def diagnose(
             most=nobs - 2,
         ),
         "normality": _Test(
-            lambda _: diagnostics.doornik_hansen(fit.residuals),
+            lambda _: diagnostics.doornik_hansen(fit.residuals[used]),
             "",
             None,
             default=0,
             least=0,
-            most=0 if nobs > 7 else -1,
+            most=0 if n_used > 7 else -1,
         ),
         "arch": _Test(
-            lambda order: diagnostics.arch(fit.residuals, order),
+            lambda order: diagnostics.arch(fit.residuals, order, used),
             "arch_lags",
             arch_lags,
             default=1,
             least=1,
-            most=(nobs - products - 2) // products,
+            most=(n_used - products - 2) // products,
         ),
     }
     rows = {}
@@ -138,4 +162,4 @@ def diagnose(
         rows[name] = [order, outcome.statistic, outcome.df, df_denom, outcome.pvalue]
     columns = ["lags", "statistic", "df", "df_denom", "pvalue"]
     table = pd.DataFrame(np.array(list(rows.values()), float), list(rows), columns)
-    return Diagnostics(fit.data, table.astype({"lags": int}))
+    return Diagnostics(fit.data, table.astype({"lags": int}), nobs - n_used)

@@ -2,30 +2,46 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.adfvalues import mackinnonp
+from tqdm import tqdm
 
 from cointsel._core.inference import irreducible
-from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._core.inference.vector_tests import CointegratingSpace, on_first_member
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import choice
 from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.requests import search_size
 from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures import residual_test as residual
-from cointsel._procedures.vector_tests import on_first_member
+
+ESTIMATORS = ("ml", "davidson")
+
+
+class Relations(NamedTuple):
+    """The vectors and standard errors, ``(relations, rows)``, and the rows' labels."""
+
+    rows: list[Hashable]
+    vectors: Array
+    stderr: Array
 
 
 @saved_as("irreducible_record")
 @dataclass(frozen=True)
 class IrreducibleSearch:
-    """Every subset that was tested, and the relations among those accepted."""
+    """Every subset that was tested, and the relations among those accepted.
+
+    ``estimator`` is one of ``ESTIMATORS``, ``"fmols"`` for the residual test, or
+    ``"ml_delta"`` for an LR search that release 0.1.0 saved.
+    """
 
     data: LaggedSample
     test: str
@@ -35,6 +51,7 @@ class IrreducibleSearch:
     rule_of_thumb: bool
     max_size: int
     trials: list[irreducible.SubsetTest]
+    estimator: str
 
     @cached_property
     def _space(self) -> CointegratingSpace:
@@ -54,7 +71,7 @@ class IrreducibleSearch:
 
     @cached_property
     def sets(self) -> Array:
-        """An entry for each accepted set."""
+        """The accepted sets as rows of zeros and ones, ``(relations, N)``."""
         n = len(self.data.sample.series)
         return np.vstack(
             [np.empty((0, n)), *(irreducible.membership(g, n) for g in self._groups)]
@@ -62,7 +79,7 @@ class IrreducibleSearch:
 
     @cached_property
     def names(self) -> list[str]:
-        """An entry for each accepted set."""
+        """The labels of the relations."""
         return [f"ic{i + 1}" for i in range(len(self.sets))]
 
     def _labels(self, members: Array) -> list[tuple[Hashable, ...]]:
@@ -83,14 +100,9 @@ class IrreducibleSearch:
             np.nan if self.test == "residual" else self._space.df(n, self.test)
             for n in range(self.max_size + 1)
         ]
-        statistic, pvalue, accepted = (
-            np.concatenate([np.empty(0, kind), *(getattr(t, name) for t in trials)])
-            for name, kind in (
-                ("statistic", float),
-                ("pvalue", float),
-                ("accepted", bool),
-            )
-        )
+        statistic = np.concatenate([[], *(t.statistic for t in trials)])
+        pvalue = np.concatenate([[], *(t.pvalue for t in trials)])
+        accepted = np.concatenate([[], *(t.accepted for t in trials)]).astype(bool)
         subsets = [subset for t in trials for subset in self._labels(t.members)]
         return pd.DataFrame(
             {
@@ -103,43 +115,45 @@ class IrreducibleSearch:
             }
         )
 
+    def _estimate(self, members: Array) -> tuple[Array, Array]:
+        """Return the vectors of sets of one size, and their standard errors."""
+        space, sample = self._space, self.data.sample
+        if self.estimator == "ml":
+            return space.ml_vectors(members)
+        if self.estimator == "davidson":
+            return on_first_member(*space.wald_vectors(members), members[:, 0])
+        if self.estimator == "ml_delta":
+            return on_first_member(*space.ratio_vectors(members), members[:, 0])
+        trend = residual.trend_order(sample.terms)
+        each = [residual.fully_modified(sample.levels, row, trend) for row in members]
+        vectors, stderr = map(np.array, zip(*each, strict=True))
+        return vectors, stderr
+
     @cached_property
-    def estimates(self) -> tuple[list[Hashable], Array, Array]:
-        """The rows' labels, and each set's vector and standard errors."""
-        sample, trend = self.data.sample, residual.trend_order(self.data.sample.terms)
+    def estimates(self) -> Relations:
+        """Each set's vector and standard errors."""
+        sample = self.data.sample
+        rows = list(sample.level_labels)
         if self.test == "residual":
-            rows = [*sample.series, *map(sample.unused, ("const", "trend")[:trend])]
-            parts = [
-                residual.fully_modified(sample.levels, members, trend)
-                for g in self._groups
-                for members in g
-            ]
-        else:
-            rows = list(sample.level_labels)
-            estimate = (
-                self._space.wald_vectors
-                if self.test == "wald"
-                else self._space.ratio_vectors
-            )
-            parts = [on_first_member(*estimate(g), g[:, 0]) for g in self._groups]
-        vectors, stderr = (
-            np.vstack([np.empty((0, len(rows))), *(part[i] for part in parts)])
-            for i in (0, 1)
-        )
-        return rows, vectors, stderr
+            terms = ["const", "trend"][: residual.trend_order(sample.terms)]
+            rows = [*sample.series, *map(sample.unused, terms)]
+        none = np.empty((0, len(rows)))
+        parts = [(none, none), *map(self._estimate, self._groups)]
+        vectors, stderr = map(np.vstack, zip(*parts, strict=True))
+        return Relations(rows, vectors, stderr)
 
     @property
     def vectors(self) -> pd.DataFrame:
         """A column for each relation, with a 1 on its first variable."""
         return pd.DataFrame(
-            self.estimates[1].T.copy(), labelled(self.estimates[0]), self.names
+            self.estimates.vectors.T.copy(), labelled(self.estimates.rows), self.names
         )
 
     @property
     def stderr(self) -> pd.DataFrame:
         """The standard errors of ``vectors``; 0 where a coefficient is fixed."""
         return pd.DataFrame(
-            self.estimates[2].T.copy(), labelled(self.estimates[0]), self.names
+            self.estimates.stderr.T.copy(), labelled(self.estimates.rows), self.names
         )
 
     @cached_property
@@ -147,27 +161,22 @@ class IrreducibleSearch:
         """The statistic of each set without each of its variables; NaN elsewhere."""
         series = self.data.sample.series
         tried = dict(zip(self.tested["subset"], self.tested["statistic"], strict=True))
-        columns = [
-            [
-                tried.get(tuple(n for n in subset if n != name), np.nan)
-                if name in subset
-                else np.nan
-                for name in series
-            ]
-            for subset in self.subsets
-        ]
-        return pd.DataFrame(
-            np.reshape(columns, (-1, len(series))).T, labelled(series), self.names
-        )
+        statistics = np.full((len(series), len(self.names)), np.nan)
+        for j, subset in enumerate(self.subsets):
+            for name in subset:
+                rest = tuple(other for other in subset if other != name)
+                statistics[series.index(name), j] = tried.get(rest, np.nan)
+        return pd.DataFrame(statistics, labelled(series), self.names)
 
     @cached_property
-    def phillips_perron(self) -> Array:
-        """The unit-root statistic of each relation."""
-        sample, vectors = self.data.sample, self.estimates[1]
-        errors = vectors[:, : len(sample.series)] @ sample.levels.T
-        if sample.exog_coint and self.test != "residual":
-            errors += vectors[:, -len(sample.exog_coint) :] @ sample.terms.exog_coint.T
-        return irreducible.phillips_perron(errors, residual.trend_order(sample.terms))
+    def unit_root_tests(self) -> residual.UnitRootTests:
+        """The Phillips-Perron test of each relation."""
+        sample, vectors = self.data.sample, self.estimates.vectors
+        if self.test == "residual":
+            # Its relations hold no terms but those that the unit-root test removes.
+            no_terms = np.zeros((len(vectors), sample.terms.n_restricted))
+            vectors = np.hstack([vectors[:, : len(sample.series)], no_terms])
+        return residual.unit_root_tests(vectors, sample.levels, sample.terms)
 
     @property
     def theorems(self) -> tuple[Array, Array]:
@@ -177,11 +186,7 @@ class IrreducibleSearch:
     @property
     def with_unit_root(self) -> list[str]:
         """The relations in which a unit root is not rejected at 5%."""
-        if self.test == "residual":
-            return []
-        trend = residual.TRENDS[residual.trend_order(self.data.sample.terms)]
-        statistics = zip(self.names, self.phillips_perron, strict=True)
-        return [name for name, z in statistics if mackinnonp(z, trend) > 0.05]
+        return [self.names[i] for i in np.flatnonzero(self.unit_root_tests.failed)]
 
     @property
     def inconsistencies(self) -> list[Caveat]:
@@ -209,17 +214,30 @@ def search_irreducible(
     signif: float = 0.01,
     rule_of_thumb: bool = False,
     max_size: int | None = None,
+    estimator: str = "ml",
+    progress: bool | None = None,
 ) -> IrreducibleSearch:
     """Test subsets by increasing size; ``rank`` is ``None`` for the residual test."""
-    sample, reduced = data.sample, data.reduced
-    size = search_size(len(sample.series), rank, test, rule_of_thumb, max_size)
+    sample, reduced, n_series = data.sample, data.reduced, data.design.n_series
+    size = search_size(n_series, rank, test, rule_of_thumb, max_size)
+    estimator = choice("estimator", estimator, ESTIMATORS)
     if rank is None:
         trend = residual.trend_order(sample.terms)
         run = residual.residual_test(sample.levels, trend, signif)
+        # These tests run one by one, so small chunks keep the bar moving.
+        estimator, chunk = "fmols", 16
     else:
         space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
-        run = irreducible.system_test(space, test, signif, rule_of_thumb)
-    trials = irreducible.search(run, len(sample.series), size)
+        run, chunk = irreducible.system_test(space, test, signif, rule_of_thumb), 1024
+    with tqdm(
+        total=sum(math.comb(n_series, i + 1) for i in range(size)),
+        desc="irreducible sets",
+        unit=" subsets",
+        leave=False,
+        delay=0 if progress else 2,
+        disable=progress is False,
+    ) as bar:
+        trials = irreducible.search(run, n_series, size, (), bar.update, chunk)
     return IrreducibleSearch(
-        data, test, signif, rank, rule, rule_of_thumb, size, trials
+        data, test, signif, rank, rule, rule_of_thumb, size, trials, estimator
     )

@@ -1,16 +1,21 @@
-"""The residual-based test of a subset, and its FM-OLS vector, from ``arch``.
+"""Tests on the error of a relation, and its fully modified least-squares estimate.
 
-This module alone knows arch, and the one function of it that is not public.
+This module alone uses ``arch``, including one function of it that is not public.
 """
 
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from statsmodels.tsa.adfvalues import mackinnonp
 
-from cointsel._core.inference.irreducible import SubsetTester
+from cointsel._core.inference.irreducible import (
+    SubsetTester,
+    phillips_perron,
+    relation_errors,
+)
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._optional import optional_module
@@ -21,6 +26,30 @@ TRENDS = ("n", "c", "ct")
 def trend_order(terms: Terms) -> int:
     """Count the powers of time that a static relation needs."""
     return 2 if terms.has("li", "lo") else terms.has("ci", "co")
+
+
+class UnitRootTests(NamedTuple):
+    """The Phillips-Perron statistics of some relations, and their p-values."""
+
+    statistic: Array
+    pvalue: Array
+
+    @property
+    def failed(self) -> Array:
+        """Where a unit root is not rejected at 5%."""
+        return self.pvalue > 0.05
+
+
+def unit_root_tests(vectors: Array, x: Array, terms: Terms) -> UnitRootTests:
+    """Test the errors of the vectors ``(relations, M)`` for a unit root.
+
+    The p-values allow neither for the estimation of the vectors nor for breaks, and
+    so are too small: a failure is telling, and a pass proves little.
+    """
+    trend = trend_order(terms)
+    statistic = phillips_perron(relation_errors(vectors, x, terms), trend)
+    pvalue = np.array([mackinnonp(z, TRENDS[trend]) for z in statistic])
+    return UnitRootTests(statistic, pvalue)
 
 
 def _arch(module: str) -> Any:
@@ -44,9 +73,8 @@ def residual_test(x: Array, trend: int, signif: float) -> SubsetTester:
             single = unitroot.PhillipsPerron(x[:, members[0]], trend=name)
             return single.stat, single.pvalue
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", "The sample size"
-            )  # about unused critical values
+            # The warning is about critical values, which are not used.
+            warnings.filterwarnings("ignore", "The sample size")
             statistics = [
                 tests.phillips_ouliaris(
                     x[:, i], x[:, members[members != i]], name, test_type="Zt"

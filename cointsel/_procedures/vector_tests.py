@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,27 +17,18 @@ from cointsel._input.columns import positions
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.fit import Fit
+from cointsel._procedures.fit import Fit, refit
+from cointsel._procedures.residual_test import unit_root_tests
 from cointsel._procedures.restrictions import require_relations
-
-
-def on_first_member(
-    vectors: Array, factors: Array, first: Array
-) -> tuple[Array, Array]:
-    """Scale each vector to 1 on its ``first`` variable; return standard errors too."""
-    rows = np.arange(len(vectors))
-    lead = vectors[rows, first][:, None]
-    vectors = vectors / lead + 0.0
-    moves = (factors - vectors[..., None] * factors[rows, first][:, None]) / lead[
-        ..., None
-    ]
-    return vectors, np.linalg.norm(moves, axis=-1)
 
 
 @saved_as("vector_test_record")
 @dataclass(frozen=True)
 class VectorTest:
-    """The test of a hypothesis, in the first row of ``table``, and of its subsets."""
+    """The tests of a hypothesis, in the first row of ``table``, and of its subsets.
+
+    A record saved by release 0.1.0 lacks the columns of the LR test.
+    """
 
     data: LaggedSample
     table: pd.DataFrame
@@ -48,40 +39,42 @@ class VectorTest:
     rule: str | None
     caveats: tuple[Caveat, ...]
 
-    @property
-    def pvalue(self) -> float:
-        """Its p-value; a small one says that the space holds no such vector."""
-        return float(self.table["pvalue"].iloc[0])
+    def stands(self, column: str) -> bool:
+        """Tell whether the hypothesis is not rejected by these p-values."""
+        return bool(self.table[column].iloc[0] >= self.signif)
 
-    @property
-    def cointegrated(self) -> bool:
-        """Whether the hypothesis stands at ``signif``."""
-        return self.pvalue >= self.signif
+    def is_irreducible(self, column: str) -> bool:
+        """Tell whether it stands, and falls when any one variable is left out."""
+        smaller_sets = self.table[column].iloc[1:]
+        return self.stands(column) and bool((smaller_sets < self.signif).all())
 
-    @property
-    def irreducible(self) -> bool:
-        """Whether it stands, and falls when any one variable is left out."""
-        return self.cointegrated and bool(
-            (self.table["pvalue"].iloc[1:] < self.signif).all()
-        )
+
+class _Row(NamedTuple):
+    """The Wald and the LR test of one null."""
+
+    statistic: float
+    df: int
+    lr_statistic: float
+    lr_df: int
 
 
 def _record(
     fit: Fit,
-    rows: dict[str, tuple[Any, int]],
+    rows: dict[str, _Row],
     signif: float,
     vector: pd.Series | None = None,
     stderr: pd.Series | None = None,
+    unit_root: bool = False,
 ) -> VectorTest:
-    statistic, df = (np.array(column) for column in zip(*rows.values(), strict=True))
-    table = pd.DataFrame(
-        {"statistic": statistic, "df": df, "pvalue": chi2_pvalue(statistic, df)},
-        list(rows),
-    )
+    table = pd.DataFrame(list(rows.values()), list(rows))
+    table.insert(2, "pvalue", chi2_pvalue(table["statistic"], table["df"]))
+    table["lr_pvalue"] = chi2_pvalue(table["lr_statistic"], table["lr_df"])
     caveats = []
+    if unit_root:
+        caveats.append(Caveat("unit_root"))
     if fit.specification.restrictions is not None:
         caveats.append(Caveat("own_restrictions_dropped"))
-    if not df[0]:
+    if not table["df"].iloc[0]:
         caveats.append(Caveat("always_exists"))
     signif = probability("signif", signif)
     return VectorTest(
@@ -89,37 +82,87 @@ def _record(
     )
 
 
+def _unrestricted(fit: Fit) -> Fit:
+    return fit if fit.specification.restrictions is None else refit(fit, None)
+
+
+def _must_refit(fit: Fit) -> bool:
+    """Tell whether the lags have a reduced rank, and so move with the relations."""
+    return fit.specification.reduces_lags(fit.design)
+
+
+def _fit_with(free: Fit, rows: Array, values: Array) -> Fit:
+    """Fit the model with these elements of the first cointegrating vector fixed."""
+    return refit(free, free.no_restrictions.fixing(rows, values))
+
+
+def _fit_on_set(free: Fit, members: Array) -> Fit:
+    """Fit the model with a first relation among these series, the first being 1."""
+    excluded = free.cointegrating_space.excluded(members[None])[0]
+    rows = np.r_[members[0], excluded]
+    return _fit_with(free, rows, np.r_[1, np.zeros(len(excluded))])
+
+
+def _set_tests(free: Fit, members: Array) -> _Row:
+    space, size = free.cointegrating_space, len(members)
+    lr_df = space.df(size, "lr")
+    if not lr_df:
+        return _Row(0.0, 0, 0.0, 0)
+    if _must_refit(free):
+        lr = max(2 * (free.llf - _fit_on_set(free, members).llf), 0)
+    else:
+        lr = space.likelihood_ratio(members[None])[0].item()
+    return _Row(space.wald(members[None]).item(), space.df(size, "wald"), lr, lr_df)
+
+
+def _set_vector(free: Fit, members: Array) -> tuple[Array, Array]:
+    """Return the ML vector among these series and its standard errors, each (M,)."""
+    if _must_refit(free):
+        restricted = _fit_on_set(free, members)
+        return restricted.estimates.beta[:, 0], restricted.beta_stderr[:, 0]
+    vectors, stderr = free.cointegrating_space.ml_vectors(members[None])
+    return vectors[0], stderr[0]
+
+
 def irreducible_set(fit: Fit, names: Any, signif: float) -> VectorTest:
     """Test a set of variables, and the set without each of them."""
     require_relations(fit, "test_irreducible")
-    space, series = fit.cointegrating_space, fit.sample.series
-    members = np.array([positions(names, series, "names")], int)
-    size = members.shape[1]
-    if not size:
+    sample, series = fit.sample, fit.sample.series
+    members = np.array(positions(names, series, "names"), int)
+    if not len(members):
         raise ValueError("names must hold at least one variable.")
-    rows = {
-        ", ".join(str(series[i]) for i in members[0]): (
-            space.wald(members)[0],
-            space.df(size, "wald"),
-        )
-    }
-    for j, i in enumerate(members[0] if size > 1 else ()):
-        rows[f"without {series[i]}"] = (
-            space.wald(np.delete(members, j, axis=1))[0],
-            space.df(size - 1, "wald"),
-        )
-    if size > len(series) - fit.rank + 1:
+    free = _unrestricted(fit)
+    rows = {", ".join(str(series[i]) for i in members): _set_tests(free, members)}
+    if len(members) > 1:
+        for i in members:
+            rows[f"without {series[i]}"] = _set_tests(free, members[members != i])
+    if len(members) > len(series) - fit.rank + 1:
         return _record(fit, rows, signif)
-    vector, stderr = on_first_member(*space.wald_vectors(members), members[:, 0])
-    order = [*members[0], *range(len(series), fit.design.n_levels)]
-    index = labelled(fit.sample.level_labels[i] for i in order)
+
+    vector, stderr = _set_vector(free, members)
+    unit_root = unit_root_tests(vector[None], sample.levels, sample.terms).failed.item()
+    order = [*members, *range(len(series), fit.design.n_levels)]
+    index = labelled(sample.level_labels[i] for i in order)
     return _record(
         fit,
         rows,
         signif,
-        pd.Series(vector[0, order], index),
-        pd.Series(stderr[0, order], index),
+        pd.Series(vector[order], index),
+        pd.Series(stderr[order], index),
+        unit_root,
     )
+
+
+def _vector_tests(free: Fit, vector: Array) -> _Row:
+    space, df = free.cointegrating_space, len(vector) - free.rank
+    if not df:
+        return _Row(0.0, 0, 0.0, 0)
+    if _must_refit(free):
+        restricted = _fit_with(free, np.arange(len(vector)), vector)
+        lr = max(2 * (free.llf - restricted.llf), 0)
+    else:
+        lr = space.likelihood_ratio_for_vector(vector).item()
+    return _Row(space.wald_for_vector(vector).item(), df, lr, df)
 
 
 def known_vector(fit: Fit, vector: Any, signif: float) -> VectorTest:
@@ -141,13 +184,4 @@ def known_vector(fit: Fit, vector: Any, signif: float) -> VectorTest:
         for name, value in zip(series, values, strict=True)
         if value
     )
-    return _record(
-        fit,
-        {
-            label: (
-                fit.cointegrating_space.wald_for_vector(values)[()],
-                len(series) - fit.rank,
-            )
-        },
-        signif,
-    )
+    return _record(fit, {label: _vector_tests(_unrestricted(fit), values)}, signif)

@@ -87,7 +87,10 @@ class IrreducibleResults(Results[IrreducibleSearch]):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each relation: its test, Phillips-Perron statistic and status."""
+        """A row for each relation: its test, Phillips-Perron statistic and status.
+
+        The status ends in a warning where a unit root is not rejected at 5%.
+        """
         return summaries.relations_table(self._record)
 
     def summary(self) -> Summary:
@@ -111,6 +114,7 @@ class IrreducibleResults(Results[IrreducibleSearch]):
         Returns
         -------
         Figure
-            A row of coefficients for each relation; structural ones are darker.
+            A row of coefficients for each relation. It is pale if the relation is
+            undetermined, or fails its unit-root test.
         """
         return coefficients(self._record, figsize)

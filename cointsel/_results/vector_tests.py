@@ -13,7 +13,10 @@ from cointsel._results.base import Results
 
 @saved_as("space_test")
 class SpaceTestResults(Results[VectorTest]):
-    """Davidson's Wald test, from ``test_irreducible()`` or ``test_vector()``.
+    """Wald and LR tests, from ``test_irreducible()`` or ``test_vector()``.
+
+    The attributes give Davidson's (1998) Wald test. The likelihood-ratio test of the
+    same null is steadier: it stands in ``table``, and decides the summary's verdict.
 
     Examples
     --------
@@ -24,6 +27,8 @@ class SpaceTestResults(Results[VectorTest]):
     >>> test = res.test_irreducible(["ibo", "ide"])
     >>> test.df, test.cointegrated
     (2, False)
+    >>> round(float(test.table["lr_statistic"].iloc[0]), 1)
+    14.7
     """
 
     @property
@@ -33,7 +38,10 @@ class SpaceTestResults(Results[VectorTest]):
 
     @property
     def table(self) -> pd.DataFrame:
-        """``statistic``, ``df`` and ``pvalue`` of the hypothesis, in the first row.
+        """The tests of the hypothesis, in the first row.
+
+        ``statistic``, ``df`` and ``pvalue`` are the Wald test's, and ``lr_statistic``,
+        ``lr_df`` and ``lr_pvalue`` the likelihood-ratio test's.
 
         For a set of variables there is a further row for leaving out each one.
         """
@@ -41,7 +49,7 @@ class SpaceTestResults(Results[VectorTest]):
 
     @property
     def vector(self) -> pd.Series | None:
-        """The relation among a set of variables, if it is unique."""
+        """The maximum-likelihood relation among a set of variables, if it is unique."""
         return self._record.vector
 
     @property
@@ -67,17 +75,17 @@ class SpaceTestResults(Results[VectorTest]):
     @property
     def pvalue(self) -> float:
         """Its p-value; a small one says that the space holds no such vector."""
-        return self._record.pvalue
+        return float(self.table["pvalue"].iloc[0])
 
     @property
     def cointegrated(self) -> bool:
-        """Whether the hypothesis stands at ``signif``."""
-        return self._record.cointegrated
+        """Whether the hypothesis stands at ``signif``, by the Wald test."""
+        return self._record.stands("pvalue")
 
     @property
     def irreducible(self) -> bool:
         """Whether it stands, and falls when any one variable is left out."""
-        return self._record.irreducible
+        return self._record.is_irreducible("pvalue")
 
     def summary(self) -> Summary:
         """Summarise the tests.

@@ -9,12 +9,11 @@ from helpers import blocks, close, residuals, walks, within_error
 from scipy import stats
 from scipy.linalg import eigh
 
-from cointsel import IrreducibleVectors, PartialVECM
+from cointsel import IrreducibleVectors, PartialVECM, ReducedRankVECM
 from cointsel._core.inference import irreducible
-from cointsel._core.inference.vector_tests import CointegratingSpace
+from cointsel._core.inference.vector_tests import CointegratingSpace, on_first_member
 from cointsel._core.model.design import Design
 from cointsel._core.model.terms import Terms
-from cointsel._procedures.vector_tests import on_first_member
 
 # Davidson (1998), equation (3.3): the rows of beta for the trends; the rest is -I.
 MODELS = {
@@ -197,6 +196,7 @@ def test_what_is_reported():
         .test_irreducible(list("bce"))
     )
     assert one.irreducible
+    assert "no other relation contains a or d" in str(res)
     close(one.table["statistic"][1:], res.drop_statistics["ic2"].dropna())
     close(one.stderr, res.stderr.loc[list("bce"), "ic2"])
     assert [text.get_text() for text in res.plot().axes[0].texts].count("") == 5
@@ -240,3 +240,118 @@ def test_a_huge_search_is_refused_with_its_count():
     with pytest.raises(ValueError, match=r"1,073,741,823 subsets.*max_size=6"):
         model.fit()
     assert model.fit(max_size=2).tested["size"].max() == 2
+
+
+def zeros_outside(subset, series):
+    zeros = [f"beta[{name}, 1] = 0" for name in series if name not in subset]
+    return [*zeros, f"beta[{subset[0]}, 1] = 1"]
+
+
+@pytest.mark.parametrize("test", ["wald", "lr"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"coint_rank": 1, "deterministic": "co"},
+        {"coint_rank": 2, "deterministic": "ci"},
+        {"coint_rank": 2, "deterministic": "coli", "conditioning": "ide"},
+    ],
+)
+def test_vectors_are_those_of_the_restricted_fit(danish, test, options):
+    found = IrreducibleVectors(danish, **options).fit(test, 0.05)
+    model = PartialVECM(danish, **options)
+    assert found.subsets
+    for name, subset in zip(found.vectors, found.subsets, strict=True):
+        fit = model.fit(zeros_outside(subset, danish))
+        close(found.vectors[name], fit.long_run["ec1"], 1e-4)
+        close(found.stderr[name], fit.stderr_coint[:, 0], 1e-3)
+
+
+def test_davidsons_estimator_is_the_unrestricted_vector_cut_down(us):
+    data = us[["lcons", "linv", "lgdp"]]
+    options = {"coint_rank": 1, "deterministic": "co"}
+    model, beta = (
+        IrreducibleVectors(data, **options),
+        PartialVECM(data, **options).fit().beta[:, 0],
+    )
+    ml, cut = model.fit(), model.fit(estimator="davidson")
+    assert ml.subsets[1] == cut.subsets[1] == ("linv", "lgdp")
+    assert ml.vectors.loc["lgdp", "ic2"] == pytest.approx(-1.321166, abs=1e-5)
+    assert cut.vectors.loc["lgdp", "ic2"] == pytest.approx(beta[2] / beta[1])
+    with pytest.raises(ValueError, match="estimator"):
+        model.fit(estimator="ols")
+
+
+@pytest.mark.parametrize("reduced", [False, True])
+def test_one_set_and_one_vector_agree_with_test_restrictions(danish, reduced):
+    options = {"coint_rank": 2, "deterministic": "ci"}
+    if reduced:
+        fit = ReducedRankVECM(danish, short_run_rank=1, **options).fit()
+    else:
+        fit = PartialVECM(danish, **options).fit()
+    one = fit.test_irreducible(["ide", "ibo"])
+    want = fit.test_restrictions(zeros_outside(["ide", "ibo"], danish))
+    close(one.vector, want.restricted.long_run["ec1"][one.vector.index], 1e-4)
+    close(one.stderr, want.restricted.stderr_coint[[3, 2, 4], 0], 1e-3)
+    spread = fit.test_vector({"ibo": 1, "ide": -1})
+    known = [*zeros_outside(["ibo", "ide"], danish), "beta[ide, 1] = -1"]
+    for test, lr in (one, want), (spread, fit.test_restrictions(known)):
+        row = test.table.iloc[0]
+        close(
+            row[["lr_statistic", "lr_df", "lr_pvalue"]],
+            [lr.statistic, lr.df, lr.pvalue],
+            1e-5,
+        )
+        assert test.statistic == row["statistic"]
+
+
+def test_the_verdict_rests_on_the_likelihood_ratio(us):
+    fit = PartialVECM(us, coint_rank=3, deterministic="co").fit()
+    test = fit.test_vector({"lcons": 1, "lgdp": -1}, signif=0.001)
+    notes = " ".join(test.summary().notes)
+    assert test.pvalue < 0.001 < test.table["lr_pvalue"].iloc[0]
+    assert not test.cointegrated
+    assert "the LR test does not reject" in notes
+    assert "disagrees" in notes
+
+
+def test_a_unit_root_is_flagged_beside_the_label(us):
+    found = IrreducibleVectors(us, coint_rank=3, deterministic="co").fit()
+    errors = us @ found.vectors
+    failed = [PhillipsPerron(errors[name]).pvalue > 0.05 for name in errors]
+    assert 0 < sum(failed) < len(failed)
+    (table,) = (t for t in found.summary().tables if t.title.startswith("Tests"))
+    for labels in (
+        found.table["status"],
+        [row[-1] for row in table.data[1:]],
+        [tick.get_text() for tick in found.plot().axes[0].get_yticklabels()],
+    ):
+        assert ["unit root" in label for label in labels] == failed
+
+
+def test_the_unit_root_test_removes_the_restricted_terms():
+    step = (np.arange(300) >= 150) * 1.0
+    data = sample(1, 300, 0)[["a", "d"]]
+    data["d"] += 30 * step
+    options = {"coint_rank": 1, "deterministic": "ci", "exog_coint": step}
+    found = IrreducibleVectors(data, exog=np.diff(step, prepend=0), **options).fit()
+    error = np.column_stack([data, np.ones(300), step]) @ found.vectors["ic1"]
+    close(found.table["phillips_perron"], [PhillipsPerron(error).stat])
+    assert "unit root" not in found.table["status"]["ic1"]
+
+
+def test_a_large_lr_search_agrees_with_the_restricted_fits():
+    x = walks(150, 11)
+    options = {"coint_rank": 3, "deterministic": "ci"}
+    tested = IrreducibleVectors(x, **options).fit("lr", max_size=3).tested
+    fit = PartialVECM(x, **options).fit()
+    for row in tested.iloc[::40].itertuples():
+        want = fit.test_restrictions(zeros_outside(row.subset, fit.names))
+        assert row.statistic == pytest.approx(want.statistic, abs=1e-5)
+
+
+def test_progress(danish, capsys):
+    model = IrreducibleVectors(danish, coint_rank=1)
+    model.fit(progress=False)
+    assert not capsys.readouterr().err
+    model.fit(progress=True)
+    assert "subsets" in capsys.readouterr().err

@@ -83,8 +83,6 @@ def test_every_method(pair):
         close(*map(get, pair), 1e-5)
     tests = [
         lambda r: r.test_normality(),
-        lambda r: r.test_whiteness(8, adjusted=True),
-        lambda r: r.test_whiteness(8, 0.1),
         lambda r: r.test_granger_causality(0),
         lambda r: r.test_granger_causality(["y1", "y2"], "y4"),
         lambda r: r.test_inst_causality(1),
@@ -96,6 +94,11 @@ def test_every_method(pair):
             assert getattr(ours, name) == pytest.approx(
                 np.real(getattr(theirs, name)), rel=1e-4
             )
+    # With exog the statistic is statsmodels', but its degrees of freedom are too few.
+    for adjusted in False, True:
+        ours, theirs = (r.test_whiteness(8, adjusted=adjusted) for r in pair)
+        close(ours.test_statistic, theirs.test_statistic, 1e-4)
+        assert ours.df > theirs.df
 
 
 def test_instantaneous_causality_between_two_pairs_tests_all_four_covariances():

@@ -11,7 +11,6 @@ from cointsel._core.inference.projection import (
     column_basis,
     dimension,
     partial_out,
-    unit_columns,
 )
 from cointsel._core.linalg import (
     Array,
@@ -245,7 +244,11 @@ class Residuals:
         ndarray, (...)
         """
         nobs, n = self.u.shape[-2:]
-        loadings = transpose(self.regressors) @ unit_columns(_lagged(self.u, lags))
+        past = _lagged(self.u, lags)
+        # One scale for each lag, since one for each column would depend on the order.
+        squares = (past**2).sum(axis=-2).reshape(*past.shape[:-2], 1, lags, n)
+        scale = np.sqrt(squares.mean(axis=-1)).repeat(n, axis=-1)
+        loadings = transpose(self.regressors) @ (past / scale)
         used = n * (loadings**2).sum(axis=(-2, -1))
         if self.constraints.size:
             used = used - (self._constrained(loadings) ** 2).sum(axis=(-2, -1))

@@ -14,7 +14,6 @@ from cointsel._core.inference.vector_tests import CointegratingSpace
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 
-_CHUNK = 1024
 # Up to this many series, every LR test can afford all its starts.
 _FEW_SERIES = 10
 # Davidson's rule of thumb: the factor on the critical value, by the size of the set.
@@ -53,6 +52,7 @@ def search(
     max_size: int,
     batch: tuple[int, ...] = (),
     advance: Callable[[int], object] | None = None,
+    chunk: int = 1024,
 ) -> list[SubsetTest]:
     """Test subsets by increasing size, skipping supersets of those accepted.
 
@@ -67,6 +67,8 @@ def search(
         The leading axes of several samples that are searched together.
     advance : callable, optional
         Told how many more subsets have been tested or skipped.
+    chunk : int
+        About how many tests to run at once.
 
     Returns
     -------
@@ -77,7 +79,7 @@ def search(
     # The sets accepted in any sample, and the samples in which each one is.
     found = np.empty((0, n_series), np.float32)
     holds = np.empty((*batch, 0), np.float32)
-    chunk = max(_CHUNK // int(np.prod(batch)), 16)
+    chunk = max(chunk // int(np.prod(batch)), 16)
     for size in range(1, max_size + 1):
         of_this_size = []
         for members in _subsets(n_series, size, chunk):

@@ -212,6 +212,13 @@ class CointegratingSpace:
         loss, vectors = fit_in_spans(self.long_run, self.rank, bases, thorough)
         return self.nobs * loss, vectors
 
+    def likelihood_ratio_for_vector(self, vector: Array) -> Array:
+        """Test the null of :meth:`wald_for_vector` by likelihood ratio."""
+        basis = np.eye(self.long_run.n_x)[:, self.n_series - 1 :]
+        basis[: self.n_series, 0] = vector
+        loss = fit_in_spans(self.long_run, self.rank, basis[None])[0]
+        return self.nobs * loss[..., 0]
+
     def ml_vectors(self, members: Array) -> tuple[Array, Array]:
         """Estimate each subset's relation by maximum likelihood under its zeros.
 
@@ -253,7 +260,7 @@ class CointegratingSpace:
         return vectors[..., 0], np.linalg.norm(spread, axis=-1)
 
     def ratio_vectors(self, members: Array) -> tuple[Array, Array]:
-        """Return the LR test's vectors, with the Wald ones' covariance factors."""
+        """Return the ML vectors with Davidson's covariance, as release 0.1.0 did."""
         wald, factor = self.wald_vectors(members)
         vector = self.likelihood_ratio(members)[1]
         errors, reference = (b @ transpose(self.long_run.xx) for b in (vector, wald))

@@ -109,6 +109,11 @@ def _on_data(old: Parts, tag: str, **added: Any) -> Parts:
     return _with_record(old, tag, data=_data(old), **added)
 
 
+def _irreducible(old: Parts) -> Parts:
+    estimators = {"wald": "davidson", "lr": "ml_delta", "residual": "fmols"}
+    return _on_data(old, "irreducible_record", estimator=estimators[old["test"]])
+
+
 def _on_fit(old: Parts, tag: str, **added: Any) -> Parts:
     return _with_record(old, tag, fit=old["fit"]["record"], **added)
 
@@ -128,9 +133,9 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "short_run_rank_test": partial(_on_data, tag="short_run_record"),
         "selection": _selection,
         "restriction_test": _restriction_test,
-        "irreducible": partial(_on_data, tag="irreducible_record"),
+        "irreducible": _irreducible,
         "space_test": _space_test,
-        "diagnostics": partial(_on_data, tag="diagnostics_record"),
+        "diagnostics": partial(_on_data, tag="diagnostics_record", n_dummied_out=0),
         "forecast": partial(_on_data, tag="forecast_record"),
         "impulse_responses": partial(_on_fit, tag="responses_record"),
         "variance_decomposition": partial(_on_fit, tag="decomposition_record"),

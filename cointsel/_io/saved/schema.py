@@ -73,14 +73,14 @@ SCHEMA = {
     ),
     "irreducible": _RESULTS,
     "irreducible_record": Kind(
-        "data test signif coint_rank rule rule_of_thumb max_size trials"
+        "data test signif coint_rank rule rule_of_thumb max_size trials estimator"
     ),
     "space_test": _RESULTS,
     "vector_test_record": Kind(
         "data table vector stderr signif coint_rank rule caveats"
     ),
     "diagnostics": _RESULTS,
-    "diagnostics_record": Kind("data table"),
+    "diagnostics_record": Kind("data table n_dummied_out"),
     "forecast": _RESULTS,
     "forecast_record": Kind("data predicted_mean se_mean conditioning scenario"),
     "impulse_responses": _RESULTS,

@@ -59,7 +59,13 @@ def _table(tests: Diagnostics) -> Table:
 
 def summarize(tests: Diagnostics) -> Summary:
     """Tabulate the tests."""
+    notes = findings(tests)
+    if tests.n_dummied_out:
+        notes.append(
+            "The tests of normality and ARCH leave out the observations that impulse "
+            f"dummies fit exactly: {tests.n_dummied_out} of {tests.data.nobs}."
+        )
     return Summary(
         [heading(tests.data, "Diagnostics"), _table(tests)],
-        findings(tests) + data_notes(tests.data),
+        notes + data_notes(tests.data),
     )

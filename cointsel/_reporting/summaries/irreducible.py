@@ -12,12 +12,20 @@ from cointsel._reporting.summaries.common import data_notes, heading, rank_row
 
 _STATISTICS = {"wald": "Wald", "lr": "LR", "residual": "Z_t"}
 
-_STATUS = {
-    (True, True): "structural (Theorems 4 and 5)",
-    (True, False): "structural (Theorem 4)",
-    (False, True): "structural (Theorem 5)",
-    (False, False): "undetermined",
+_ESTIMATORS = {
+    "ml": "maximum likelihood under each set's zeros",
+    "davidson": "Davidson's (1998), not refitted under the zeros",
+    "ml_delta": "maximum likelihood, with Davidson's (1998) standard errors",
+    "fmols": "fully modified least squares",
 }
+
+_THEOREMS = {
+    (True, True): " (Theorems 4 and 5)",
+    (True, False): " (Theorem 4)",
+    (False, True): " (Theorem 5)",
+}
+
+UNIT_ROOT_WARNING = "unit root not rejected"
 
 _SHOWN = 30
 
@@ -43,56 +51,78 @@ def equations(search: IrreducibleSearch) -> pd.Series:
     return pd.Series(written, search.names, dtype=object)
 
 
+def labels(search: IrreducibleSearch) -> list[str]:
+    """Call each relation stationary, structural or undetermined."""
+    words = np.where(np.logical_or(*search.theorems), "structural", "undetermined")
+    words[search.sets.sum(axis=1) == 1] = "stationary"
+    return words.tolist()
+
+
+def with_warnings(search: IrreducibleSearch, words: list[str]) -> list[str]:
+    """Add to each relation's label that it fails its unit-root test, if it does."""
+    return [
+        f"{word}; {UNIT_ROOT_WARNING}" if failed else word
+        for word, failed in zip(words, search.unit_root_tests.failed, strict=True)
+    ]
+
+
 def relations_table(search: IrreducibleSearch) -> pd.DataFrame:
     """Return each relation's test, Phillips-Perron statistic and status."""
-    theorems = zip(*search.theorems, strict=True)
-    status = [
-        _STATUS[both] if size > 1 else "stationary"
-        for both, size in zip(theorems, search.sets.sum(axis=1), strict=True)
-    ]
+    status = labels(search)
+    for i, both in enumerate(zip(*search.theorems, strict=True)):
+        if status[i] == "structural":
+            status[i] += _THEOREMS[both]
     found = search.tested.loc[search.tested["accepted"], ["statistic", "df", "pvalue"]]
     return found.set_axis(search.names).assign(
-        phillips_perron=search.phillips_perron,
-        status=pd.Series(status, search.names, dtype=object),
+        phillips_perron=search.unit_root_tests.statistic,
+        status=pd.Series(with_warnings(search, status), search.names, dtype=object),
     )
 
 
-def _overview(equations: pd.Series, tests: pd.DataFrame, statistic: str) -> list[Table]:
-    """List the relations, then their tests."""
-    rows = [
-        [
-            name,
-            text.fixed(value),
-            "" if np.isnan(df) else int(df),
-            text.pvalue(p),
-            text.fixed(z),
-            status,
-        ]
-        for name, (value, df, p, z, status) in tests.iterrows()
-    ]
-    header = ["", statistic, "df", "p-value", "Phillips-Perron", "status"]
-    title = "Irreducible relations, up to a stationary error"
-    return [
-        Table(title, None, equations.items(), "l"),
-        Table("Tests of the relations", header, rows, "lrrrrl"),
-    ]
+def _tests(search: IrreducibleSearch) -> Table:
+    table, rows = relations_table(search).head(_SHOWN), []
+    statuses = with_warnings(search, labels(search))
+    for test, status in zip(table.itertuples(), statuses, strict=False):
+        df = "" if np.isnan(test.df) else int(test.df)
+        statistic, unit_root = map(text.fixed, (test.statistic, test.phillips_perron))
+        pvalue = text.pvalue(test.pvalue)
+        rows.append([test.Index, statistic, df, pvalue, unit_root, status])
+    name = _STATISTICS[search.test]
+    header = ["", name, "df", "p-value", "Phillips-Perron", "status"]
+    return Table("Tests of the relations", header, rows, "lrrrrl")
 
 
-def _coefficients(
-    vectors: pd.DataFrame, stderr: pd.DataFrame, drops: pd.DataFrame, statistic: str
-) -> list[Table]:
+def _reasons(search: IrreducibleSearch) -> list[Table]:
+    """Say why each structural relation is one."""
+    series, sets, rows = search.data.sample.series, search.sets, []
+    for i, label in enumerate(labels(search)[:_SHOWN]):
+        if label != "structural":
+            continue
+        own = np.flatnonzero((sets[i] > 0) & (sets.sum(axis=0) == 1))
+        if len(own):
+            names = " or ".join(str(series[j]) for j in own)
+            reason = f"no other relation contains {names} (Theorem 5)"
+        else:
+            reason = "every relation that shares a variable is larger (Theorem 4)"
+        rows.append([search.names[i], reason])
+    title = "Why a relation is called structural (Davidson 1998)"
+    return [Table(title, None, rows, "l")] if rows else []
+
+
+def _coefficients(search: IrreducibleSearch) -> list[Table]:
     """List the coefficients of each relation that has several variables."""
-    rows = []
-    for name in vectors:
-        vector, errors, drop = (f[name].to_numpy() for f in (vectors, stderr, drops))
-        for n, i in enumerate(
-            np.flatnonzero(vector) if np.isfinite(drop).any() else ()
-        ):
-            error = text.number(errors[i]) if errors[i] else ""
-            without = text.fixed(drop[i]) if i < len(drop) else ""
-            label, value = vectors.index[i], text.number(vector[i])
-            rows.append(["" if n else name, label, value, error, without])
-    header = ["", "variable", "coefficient", "std. error", f"{statistic} without it"]
+    variables, vectors, stderr = search.estimates
+    drops, rows = search.drop_statistics.to_numpy(), []
+    for j, name in enumerate(search.names[:_SHOWN]):
+        if search.sets[j].sum() == 1:
+            continue
+        for n, i in enumerate(np.flatnonzero(vectors[j])):
+            error = text.number(stderr[j, i]) if stderr[j, i] else ""
+            without = text.fixed(drops[i, j]) if i < len(drops) else ""
+            value = text.number(vectors[j, i])
+            rows.append(["" if n else name, variables[i], value, error, without])
+    last = f"{_STATISTICS[search.test]} without it"
+    header = ["", "variable", "coefficient", "std. error", last]
     return [Table("Vectors", header, rows, "llr")] if rows else []
 
 
@@ -121,7 +151,7 @@ def _notes(search: IrreducibleSearch) -> list[str]:
     n_found, notes = len(search.sets), doubts(search)
     if not n_found:
         notes.append(f"No set cointegrates among the {len(search.tested)} tried.")
-    if (np.logical_or(*search.theorems) & (search.sets.sum(axis=1) > 1)).any():
+    if "structural" in labels(search):
         notes.append(
             "A label of structural assumes that the data hold every relevant variable, "
             "and that only zeros restrict the true relations (Davidson 1998)."
@@ -131,10 +161,10 @@ def _notes(search: IrreducibleSearch) -> list[str]:
             "The residual test accepts a set when it rejects a unit root. It has low "
             "power, and uses no lags, seasonals or exog."
         )
-    elif n_found:
+    elif n_found and search.estimator != "ml":
         notes.append(
-            "The standard errors come by the delta method and allow for the estimated "
-            "loadings, so in short samples they exceed those of a fitted model."
+            "Davidson's estimator and its standard errors can be far from those of a "
+            'model fitted under the same zeros, which estimator="ml" gives.'
         )
     if n_found > _SHOWN:
         notes.append(
@@ -146,19 +176,17 @@ def _notes(search: IrreducibleSearch) -> list[str]:
 
 def summarize(search: IrreducibleSearch) -> Summary:
     """List each relation, and say how far its label can be trusted."""
-    name, shown = _STATISTICS[search.test], search.names[:_SHOWN]
-    method = f"{name} test at {text.percent(search.signif)}"
+    method = f"{_STATISTICS[search.test]} test at {text.percent(search.signif)}"
     if search.rule_of_thumb:
         method += ", with the rule of thumb"
     rows = [("Search", f"{method}; {len(search.tested)} subsets tried")]
+    if search.names:
+        rows.append(("Estimator", _ESTIMATORS[search.estimator]))
     if search.coint_rank is not None:
         rows.insert(0, rank_row(search.coint_rank, search.rule))
     tables = [heading(search.data, "Irreducible cointegrating relations", *rows)]
-    if shown:
-        tests = relations_table(search).loc[shown]
-        tables += _overview(equations(search)[shown], tests, name)
-        drops = search.drop_statistics[shown]
-        tables += _coefficients(
-            search.vectors[shown], search.stderr[shown], drops, name
-        )
+    if search.names:
+        title = "Irreducible relations, up to a stationary error"
+        tables.append(Table(title, None, equations(search).head(_SHOWN).items(), "l"))
+        tables += [_tests(search), *_reasons(search), *_coefficients(search)]
     return Summary(tables, _notes(search) + data_notes(search.data))

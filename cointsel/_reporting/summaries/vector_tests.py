@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from cointsel._procedures.vector_tests import VectorTest
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
@@ -12,51 +14,75 @@ _SENTENCES = {
     "own_restrictions_dropped": (
         "The test uses the estimates without this fit's restrictions."
     ),
+    "unit_root": (
+        "The Phillips-Perron test does not reject a unit root at 5% in the relation "
+        "among these variables."
+    ),
     "always_exists": "At this rank such a vector always exists, so the statistic is 0.",
 }
 
 
+class _Columns(NamedTuple):
+    """The name of a test, and its columns in the record's table."""
+
+    name: str
+    statistic: str
+    df: str
+    pvalue: str
+
+
+_LR = _Columns("LR", "lr_statistic", "lr_df", "lr_pvalue")
+_WALD = _Columns("Wald", "statistic", "df", "pvalue")
+
+
+def _table(test: VectorTest, shown: list[_Columns]) -> Table:
+    header, rows = [""], [[label] for label in test.table.index]
+    for columns in shown:
+        header += [columns.name, "df", "p-value "]
+        for row, (_, values) in zip(rows, test.table.iterrows(), strict=True):
+            pvalue = values[columns.pvalue]
+            row += [
+                text.fixed(values[columns.statistic]),
+                int(values[columns.df]),
+                text.marked(text.pvalue(pvalue), pvalue < test.signif),
+            ]
+    return Table("Null: the space holds such a vector", header, rows, group=3)
+
+
+def _verdict(test: VectorTest, column: str) -> str:
+    if not test.stands(column):
+        return "rejects the null (*)"
+    if len(test.table) == 1:
+        return "does not reject the null"
+    if test.is_irreducible(column):
+        return "does not reject the null, and finds the set irreducible"
+    return "does not reject the null, but finds that a smaller set also cointegrates"
+
+
 def summarize(test: VectorTest) -> Summary:
-    """Tabulate the tests, and give the verdict."""
-    rows = [
-        [
-            label,
-            text.fixed(statistic),
-            int(df),
-            text.marked(text.pvalue(p), p < test.signif),
-        ]
-        for label, (statistic, df, p) in test.table.iterrows()
-    ]
-    verdict = "is not rejected" if test.cointegrated else "is rejected (*)"
-    if test.cointegrated and len(rows) > 1:
-        verdict += (
-            ", and the set is irreducible"
-            if test.irreducible
-            else ", but a smaller set also cointegrates"
-        )
-    notes = [f"At {text.percent(test.signif)} the null {verdict}."]
-    if test.vector is not None and test.cointegrated and len(rows) > 1:
-        constant = test.data.sample.unused("const")
+    """Tabulate the tests, and give the verdict of the first."""
+    shown = [columns for columns in (_LR, _WALD) if columns.pvalue in test.table]
+    name, pvalue = shown[0].name, shown[0].pvalue
+    verdict = _verdict(test, pvalue)
+    notes = [f"At {text.percent(test.signif)} the {name} test {verdict}."]
+    if len(shown) > 1:
         notes.append(
-            "The relation is "
-            f"{text.equation(test.vector.index, test.vector, constant)}."
+            "The verdict rests on the likelihood-ratio (LR) test, since the Wald "
+            "statistic is erratic where a relation is weak."
         )
-    return Summary(
-        [
-            heading(
-                test.data,
-                "Wald test on the cointegrating space",
-                rank_row(test.coint_rank, test.rule),
-            ),
-            Table(
-                "Null: the space holds such a vector",
-                ["", "Wald", "df", "p-value "],
-                rows,
-            ),
-        ],
-        [
-            *notes,
-            *(_SENTENCES[c.code].format(**c.values) for c in test.caveats),
-            *data_notes(test.data),
-        ],
-    )
+        if any(
+            rule(_WALD.pvalue) != rule(pvalue)
+            for rule in (test.stands, test.is_irreducible)
+        ):
+            notes.append(
+                "The Wald test, which .pvalue, .cointegrated and .irreducible report, "
+                f"disagrees: it {_verdict(test, _WALD.pvalue)}."
+            )
+    if test.vector is not None and test.stands(pvalue) and len(test.table) > 1:
+        constant = test.data.sample.unused("const")
+        equation = text.equation(test.vector.index, test.vector, constant)
+        notes.append(f"The relation is {equation}.")
+    notes += [_SENTENCES[c.code].format(**c.values) for c in test.caveats]
+    rank = rank_row(test.coint_rank, test.rule)
+    title = heading(test.data, "Tests on the cointegrating space", rank)
+    return Summary([title, _table(test, shown)], notes + data_notes(test.data))

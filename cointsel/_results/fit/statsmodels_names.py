@@ -430,6 +430,10 @@ class StatsmodelsNames(Results[Fit]):
     ) -> WhitenessTestResults:
         """Run the portmanteau test, with the degrees of freedom of this model.
 
+        With conditioning or exogenous variables the textbook count, which statsmodels
+        uses, is too low, and they are estimated. :meth:`diagnostics` also allows for
+        seasonal dummies, which matter in short samples.
+
         Parameters
         ----------
         nlags : int, default 10

@@ -305,12 +305,13 @@ class FittedVECM(StatsmodelsNames):
         names : label or list
             The candidate set. The relation is normalised on the first.
         signif : float, default 0.01
-            The level of each Wald test (Davidson 1998).
+            The level of each test.
 
         Returns
         -------
         SpaceTestResults
-            The test of the set, and of the set without each variable.
+            Davidson's (1998) Wald test and the LR test, of the set and of the set
+            without each variable, and the maximum-likelihood relation.
         """
         test = vector_tests.irreducible_set(self._record, names, signif)
         return SpaceTestResults(self.model, test)
@@ -330,7 +331,7 @@ class FittedVECM(StatsmodelsNames):
         Returns
         -------
         SpaceTestResults
-            The test, with N - r degrees of freedom.
+            The Wald and the LR test, each with N - r degrees of freedom.
         """
         test = vector_tests.known_vector(self._record, vector, signif)
         return SpaceTestResults(self.model, test)

@@ -1,8 +1,8 @@
 """Data files as people download or save them.
 
 ``source`` unpacks a file, and one of the ``formats`` turns it into a table of columns.
-``layouts`` finds the series in that table, ``index`` reads their dates and ``numbers``
-their values. ``frame`` takes these steps in order.
+``date_columns`` and ``layouts`` find the dates and the series in that table, and
+``index`` and ``numbers`` read them. ``frame`` takes these steps in order.
 """
 
 from cointsel._io.read.copies import repeats_dates

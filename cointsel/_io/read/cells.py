@@ -47,6 +47,7 @@ _ANNOTATED = re.compile(
     rf"(?P<value>.*?[\d%:.]) ?(?:(?P<multiplier>{'|'.join(_POWERS)})\.?|(?P<flag>"
     r"(?<= )(?:[bcdefinprsuz]{1,3}|[EPR])|\([a-zA-Z]{1,2}\)|\[[a-zA-Z]{1,2}\]|\*{1,3}))"
 )
+_FLAGGED_DATE = re.compile(r"(.*\d) ?(?:[pePE]|r|\([a-zA-Z]{1,4}\.?\)|\[[a-z]\]|\*+)")
 _YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)")
 
 
@@ -159,6 +160,12 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0") if cell == cell else ""
     return cell
+
+
+def unflagged(text: str) -> str:
+    """Take the flag off a date such as 2024 (p); leave any other text as it is."""
+    found = _FLAGGED_DATE.fullmatch(text)
+    return found[1] if found and is_date(found[1]) else text
 
 
 def mentions_year(text: str) -> bool:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cointsel._input.dates import is_month_name
 from cointsel._io.read.copies import repeats_dates
-from cointsel._io.read.index import find_dates, frequencies, is_counter, read_dates
+from cointsel._io.read.date_columns import find_dates, is_counter
+from cointsel._io.read.index import frequencies, read_dates
 from cointsel._io.read.layouts import across, labels, long
 from cointsel._io.read.numbers import read_numbers
 from cointsel._io.read.options import Options, offer

@@ -65,7 +65,23 @@ def parts_of_year(year: Column, columns: list[Column]) -> list[Column]:
         spelled = all(spell_part(as_text(cell)) for cell in column.distinct)
         if spelled or _counts_to(column, 1, 12):
             headed.append(column)
-    return (headed + [column for column in columns if _spells_parts(column)])[:1]
+    spelled_out = [column for column in columns if _spells_parts(column)]
+    counted = [column for column in columns if _counts_periods(column, year)]
+    return (headed + spelled_out + counted)[:1]
+
+
+def _counts_periods(column: Column, year: Column) -> bool:
+    """Whether numbers run through quarters or months, and stop within a year.
+
+    With whole years only, they could as well number four regions.
+    """
+    count = len(column.distinct)
+    if count not in (4, 12) or not _counts_to(column, 1, count):
+        return False
+    years = pd.to_numeric(year.cells, errors="coerce")
+    periods = np.unique(years * count + pd.to_numeric(column.cells, errors="coerce"))
+    adjoins = abs(column.number - year.number) == 1
+    return bool(adjoins and (np.diff(periods) == 1).all() and len(periods) % count)
 
 
 def time_of_day(day: Column, columns: list[Column]) -> list[Column]:
@@ -91,8 +107,9 @@ def could_divide_dates(column: Column, dates: list[Column], index: pd.Index) -> 
     adjoins = min(abs(column.number - date.number) for date in dates) == 1
     if headings.CODE.search(column.name) or not (in_turns or adjoins):
         return False
-    if frequency == "D":
-        return count in (24, 25) and _counts_to(column, 0, 24)
+    if frequency == "D":  # hours, half-hours or quarter-hours
+        numbered = all(re.match(r"\d", as_text(cell)) for cell in column.distinct)
+        return count in (24, 25, 48, 96) and numbered
     if frequency == "M":
         return len(dates) == 2 and count >= 28 and _counts_to(column, 1, 31)
     if frequency not in "YA":

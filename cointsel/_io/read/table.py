@@ -169,6 +169,11 @@ def objects(cells: Sequence[Cell]) -> np.ndarray:
     return np.array(cells, dtype=object)
 
 
+def column_of(cells: Sequence[Cell]) -> Column:
+    """Make a nameless column, to put a test for columns to other cells."""
+    return Column("", 0, objects(cells), np.zeros(len(cells), int))
+
+
 def filled_rows(columns: Sequence[Column]) -> np.ndarray:
     """Mark the rows in which some column has something."""
     filled = np.zeros(len(columns[0]), bool)
@@ -180,7 +185,8 @@ def filled_rows(columns: Sequence[Column]) -> np.ndarray:
 
 def named(columns: Sequence[Column], names: Iterable[str], option: str) -> list[Column]:
     """Look up the columns that an option names."""
-    by_name = {column.key: column for column in reversed(columns)}
+    by_name = {f"column{column.number}": column for column in columns}
+    by_name |= {column.key: column for column in reversed(columns)}
     for name in names:
         if name not in by_name:
             choices = listed([repr(column.key) for column in columns], 20)

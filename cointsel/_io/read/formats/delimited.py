@@ -132,6 +132,7 @@ def _separator(lines: list[str]) -> str:
     share, spaced = fits[best].share, fits[" "].share
     # Spaces also occur within cells, so they must do better to be chosen.
     clear = not share or (spaced >= 0.75 and fits[" "].digits >= fits[best].digits)
+    clear = clear and not (share and _splits_names(lines, sample[0], best))
     if spaced > share and clear and (best == "," or share < 0.5):
         if all(kind(line.strip()) == "number" for line in sample):
             raise ValueError(
@@ -140,6 +141,16 @@ def _separator(lines: list[str]) -> str:
             )
         return " "
     return best if share else ""
+
+
+def _splits_names(lines: list[str], last: str, sep: str) -> bool:
+    """Whether sep splits the first line as it does the last, unlike spaces."""
+    return any(
+        line.count(sep) == last.count(sep) > 0
+        and len(line.split()) != len(last.split())
+        for line in lines[:1]
+        if not _DIGIT.search(line) and f"{sep} " not in line
+    )
 
 
 class _Fit(NamedTuple):

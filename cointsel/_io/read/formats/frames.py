@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._io.read.cells import Cell, Row, missing_marker, to_number
-from cointsel._io.read.layouts.across import find_heading
+from cointsel._io.read.layouts.date_row import find_heading
 from cointsel._io.read.options import Options
 from cointsel._io.read.table import Column, Table, objects
 

@@ -176,10 +176,14 @@ def _stack(best: Row, above: list[Row], places: Places) -> list[Row]:
         }
         return sum(map(any, keys))
 
+    def distance(row: Row) -> tuple[bool, int]:
+        # Numbers, such as Tokyo's tickers, come after all words.
+        return "text" not in row.kinds(places.numbers), abs(row.line - best.line)
+
     stack = [best]
-    for row in sorted(above, key=lambda row: abs(row.line - best.line + 0.1)):
-        has_names = "text" in row.kinds(places.numbers)
-        if row is not best and has_names and count([*stack, row]) > count(stack):
+    for row in sorted(above, key=distance):
+        is_label = row.text(0) or "text" in row.kinds(places.numbers)
+        if row is not best and is_label and count([*stack, row]) > count(stack):
             stack.append(row)
     if count(stack) < len(places.numbers):
         return [best]

@@ -109,11 +109,11 @@ def keep_rows(columns: list[Column], where: Mapping[str, list[str]]) -> list[Col
     if not where:
         return columns
     keep = np.ones(len(columns[0]), bool)
-    for column in named(columns, where, "where"):
+    for column, labels in zip(
+        named(columns, where, "where"), where.values(), strict=True
+    ):
         texts = [as_text(cell) for cell in column.distinct]
-        wanted = _matches(
-            texts, where[column.key], f"where: {column.label} has no label"
-        )
+        wanted = _matches(texts, labels, f"where: {column.label} has no label")
         keep &= np.isin(column.codes, wanted)
     if not keep.any():
         raise ValueError("where: no row has all of these labels; ask for fewer")

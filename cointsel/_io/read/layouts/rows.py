@@ -17,7 +17,7 @@ from cointsel._io.read.cells import (
     kind,
     missing_marker,
 )
-from cointsel._io.read.layouts import across
+from cointsel._io.read.layouts import date_row
 from cointsel._io.read.layouts.header import (
     Header,
     Places,
@@ -53,8 +53,8 @@ def find_table(
                 raise ValueError(f"header_line={line} is empty; lines count from 1")
         rows = [row for row in rows if row.line >= options.header_line[0]]
 
-    if heading := across.find_heading(rows, options):
-        body, skipped = across.series_rows(rows, heading, notes)
+    if heading := date_row.find_heading(rows, options):
+        body, skipped = date_row.series_rows(rows, heading, notes)
         columns = _columns(names_in(heading.row), body, sep)
         table = Table(columns, heading.places, heading.row.line, sep=sep)
     else:
@@ -71,7 +71,7 @@ def find_table(
 def _first_table(rows: list[Row], notes: list[str]) -> list[Row]:
     """Cut the rows where new names follow a run of observations."""
     run = 0  # rows of values so far
-    names: list[list[Cell]] = []
+    corners: set[Cell] = set()  # the first cells of the rows above them
     end, set_off = 0, False
     for i, row in enumerate(rows[:-1]):
         set_off = set_off or (i > 0 and row.line > rows[i - 1].line + 1)
@@ -80,9 +80,9 @@ def _first_table(rows: list[Row], notes: list[str]) -> list[Row]:
                 run += 1
             end, set_off = i + 1, False
         elif run < 2:
-            names.append(row.cells)
+            corners.add(row.cells[0])
             run = 0
-        elif set_off or i > end or row.cells in names:
+        elif set_off or i > end or row.cells[0] in corners:
             is_header = _has_values(rows[i + 1]) and _is_worded(row)
             if is_header:
                 notes.append(
@@ -172,7 +172,9 @@ def _dates_down(
     body = rows[start:end]
     if not header.lines and options.header_line is None and places.date is None:
         _check_split(body, sep)
-    return header.names or _positional_names(body, options, notes), body, skipped
+    dated = places.date is not None
+    names = header.names or _positional_names(body, dated, options, notes)
+    return names, body, skipped
 
 
 def _given_header(stack: list[Row], places: Places) -> Header:
@@ -194,13 +196,17 @@ def _check_split(body: list[Row], sep: str | None) -> None:
         )
 
 
-def _positional_names(body: list[Row], options: Options, notes: list[str]) -> list[str]:
+def _positional_names(
+    body: list[Row], dated: bool, options: Options, notes: list[str]
+) -> list[str]:
     first = body[0]
     if options.header_line is None:
-        notes.append(
-            "No line names the columns, so they are called column1, column2 and so "
-            f"on; pass header_line={first.line} if {first.cited} does."
+        note = (
+            "No line names the columns, so they are called column1, column2 and so on"
         )
+        if not dated:
+            note += f"; pass header_line={first.line} if {first.cited} does"
+        notes.append(f"{note}.")
     width = max(len(row.cells) for row in body[:_SAMPLE])
     while not any(row.text(width - 1) for row in body):
         width -= 1

@@ -15,6 +15,7 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._distributions.lookup import MAX_SERIES
 from cointsel._input import arguments
+from cointsel._input.breaks import with_breaks_and_outliers
 from cointsel._input.calendar import (
     is_dates,
     is_time,
@@ -202,6 +203,8 @@ def build_sample(
     deterministic: str = "n",
     seasons: int = 0,
     first_season: int = 0,
+    breaks: Any = None,
+    outliers: Any = None,
     dates: Any = None,
     freq: Any = None,
     missing: str = "drop",
@@ -238,7 +241,7 @@ def build_sample(
     caveats += order_caveats(as_given, index) + trimming_caveats(whole, span, given)
     outside = blocks.get("exog", np.empty((0, 0)))
     inside = blocks.get("exog_coint", np.empty((0, 0)))
-    return Sample(
+    sample = Sample(
         levels,
         len(labels["endog"]),
         Terms(deterministic, seasons, first_season, outside, inside, season_of_row),
@@ -248,6 +251,7 @@ def build_sample(
         labels["exog_coint"],
         tuple(caveats),
     )
+    return with_breaks_and_outliers(sample, breaks, outliers)
 
 
 def check_keywords(caller: str, keywords: dict[str, Any]) -> None:

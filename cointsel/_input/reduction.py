@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
+from cointsel._input.breaks import check_regimes, longest_lag_of_regimes
 from cointsel._input.sample import Sample
 
 # The share of a change, and of any column, that must be left unexplained.
@@ -24,12 +25,13 @@ def rows_needed(design: Design) -> int:
 
 def longest_lag(design: Design, rows: int, rows_per_column: int = 1) -> int:
     """Return the largest lag that leaves so many rows for each column, or -1."""
-    width = design.width - design.n_series * design.k_ar_diff
-    by_rows = (rows - 1 - rows_per_column * width) // (
-        rows_per_column * design.n_series + 1
-    )
-    by_columns = (MAX_COLUMNS - width) // design.n_series
-    return max(min(by_rows, by_columns, MAX_LAGS), -1)
+    width = replace(design, terms=design.terms.at_lag(0), k_ar_diff=0).width
+    # Each lag brings one more impulse for each break.
+    per_lag = design.n_series + len(design.terms.breaks)
+    by_rows = (rows - 1 - rows_per_column * width) // (rows_per_column * per_lag + 1)
+    by_columns = (MAX_COLUMNS - width) // per_lag
+    by_regimes = longest_lag_of_regimes(design.terms, rows)
+    return max(min(by_rows, by_columns, by_regimes, MAX_LAGS), -1)
 
 
 def default_maxlags(design: Design, rows: int, per_year: int | None) -> int:
@@ -90,6 +92,7 @@ def reduce_sample(
 ) -> ReducedData:
     """Reduce the data at this lag; ``argument`` is the caller's name for it."""
     design = sample.design(integer(argument, k_ar_diff, 0, MAX_LAGS))
+    check_regimes(sample, design.k_ar_diff, argument)
     check_size(design, len(sample.levels), argument)
     reduced = design.reduce(sample.levels)
     sizes, series = np.linalg.norm(reduced.r, axis=0), _series_of_columns(design)
@@ -134,6 +137,10 @@ class LaggedSample:
 
     sample: Sample
     k_ar_diff: int
+
+    def __post_init__(self) -> None:
+        # A break's impulses depend on the lag, and the sample must show the design's.
+        object.__setattr__(self, "sample", self.sample.at_lag(self.k_ar_diff))
 
     @cached_property
     def reduced(self) -> ReducedData:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -21,7 +21,12 @@ Labels = tuple[Hashable, ...]
 
 @dataclass(frozen=True)
 class Sample:
-    """Complete rows, oldest first: the modelled series, then the conditioning ones."""
+    """Complete rows, oldest first: the modelled series, then the conditioning ones.
+
+    ``term_dates`` remembers the dates of breaks and impulses, which a window may not
+    hold, by their distance from the origin of the trend. ``outlier_search`` is
+    ``"asked"`` until a model has looked for outliers at its lag, and then ``"done"``.
+    """
 
     levels: Array
     n_modelled: int
@@ -32,6 +37,8 @@ class Sample:
     exog_coint: Labels = ()
     caveats: tuple[Caveat, ...] = ()
     formula: Formula | None = None
+    term_dates: dict[int, Hashable] = field(default_factory=dict)
+    outlier_search: Literal["asked", "done"] | None = None
 
     @property
     def modelled(self) -> Labels:
@@ -45,7 +52,41 @@ class Sample:
 
     def design(self, k_ar_diff: int) -> Design:
         """Return the design at this lag."""
-        return Design(self.terms, self.n_modelled, len(self.series), k_ar_diff)
+        terms = self.terms.at_lag(k_ar_diff)
+        return Design(terms, self.n_modelled, len(self.series), k_ar_diff)
+
+    def at_lag(self, k_ar_diff: int) -> Sample:
+        """Return the sample whose terms are those of the design at this lag."""
+        terms = self.terms.at_lag(k_ar_diff)
+        if not (terms.breaks or terms.outliers):
+            return self
+        dates = {
+            row + terms.trend_offset: self.index[row]
+            for row in (*terms.breaks, *terms.outliers, *terms.impulses)
+            if 0 <= row < len(self.index)
+        }
+        return replace(self, terms=terms, term_dates=dates | self.term_dates)
+
+    def estimable(self, k_ar_diff: int) -> Sample:
+        """Drop the breaks and outliers that these rows cannot estimate at this lag."""
+        return replace(self, terms=self.terms.estimable(len(self.levels), k_ar_diff))
+
+    def term_date(self, row: int) -> Hashable:
+        """Return the date of a break or an impulse, even outside this window."""
+        position = row + self.terms.trend_offset
+        if position in self.term_dates:
+            return self.term_dates[position]
+        return self.index[row]
+
+    @property
+    def breaks(self) -> list[Hashable]:
+        """The first date of each new regime."""
+        return [self.term_date(row) for row in self.terms.breaks]
+
+    @property
+    def outliers(self) -> list[Hashable]:
+        """The dates of the outliers."""
+        return [self.term_date(row) for row in self.terms.outliers]
 
     def unused(self, name: str) -> str:
         """Return a label for a built-in term that no column of the user's has."""
@@ -54,8 +95,8 @@ class Sample:
             name += "_"
         return name
 
-    def _term_labels(self, restricted: bool) -> list[Hashable]:
-        terms, own = self.terms, {"exog": self.exog, "exog_coint": self.exog_coint}
+    def _term_labels(self, terms: Terms, restricted: bool) -> list[Hashable]:
+        own = {"exog": self.exog, "exog_coint": self.exog_coint}
         labels: list[Hashable] = []
         for name in terms.blocks(restricted):
             block = BLOCKS[name]
@@ -63,7 +104,8 @@ class Sample:
                 labels += own[name]
                 continue
             for column in range(block.width(terms)):
-                labels.append(self.unused(block.label(terms, column, self.date)))
+                name = block.label(terms, column, lambda row: show(self.term_date(row)))
+                labels.append(self.unused(name))
         return labels
 
     def date(self, row: int) -> str:
@@ -73,7 +115,7 @@ class Sample:
     @cached_property
     def level_labels(self) -> Labels:
         """The labels of ``X*``."""
-        return (*self.series, *self._term_labels(restricted=True))
+        return (*self.series, *self._term_labels(self.terms, restricted=True))
 
     def short_run_labels(self, k_ar_diff: int) -> Labels:
         """Return the labels of ``[d, dZ, lags]``."""
@@ -81,7 +123,8 @@ class Sample:
         changes += [
             f"L{i + 1}.D.{name}" for i in range(k_ar_diff) for name in self.series
         ]
-        return (*self._term_labels(restricted=False), *map(self.unused, changes))
+        terms = self._term_labels(self.terms.at_lag(k_ar_diff), restricted=False)
+        return (*terms, *map(self.unused, changes))
 
     def with_terms(self, **changes: Any) -> Sample:
         """Replace some of the terms."""
@@ -94,7 +137,7 @@ class Sample:
     def window(self, start: int, stop: int) -> Sample:
         """Keep rows ``start:stop``, with every term still tied to its date."""
         return replace(
-            self,
+            self.at_lag(self.terms.k_ar_diff),
             levels=self.levels[start:stop],
             terms=self.terms.window(start, stop),
             index=self.index[start:stop],

@@ -14,12 +14,14 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from cointsel._core.linalg import Array
 from cointsel._input import arguments
+from cointsel._input.breaks import refuse_presample_outliers
 from cointsel._input.calendar import is_dates
 from cointsel._input.formula import evaluate_formula
 from cointsel._input.frames import build_sample
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample, read_only
 from cointsel._io.saved.files import Saved
+from cointsel._procedures.outliers import with_found_outliers
 from cointsel._procedures.rules import rank_rules
 
 _Model = TypeVar("_Model", bound="SystemModel")
@@ -38,7 +40,8 @@ class SystemModel(Saved, TimeSeriesModel):
     """A checked sample at a lag. Subclasses save their constructor's arguments."""
 
     def __init__(self, data: LaggedSample) -> None:
-        self._data, sample = data, data.sample
+        self._data = with_found_outliers(data)
+        sample = self._data.sample
         # statsmodels gets a bare array: the input rules have dealt with the index.
         endog = read_only(sample.levels[:, : sample.n_modelled])
         TimeSeriesModel.__init__(self, endog, hasconst=False)
@@ -79,6 +82,16 @@ class SystemModel(Saved, TimeSeriesModel):
     def seasons(self) -> int:
         """The number of seasons."""
         return self._data.sample.terms.seasons
+
+    @property
+    def breaks(self) -> list[Any]:
+        """The first date of each new regime."""
+        return self._data.sample.breaks
+
+    @property
+    def outliers(self) -> list[Any]:
+        """The dates of the outliers, given or found."""
+        return self._data.sample.outliers
 
     @property
     def formula(self) -> str | None:
@@ -159,6 +172,8 @@ class FixedLagModel(SystemModel):
         deterministic: str = "n",
         seasons: int = 0,
         first_season: int = 0,
+        breaks: Any = None,
+        outliers: Any = None,
         dates: Any = None,
         freq: Any = None,
         missing: Literal["drop", "raise", "none"] = "drop",
@@ -171,6 +186,8 @@ class FixedLagModel(SystemModel):
             deterministic=deterministic,
             seasons=seasons,
             first_season=first_season,
+            breaks=breaks,
+            outliers=outliers,
             dates=dates,
             freq=freq,
             missing=missing,
@@ -182,7 +199,10 @@ class FixedLagModel(SystemModel):
                 "coint_rank", coint_rank, 0, sample.n_modelled
             )
         self._coint_rank = coint_rank
-        super().__init__(at_lag(sample, k_ar_diff))
+        data = at_lag(sample, k_ar_diff)
+        if outliers is not None:
+            refuse_presample_outliers(sample, data.k_ar_diff)
+        super().__init__(data)
 
     def __getstate__(self) -> dict[str, Any]:
         options = {"k_ar_diff": self.k_ar_diff, "coint_rank": self.coint_rank}

@@ -54,6 +54,13 @@ class PartialVECM(FixedLagModel):
         The number of seasons, for centred seasonal dummies.
     first_season : int, default 0
         The season of the first row, counted from 0.
+    breaks : date or list of dates, optional
+        The first period of each new regime. With ``"ci"`` the level of the relations
+        shifts there, and with ``"coli"`` their level and trend. The rank tests allow
+        for it. Data without dates take row labels.
+    outliers : date, list of dates or "auto", optional
+        Periods that each get an impulse dummy. ``"auto"`` finds them in the
+        unrestricted VAR, with a 5% chance of a false alarm under normal errors.
     dates : array_like, optional
         The dates of the rows, in place of the index.
     freq : str, optional

@@ -116,14 +116,16 @@ def resample(
     """
     order, rows = system.order, len(x)
     residuals = system.residuals(design.terms, x)
-    residuals -= residuals.mean(axis=0)
+    # An observation with an impulse dummy has a zero residual, which is no shock.
+    pool = ~np.isin(np.arange(order, rows), design.terms.impulses)
+    residuals[pool] -= residuals[pool].mean(axis=0)
     paths = np.empty((*x.shape, size))
     paths[:order], shocks = x[:order, :, None], paths[order:]
     drift = system.drift(design.terms, order, rows)
     if scheme == "iid":
         # What is the same at every date is cheaper to add before the draw.
-        by_series, drift = (residuals + drift[0]).T.copy(), drift - drift[0]
-        picks = rng.integers(len(residuals), size=(len(residuals), size))
+        by_series, drift = (residuals[pool] + drift[0]).T.copy(), drift - drift[0]
+        picks = rng.integers(pool.sum(), size=(len(residuals), size))
         for shock, pick in zip(shocks, picks, strict=True):
             by_series.take(pick, axis=1, out=shock, mode="clip")
     else:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,6 +36,12 @@ class Terms:
         Each row's season, where holidays keep the seasons from simply cycling.
     trend_offset : int
         How many periods after the origin of the trend row 0 lies.
+    breaks : tuple of int
+        The first row of each new regime, in order. In a window they may lie outside.
+    outliers : tuple of int
+        The rows that get an impulse dummy, in order.
+    k_ar_diff : int
+        The lag that the impulses are made for; see :meth:`at_lag`.
     """
 
     deterministic: str = "n"
@@ -44,10 +51,31 @@ class Terms:
     exog_coint: Array = field(default_factory=_no_columns)
     season_of_row: Array | None = None
     trend_offset: int = 0
+    breaks: tuple[int, ...] = ()
+    outliers: tuple[int, ...] = ()
+    k_ar_diff: int = 0
 
     def has(self, *codes: str) -> int:
         """Count how many of ``"co"``, ``"ci"``, ``"lo"``, ``"li"`` are present."""
         return sum(code in self.deterministic for code in codes)
+
+    def at_lag(self, k_ar_diff: int) -> Terms:
+        """Return the terms of the model with this many lagged differences."""
+        if k_ar_diff == self.k_ar_diff or not (self.breaks or self.outliers):
+            return self
+        return replace(self, k_ar_diff=k_ar_diff)
+
+    @cached_property
+    def impulses(self) -> tuple[int, ...]:
+        """The rows with an impulse dummy: the outliers, and k + 1 from each break on.
+
+        The presample needs none. It is counted from the origin of the trend, so that
+        a window has the same columns as the sample that it was cut from.
+        """
+        k = self.k_ar_diff
+        rows = {row + i for row in self.breaks for i in range(k + 1)}
+        rows.update(self.outliers)
+        return tuple(sorted(row for row in rows if row + self.trend_offset > k))
 
     @cached_property
     def _widths(self) -> dict[str, int]:
@@ -105,7 +133,46 @@ class Terms:
             exog_coint=self.exog_coint[start:stop],
             season_of_row=None if seasons is None else seasons[start:stop],
             trend_offset=self.trend_offset + start,
+            breaks=tuple(row - start for row in self.breaks),
+            outliers=tuple(row - start for row in self.outliers),
         )
+
+    def short_regimes(self, rows: int) -> list[int]:
+        """Number the regimes, from 0, that cannot determine their level and trend.
+
+        Each needs one observation without an impulse dummy, or two with a trend,
+        after its first k + 1.
+        """
+        if not self.breaks:
+            return []
+        needed, short = 1 + self.has("li"), []
+        for regime, (start, stop) in enumerate(pairwise([0, *self.breaks, rows])):
+            fitted = range(max(start, 0) + self.k_ar_diff + 1, min(stop, rows))
+            if len(fitted) - sum(row in fitted for row in self.outliers) < needed:
+                short.append(regime)
+        return short
+
+    def estimable(self, rows: int, k_ar_diff: int) -> Terms:
+        """Drop the breaks and outliers that a window of so many rows cannot estimate.
+
+        Where too little is left of the first or the last regime, its break gives way
+        to impulses, which keep that regime out of the other parameters.
+        """
+        known = tuple(row for row in self.breaks if row < rows)
+        terms = replace(self.at_lag(k_ar_diff), breaks=known)
+        while short := terms.short_regimes(rows):
+            if short[0] == 0:
+                dummied = range(terms.breaks[0] + k_ar_diff + 1)
+                breaks = terms.breaks[1:]
+            elif short[-1] == len(terms.breaks):
+                dummied, breaks = range(terms.breaks[-1], rows), terms.breaks[:-1]
+            else:
+                break
+            terms = replace(
+                terms, breaks=breaks, outliers=tuple({*terms.outliers, *dummied})
+            )
+        fitted = sorted(row for row in terms.outliers if k_ar_diff < row < rows)
+        return replace(terms, outliers=tuple(fitted))
 
 
 @dataclass(frozen=True)
@@ -147,6 +214,20 @@ def _centred_seasonals(terms: Terms, rows: Array) -> Array:
     return (season[:, None] == np.arange(terms.seasons - 1)) - 1 / terms.seasons
 
 
+def _steps(terms: Terms, rows: Array) -> Array:
+    return (rows[:, None] >= np.array(terms.breaks)).astype(float)
+
+
+def _ramps(terms: Terms, rows: Array) -> Array:
+    return np.maximum(rows[:, None] - np.array(terms.breaks), 0.0)
+
+
+def _impulses(terms: Terms, rows: Array) -> Array:
+    return (rows[:, None] == np.array(terms.impulses)).astype(float)
+
+
+# A break shifts the constant, and a trend inside the relations (Johansen, Mosconi and
+# Nielsen 2000).
 BLOCKS = {
     "const": Block(
         restricted=False,
@@ -166,6 +247,18 @@ BLOCKS = {
         values=_trend,
         label=lambda terms, column, date: "trend",
     ),
+    "step": Block(
+        restricted=False,
+        width=lambda terms: terms.has("co") * len(terms.breaks),
+        values=_steps,
+        label=lambda terms, column, date: f"step_{date(terms.breaks[column])}",
+    ),
+    "impulse": Block(
+        restricted=False,
+        width=lambda terms: len(terms.impulses),
+        values=_impulses,
+        label=lambda terms, column, date: f"impulse_{date(terms.impulses[column])}",
+    ),
     "exog": Block(
         restricted=False,
         width=lambda terms: terms.exog.shape[1],
@@ -184,6 +277,18 @@ BLOCKS = {
         width=lambda terms: terms.has("li"),
         values=lambda terms, rows: _trend(terms, rows - 1),
         label=lambda terms, column, date: "trend",
+    ),
+    "step_coint": Block(
+        restricted=True,
+        width=lambda terms: terms.has("ci") * len(terms.breaks),
+        values=lambda terms, rows: _steps(terms, rows - 1),
+        label=lambda terms, column, date: f"step_{date(terms.breaks[column])}",
+    ),
+    "ramp_coint": Block(
+        restricted=True,
+        width=lambda terms: terms.has("li") * len(terms.breaks),
+        values=_ramps,
+        label=lambda terms, column, date: f"ramp_{date(terms.breaks[column])}",
     ),
     "exog_coint": Block(
         restricted=True,

@@ -40,9 +40,14 @@ def _with_record(old: Parts, tag: str, **added: Any) -> Parts:
     return outer | {"record": {"kind": tag, **old, **added}}
 
 
+def _terms(old: Parts) -> Parts:
+    no_dummies = {"breaks": (), "outliers": (), "k_ar_diff": 0}
+    return old | {"season_of_row": None, "trend_offset": 0} | no_dummies
+
+
 def _sample(old: Parts) -> Parts:
     old["caveats"] = _sentences(old.pop("notes"))
-    return old
+    return old | {"term_dates": {"kind": "dict", "items": []}, "outlier_search": None}
 
 
 def _estimates(old: Parts) -> Parts:
@@ -124,7 +129,7 @@ def _evaluation(old: Parts) -> Parts:
 
 MIGRATIONS: dict[int, dict[str, Step]] = {
     1: {
-        "terms": lambda old: old | {"season_of_row": None, "trend_offset": 0},
+        "terms": _terms,
         "sample": _sample,
         "estimates": _estimates,
         "vecm_results": _fit,

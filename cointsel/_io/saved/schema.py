@@ -32,10 +32,12 @@ SCHEMA = {
     "caveat": Kind("code values"),
     "formula": Kind("text raw"),
     "terms": Kind(
-        "deterministic seasons first_season exog exog_coint season_of_row trend_offset"
+        "deterministic seasons first_season exog exog_coint season_of_row trend_offset "
+        "breaks outliers k_ar_diff"
     ),
     "sample": Kind(
-        "levels n_modelled terms index series exog exog_coint caveats formula"
+        "levels n_modelled terms index series exog exog_coint caveats formula "
+        "term_dates outlier_search"
     ),
     "lagged_sample": Kind("sample k_ar_diff"),
     # Parts of records.

@@ -12,6 +12,7 @@ from cointsel._procedures.data_checks import data_caveats
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Table
+from cointsel._reporting.summaries.breaks import dated_rows
 from cointsel._reporting.summaries.sample import sample_notes
 
 Row = tuple[str, Any]
@@ -72,6 +73,7 @@ def heading(data: LaggedSample, title: str, *extra: Row, lag: Any = None) -> Tab
     rows += [
         ("Sample", sample_span(data)),
         ("Deterministic", deterministic_words(sample.terms)),
+        *dated_rows(sample),
         ("Lagged differences", data.k_ar_diff if lag is None else lag),
         *extra,
     ]

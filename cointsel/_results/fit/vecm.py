@@ -98,6 +98,16 @@ class FittedVECM(StatsmodelsNames):
         return self._short_run_stderr(self._record.design.conditioning)
 
     @property
+    def breaks(self) -> list[Any]:
+        """The first date of each new regime."""
+        return self._record.sample.breaks
+
+    @property
+    def outliers(self) -> list[Any]:
+        """The dates that have an impulse dummy as outliers, given or found."""
+        return self._record.sample.outliers
+
+    @property
     def long_run(self) -> pd.DataFrame:
         """Beta with its restricted terms, a column for each relation."""
         return pd.DataFrame(

@@ -23,6 +23,7 @@ TAIL_PROBABILITIES = (
     *(0.3, 0.25, 0.2, 0.15, 0.1, 0.075, 0.05, 0.025, 0.01, 0.005, 0.0025, 0.001),
     *(0.0003, 0.0001),
 )
+_COLUMNS = "deterministic", "drift", "n_trends", "n_conditioning", "mean", "variance"
 _BLOCK = 2000
 # Bins are even in the cube root, on which scale the statistics are nearly normal.
 _BINS, _WIDTH = 6000, 0.002
@@ -93,8 +94,8 @@ def main(argv: Sequence[str] | None = None) -> None:
                 f" extrapolated from {args.steps} and {args.steps // 2} steps\n"
             )
             writer = csv.writer(file, lineterminator="\n")
-            writer.writerow([*Cell._fields, "mean", "variance", *TAIL_PROBABILITIES])
-            for i, (case, drift, n, j) in enumerate(cells):
+            writer.writerow([*_COLUMNS, *TAIL_PROBABILITIES])
+            for i, (case, drift, n, j, _) in enumerate(cells):
                 # Extrapolating the logarithm keeps the lowest quantiles positive.
                 row = _describe(fine[t, i]) ** 2 / _describe(coarse[t, i])
                 row[2:].sort()

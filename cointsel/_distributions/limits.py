@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 
 class Cell(NamedTuple):
-    """One limit distribution."""
+    """One limit distribution; ``breaks`` are fractions of the sample, in order."""
 
     deterministic: str
     drift: bool
     n_trends: int
     n_conditioning: int
+    breaks: tuple[float, ...] = ()
 
 
 # Powers of time in F, and how many of them are partialled out. A drift replaces the
@@ -66,7 +67,7 @@ def limit_statistics(
         q.append(np.linalg.solve(factor, fe[:, keep]))
 
     out = np.empty((2, len(cells), draws))
-    for i, (case, drift, n, j) in enumerate(cells):
+    for i, (case, drift, n, j, _) in enumerate(cells):
         powers, removed = FORMS[case, drift]
         block = q[powers][:, removed : powers + n + j - drift, :n]
         roots = np.linalg.eigvalsh(block.swapaxes(1, 2) @ block)

@@ -1,5 +1,7 @@
 """Critical values and p-values of the rank tests, from the bundled tables.
 
+Under breaks the quantiles are simulated when they are first needed.
+
 Between tabulated quantiles, and beyond them, the normal score of the p-value is a
 monotone function of the cube root of the statistic. That is exact for no
 distribution and nearly linear for every gamma, so the far tail is a straight line.
@@ -9,7 +11,7 @@ from __future__ import annotations
 
 import csv
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -19,6 +21,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 from scipy.interpolate import PchipInterpolator
 
+from cointsel._distributions.breaks import (
+    MAX_SERIES_WITH_BREAKS,
+    POWERS,
+    simulated_quantiles,
+)
 from cointsel._distributions.limits import FORMS, Cell
 from cointsel._messages import brief
 
@@ -105,9 +112,14 @@ def _moment_surfaces(
     )
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _distribution(cell: Cell, test: str) -> _Gamma | _Tabulated | None:
-    deterministic, drift, n, j = cell
+    deterministic, drift, n, j, breaks = cell
+    if breaks:
+        if deterministic not in POWERS or n + j > MAX_SERIES_WITH_BREAKS:
+            return None
+        tails = _table(test)[0]
+        return _Tabulated(simulated_quantiles(cell, test, tails), tails)
     if (deterministic, drift) not in FORMS or n + j > MAX_SERIES:
         return None
     if drift and n == 1:
@@ -139,7 +151,7 @@ def resolve_drift(deterministic: str, n_conditioning: int, drift: bool | None) -
     return bool(drift)
 
 
-@cache
+@lru_cache(maxsize=16384)
 def quantile(cell: Cell, test: str, signif: float) -> float:
     """Return a critical value, or NaN where there is none."""
     distribution = _distribution(cell, test)
@@ -156,12 +168,40 @@ def upper_tail(cell: Cell, test: str, statistic: ArrayLike) -> NDArray[Any]:
     )
 
 
+def _checked_breaks(
+    breaks: Any, deterministic: str, n_series: int
+) -> tuple[float, ...]:
+    try:
+        fractions = np.sort(
+            np.array(() if breaks is None else breaks, float), axis=None
+        )
+    except (TypeError, ValueError):
+        fractions = np.array([np.nan])
+    if not (np.diff([0, *fractions, 1]) > 0).all():
+        raise ValueError(
+            "breaks must be different fractions between 0 and 1, each the share of "
+            f"the sample that lies before a break, not {brief(breaks)}."
+        )
+    if len(fractions) and deterministic not in POWERS:
+        raise ValueError(
+            f'breaks cannot be used with deterministic="{deterministic}". Use "ci" '
+            'for shifts in level, or "coli" for shifts in level and trend.'
+        )
+    if len(fractions) and n_series > MAX_SERIES_WITH_BREAKS:
+        raise ValueError(
+            "With breaks, n_trends and n_conditioning may add up to "
+            f"{MAX_SERIES_WITH_BREAKS}, not {n_series}. Use rank_test(bootstrap=...)."
+        )
+    return tuple(fractions.tolist())
+
+
 def _checked_cell(
     n_trends: int,
     n_conditioning: int,
     deterministic: str,
     test: str,
     drift: bool | None,
+    breaks: Any,
 ) -> Cell:
     for name, value, least in (
         ("n_trends", n_trends, 1),
@@ -179,7 +219,8 @@ def _checked_cell(
     if test not in ("trace", "max_eig"):
         raise ValueError(f'test must be "trace" or "max_eig", not {brief(test)}.')
     drift = resolve_drift(deterministic, n_conditioning, drift)
-    cell = Cell(deterministic, drift, int(n_trends), int(n_conditioning))
+    fractions = _checked_breaks(breaks, deterministic, n_trends + n_conditioning)
+    cell = Cell(deterministic, drift, int(n_trends), int(n_conditioning), fractions)
     if _distribution(cell, test) is None:
         raise ValueError(
             f"No {test} values exist for n_trends={n_trends} and n_conditioning="
@@ -197,6 +238,7 @@ def critical_value(
     test: Literal["trace", "max_eig"] = "trace",
     signif: float = 0.05,
     drift: bool | None = None,
+    breaks: ArrayLike | None = None,
 ) -> float:
     """Return an asymptotic critical value of a cointegration rank test.
 
@@ -215,6 +257,10 @@ def critical_value(
     drift : bool, optional
         Whether the unrestricted term makes the data trend. By default it does in a
         full system with ``"co"`` or ``"colo"``, the only cases that allow it.
+    breaks : float or list of float, optional
+        For each break, the share of the sample that lies before it. The level shifts
+        with ``"ci"``, and level and trend with ``"coli"`` (Johansen, Mosconi and
+        Nielsen 2000). The limit is simulated from a fixed seed, for up to 20 series.
 
     Returns
     -------
@@ -226,8 +272,10 @@ def critical_value(
     >>> from cointsel import critical_value
     >>> round(critical_value(2, deterministic="co"), 1)
     15.5
+    >>> round(critical_value(2, deterministic="ci", breaks=0.5))
+    27
     """
-    cell = _checked_cell(n_trends, n_conditioning, deterministic, test, drift)
+    cell = _checked_cell(n_trends, n_conditioning, deterministic, test, drift, breaks)
     if not isinstance(signif, Real) or not 0 < signif < 1:
         raise ValueError(f"signif must lie between 0 and 1, not {brief(signif)}.")
     return quantile(cell, test, float(signif))
@@ -241,6 +289,7 @@ def rank_pvalue(
     deterministic: str,
     test: Literal["trace", "max_eig"] = "trace",
     drift: bool | None = None,
+    breaks: ArrayLike | None = None,
 ) -> Any:
     """Return the asymptotic p-value of a cointegration rank statistic.
 
@@ -248,7 +297,7 @@ def rank_pvalue(
     ----------
     statistic : float or array_like
         The statistic, or several from the same distribution.
-    n_trends, n_conditioning, deterministic, test, drift
+    n_trends, n_conditioning, deterministic, test, drift, breaks
         As in :func:`critical_value`.
 
     Returns
@@ -262,7 +311,7 @@ def rank_pvalue(
     >>> round(rank_pvalue(49.14, 4, deterministic="ci"), 2)
     0.13
     """
-    cell = _checked_cell(n_trends, n_conditioning, deterministic, test, drift)
+    cell = _checked_cell(n_trends, n_conditioning, deterministic, test, drift, breaks)
     if not np.all(np.asarray(statistic, float) >= 0):
         raise ValueError("statistic must not be negative or NaN.")
     pvalue = upper_tail(cell, test, statistic)

@@ -18,6 +18,7 @@ from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.forecast import ForecastResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
+from cointsel._results.report import Report
 from cointsel._results.responses import ImpulseResponses
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
@@ -26,7 +27,6 @@ from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
 from cointsel._workflows.evaluation import evaluate_forecasts
-from cointsel._workflows.report import Report
 
 __all__ = [
     "DiagnosticsResults",

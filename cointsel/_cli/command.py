@@ -23,10 +23,15 @@ from cointsel._cli.reading import (
     offers_as_flags,
 )
 from cointsel._io.writing import writable_target
+from cointsel._procedures.rules import rank_rules
+from cointsel._reporting.plots.report import write_page
+from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.escaping import one_line
+from cointsel._reporting.summaries.advice import as_flags
+from cointsel._reporting.summaries.report import summarize
+from cointsel._results.base import record_of
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
-from cointsel._workflows.report import Report
 
 # Messages name Python's arguments; on the command line they name these flags.
 _FLAGS = {
@@ -55,6 +60,16 @@ A mistake gives one line on standard error and the exit status 2.
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"cointsel: error: {one_line(message)} (see cointsel --help)\n")
+
+
+def _rank(word: str) -> int | str:
+    if word in ("auto", *rank_rules()):
+        return word
+    try:
+        return count(word)
+    except argparse.ArgumentTypeError as error:
+        rules = ", ".join(rank_rules())
+        raise argparse.ArgumentTypeError(f"{error}, or one of {rules}") from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -109,9 +124,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--rank",
-        type=count,
+        type=_rank,
+        default="auto",
         metavar="R",
-        help="cointegrating rank (default: selected)",
+        help=(
+            "the cointegrating rank, or the rule that selects it: "
+            f"{', '.join(rank_rules())} (default: guarded)"
+        ),
     )
     add(
         "--deterministic",
@@ -162,7 +181,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(args: argparse.Namespace) -> Report:
+def _run(args: argparse.Namespace) -> Document:
     if args.html is not None:
         target = writable_target(args.html)
         if (
@@ -185,7 +204,7 @@ def _run(args: argparse.Namespace) -> Report:
         deterministic=args.deterministic,
         maxlags=args.maxlags,
         k_ar_diff=args.lags,
-        coint_rank="auto" if args.rank is None else args.rank,
+        coint_rank=args.rank,
         bootstrap=None if args.bootstrap == "none" else args.bootstrap,
         reps=args.reps,
         rng=args.seed,
@@ -193,10 +212,11 @@ def _run(args: argparse.Namespace) -> Report:
         eval_env=patsy.EvalEnvironment([{}]),
         **keywords,
     )
-    report.code = report.code.replace("\n\n", f"\n\n{loading}\n", 1)
+    code = report.code.replace("\n\n", f"\n\n{loading}\n", 1)
+    document = summarize(record_of(report), code, as_flags)
     if args.html is not None:
-        report.to_html(args.html)
-    return report
+        write_page(record_of(report), document, args.html)
+    return document
 
 
 def _say(kind: str, message: Any) -> None:
@@ -225,7 +245,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(record=True) as caught:
-            summary = _run(args).summary()
+            summary = _run(args)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("note", message)
         print(summary, flush=True)

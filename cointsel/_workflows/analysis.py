@@ -7,23 +7,21 @@ from typing import Any, Literal
 import numpy as np
 import patsy
 
-from cointsel._input import requests
 from cointsel._input.arguments import MAX_LAGS, integer, resampling
+from cointsel._input.caveats import Caveat
 from cointsel._input.frames import check_keywords
 from cointsel._input.sample import Sample
 from cointsel._models.base import data_of
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
-from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import PartialVECM
 from cointsel._parallel import Seed, seed_sequence
-from cointsel._procedures.rules import RULES
+from cointsel._procedures.integration import integration_orders
+from cointsel._procedures.report import Analysis, neighbouring_ranks
 from cointsel._results.base import record_of
-from cointsel._results.irreducible import IrreducibleResults
-from cointsel._results.restrictions import RestrictionTestResults
-from cointsel._results.selection import SelectionResults
-from cointsel._workflows import pretests as screening
-from cointsel._workflows.report import Report
+from cointsel._results.report import Report
+from cointsel._workflows import checks
+from cointsel._workflows.pretests import Candidate, Request, choose_deterministic
 
 
 def _literal(name: str, value: Any) -> str:
@@ -53,56 +51,26 @@ def _code(formula: str | None, keywords: dict[str, Any]) -> str:
     return f"import cointsel\n\n{model}\nresults = model.fit()"
 
 
-def _order(
-    selection: SelectionResults, k_ar_diff: int | None, coint_rank: Any
-) -> tuple[int, Any, dict[str, str]]:
-    """Return the lag, the rank or its rule, and where each came from."""
-    rule = selection.criterion
-    by = f"by {RULES[rule].title} on the grid"
-    reasons = {
-        "k_ar_diff": by if k_ar_diff is None else "given",
-        "coint_rank": by if coint_rank == "auto" else "given",
-    }
-    if k_ar_diff is not None:
-        return k_ar_diff, coint_rank, reasons
-    if isinstance(coint_rank, str):
-        return (
-            selection.order.k_ar_diff,
-            selection.order.coint_rank if coint_rank == "auto" else coint_rank,
-            reasons,
-        )
-    return (
-        int(selection.grid[rule].xs(coint_rank, level=1).idxmin()),
-        coint_rank,
-        reasons,
-    )
-
-
-def _exogeneity(
-    sample: Sample, order: dict[str, int], options: dict[str, Any]
-) -> RestrictionTestResults | str:
-    tested = list(sample.conditioning) or None
-    try:
-        requests.check_exogeneity(
-            order["coint_rank"], len(sample.series), len(sample.conditioning) or 1
-        )
-    except ValueError as error:
-        return str(error)
-    return WeakExogeneityTest(
-        screening.full_system(sample), **order, variables=tested
-    ).fit(**options)
-
-
-def _irreducible(sample: Sample, order: dict[str, Any]) -> IrreducibleResults | str:
-    if not order["coint_rank"]:
-        return "At rank 0 there are no relations to search for."
-    try:
-        requests.search_size(
-            len(sample.series), order["coint_rank"], "wald", False, None
-        )
-    except ValueError as error:
-        return f"{error} IrreducibleVectors takes that option."
-    return IrreducibleVectors(sample, **order).fit()
+def _specify(
+    sample: Sample, request: Request, case_given: bool
+) -> tuple[Candidate, dict[str, Caveat]]:
+    """Return the model to report, and how its case, lag and rank were settled."""
+    given = Caveat("given")
+    choices = dict.fromkeys(["k_ar_diff", "coint_rank", "deterministic"], given)
+    chosen = Candidate(sample, request)
+    if not case_given:
+        try:
+            chosen, choices["deterministic"] = choose_deterministic(sample, request)
+        except ValueError as error:
+            raise ValueError(
+                f"{error} This arose in choosing the deterministic case; giving "
+                "deterministic avoids that step."
+            ) from None
+    if request.k_ar_diff is None:
+        choices["k_ar_diff"] = Caveat("rule", {"rule": chosen.selection.criterion})
+    if isinstance(request.coint_rank, str):
+        choices["coint_rank"] = Caveat("rule", {"rule": request.coint_rank})
+    return chosen, choices
 
 
 def analyze(
@@ -123,9 +91,10 @@ def analyze(
 ) -> Report:
     """Specify, fit and check a cointegrated VAR, and report on it.
 
-    The lag and the rank follow PIC in a full system and HQ in a partial one. Then come
-    the rank tests, the fit, weak exogeneity, the irreducible relations and the
-    diagnostics. A step that does not apply is skipped, with its reason.
+    The lag follows PIC in a full system and HQ in a partial one, and the rank the
+    guarded rule. Then come the rank tests, the fit, weak exogeneity, the irreducible
+    relations, the diagnostics and each series' order of integration. A step that does
+    not apply, or would be slow, is skipped with its reason.
 
     Parameters
     ----------
@@ -135,13 +104,15 @@ def analyze(
         As in :meth:`PartialVECM.from_formula`; by default all columns are modelled.
     deterministic : str, optional
         By default ``"coli"`` if a trend in the relations is significant at 1%, else
-        ``"co"`` if a drift is, else ``"ci"``. A formula with ``- 1`` means ``"n"``.
+        ``"co"`` if a drift is, else ``"ci"``; each at its own lag and rank. A partial
+        system that drifts gets ``"coli"``. A formula with ``- 1`` means ``"n"``.
     maxlags : int, optional
         As in :class:`PICSelector`.
     k_ar_diff : int, optional
         The lag, in place of the selected one.
     coint_rank : int or str, default "auto"
-        The rank or its rule, as in :class:`PartialVECM`.
+        The rank or its rule, as in :class:`PartialVECM`, except that ``"auto"`` here
+        means ``"guarded"``.
     bootstrap, reps, rng, n_jobs, progress
         As in :meth:`PartialVECM.rank_test`, but with ``"iid"`` by default.
     eval_env : int or patsy.EvalEnvironment, default 0
@@ -181,26 +152,20 @@ def analyze(
             PartialVECM.from_formula(formula, data, eval_env=env, **first)
         ).sample
 
-    why = "it was given"
-    if deterministic is None and sample.terms.deterministic != "n":
-        try:
-            deterministic, why = screening.choose_deterministic(
-                sample, maxlags, k_ar_diff
-            )
-        except ValueError as error:
-            raise ValueError(
-                f"{error} This arose in choosing the deterministic case; giving "
-                "deterministic avoids that step."
-            ) from None
-        sample = sample.with_terms(deterministic=deterministic)
-
-    selection = PICSelector(sample, maxlags=maxlags, short_run=False).fit()
-    lag, rank, reasons = _order(selection, k_ar_diff, coint_rank)
-    model = PartialVECM(sample, k_ar_diff=lag, coint_rank=rank)
+    request = Request(
+        maxlags, k_ar_diff, "guarded" if coint_rank == "auto" else coint_rank
+    )
+    case_given = deterministic is not None or sample.terms.deterministic == "n"
+    chosen, choices = _specify(sample, request, case_given)
+    sample = chosen.sample
+    order: dict[str, Any] = {
+        "k_ar_diff": chosen.data.k_ar_diff,
+        "coint_rank": chosen.rank,
+    }
+    named: dict[str, Any] = {} if coint_rank == "auto" else {"coint_rank": coint_rank}
+    model = PartialVECM(sample, **order | named)
     results = model.fit()
-    if rule := record_of(results).rule:
-        reasons["coint_rank"] = f"by {RULES[rule].title}"
-    order = {"k_ar_diff": lag, "coint_rank": results.coint_rank}
+    fit = record_of(results)
 
     options: dict[str, Any] = {
         "bootstrap": bootstrap,
@@ -208,22 +173,51 @@ def analyze(
         "n_jobs": n_jobs,
         "progress": progress,
     }
-    seeds = seed_sequence(plan.rng if plan else None).spawn(2)
+    seeds = seed_sequence(plan.rng if plan else None).spawn(3)
+    further = resampling(rng=seeds[2], **options)
     rank_test = model.rank_test(rng=seeds[0], **options)
-    exogeneity = _exogeneity(sample, order, options | {"rng": seeds[1]})
-    irreducible = _irreducible(sample, order)
-    steps = {"weak_exogeneity": exogeneity, "irreducible": irreducible}
+    diagnostics = results.diagnostics()
+    caveats = checks.missing_seasons(fit, maxlags)
+    skipped: dict[str, Caveat] = {}
+
+    exogeneity = irreducible = None
+    if reason := checks.why_no_exogeneity(fit):
+        skipped["weak_exogeneity"] = reason
+    else:
+        tested = list(sample.conditioning) or None
+        test = WeakExogeneityTest(sample.full_system(), **order, variables=tested)
+        exogeneity = test.fit(rng=seeds[1], **options)
+        caveats += checks.joint_exogeneity(record_of(exogeneity), further)
+    if reason := checks.why_no_irreducible(fit):
+        skipped["irreducible"] = reason
+    else:
+        irreducible = IrreducibleVectors(sample, **order).fit()
+
+    selection = record_of(chosen.selection)
+    neighbours = neighbouring_ranks(record_of(rank_test), fit.rank)
+    analysis = Analysis(
+        fit=fit,
+        selection=selection,
+        rank_test=record_of(rank_test),
+        exogeneity=None if exogeneity is None else record_of(exogeneity),
+        irreducible=None if irreducible is None else record_of(irreducible),
+        diagnostics=record_of(diagnostics),
+        choices=choices,
+        skipped=skipped,
+        caveats=tuple(caveats),
+        neighbours=tuple(checks.neighbour(fit, rank, further) for rank in neighbours),
+        lags=checks.compare_lags(fit, selection.data),
+        integration=integration_orders(sample),
+    )
+    case = {"deterministic": sample.terms.deterministic}
     return Report(
         model,
-        selection,
-        rank_test,
-        results,
-        None if isinstance(exogeneity, str) else exogeneity,
-        None if isinstance(irreducible, str) else irreducible,
-        results.diagnostics(),
-        {name: step for name, step in steps.items() if isinstance(step, str)},
-        _code(formula, order | {"deterministic": sample.terms.deterministic} | kwargs),
-        reasons | {"deterministic": why},
-        screening.integration_doubts(sample)
-        + screening.seasonal_doubts(sample, lag, results.coint_rank),
+        analysis,
+        selection=chosen.selection,
+        rank_test=rank_test,
+        results=results,
+        weak_exogeneity=exogeneity,
+        irreducible=irreducible,
+        diagnostics=diagnostics,
+        code=_code(formula, order | case | kwargs),
     )

@@ -1,117 +1,146 @@
-"""Questions that come before a model: its terms, and each series' integration."""
+"""Settle the deterministic case, the lag and the rank, each in view of the others."""
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from statsmodels.tsa.stattools import adfuller
 
+from cointsel._core.estimation.estimates import Specification, estimate, log_likelihood
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
-from cointsel._input.calendar import periods_per_year
+from cointsel._core.linalg import log_det
+from cointsel._input.caveats import Caveat
+from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._models.selector import PICSelector
-from cointsel._models.vecm import PartialVECM
-from cointsel._reporting.render import text
-
-_LEVEL = 0.01
-
-
-def full_system(sample: Sample, **terms: Any) -> Sample:
-    """Model every series, with some of the terms replaced."""
-    return replace(sample.with_terms(**terms), n_modelled=len(sample.series))
+from cointsel._procedures.integration import growth_pvalues
+from cointsel._procedures.rank import resolve_rank
+from cointsel._procedures.report import TERMS_SIGNIF
+from cointsel._results.selection import SelectionResults
 
 
-def _pvalue(small: Sample, large: Sample, k_ar_diff: int, rank: int) -> float:
-    null, other = (
-        PartialVECM(s, k_ar_diff=k_ar_diff, coint_rank=rank).fit()
-        for s in (small, large)
-    )
-    statistic = np.maximum(2 * (other.llf - null.llf), 0)
-    return float(chi2_pvalue(statistic, other.n_params - null.n_params))
+@dataclass(frozen=True)
+class Request:
+    """What the user has fixed. ``coint_rank`` is a rank or the name of a rule."""
+
+    maxlags: int | None
+    k_ar_diff: int | None
+    coint_rank: int | str
 
 
-def choose_deterministic(
-    sample: Sample, maxlags: int | None, k_ar_diff: int | None
-) -> tuple[str, str]:
-    """Return ``"coli"``, ``"co"`` or ``"ci"``, and the reason in words.
-
-    In the full system with ``"coli"``, HQ chooses the lag and PIC the rank. At these,
-    likelihood-ratio tests at 1% go from general to specific (Johansen 1995).
-    """
-    ci, co, coli = (
-        full_system(sample, deterministic=case) for case in ("ci", "co", "coli")
-    )
-    if k_ar_diff is None:
-        k_ar_diff = (
-            PICSelector(coli, maxlags=maxlags, short_run=False)
-            .fit()
-            .selected["hqic"]
-            .k_ar_diff
-        )
-    rank = PartialVECM(coli, k_ar_diff=k_ar_diff, coint_rank="pic").fit().coint_rank
-    if (p := _pvalue(co, coli, k_ar_diff, rank)) < _LEVEL:
-        return "coli", f"a trend in the relations is significant ({text.stated(p)})"
-    # A relation with a constant can imitate a drift, which at rank 0 none can.
-    if (p := min(_pvalue(ci, co, k_ar_diff, r) for r in {0, rank})) < _LEVEL:
-        return (
-            "co",
-            f"the series drift ({text.stated(p)}) and the relations need no trend",
-        )
-    return (
-        "ci",
-        f"neither a trend nor a drift ({text.stated(p)}) is significant at 1%",
-    )
-
-
-def seasonal_doubts(sample: Sample, k_ar_diff: int, rank: int) -> list[str]:
-    """Say so if seasonal dummies are significant but were not asked for."""
-    seasons = periods_per_year(sample.index) or 1
-    if seasons == 1 or sample.terms.seasons:
-        return []
-    seasonal = sample.with_terms(seasons=seasons)
-    try:
-        p = _pvalue(sample, seasonal, k_ar_diff, rank)
-    except ValueError:  # too few rows, or exog holds the dummies already
-        return []
-    return [f"The data look seasonal ({text.stated(p)}): try seasons={seasons}."] * (
-        p < _LEVEL
-    )
-
-
-def _unit_root_pvalue(x: np.ndarray, regression: str) -> float:
-    if len(x) < 20 or not np.ptp(x):
+def terms_pvalue(smaller: Sample, larger: Sample, k_ar_diff: int, rank: int) -> float:
+    """Test the terms that ``larger`` adds, by likelihood ratio; NaN if it adds none."""
+    specification, llf, n_params = Specification(rank), [], []
+    for sample in smaller, larger:
+        reduced = at_lag(sample, k_ar_diff).reduced
+        factor = estimate(reduced, specification).factor
+        llf.append(log_likelihood(reduced, log_det(factor)))
+        n_params.append(specification.n_params(reduced.design))
+    if n_params[1] == n_params[0]:
         return np.nan
-    with warnings.catch_warnings():
-        # statsmodels 0.15 announces a new return type; item 1 is the same in both.
-        warnings.simplefilter("ignore", FutureWarning)
-        return adfuller((x - x.mean()) / x.std(), min(len(x) // 12, 12), regression)[1]
+    statistic = np.maximum(2 * (llf[1] - llf[0]), 0)
+    return float(chi2_pvalue(statistic, n_params[1] - n_params[0]))
 
 
-def integration_doubts(sample: Sample) -> list[str]:
-    """Name the series that look stationary or I(2), by Dickey-Fuller tests."""
-    trend = bool(sample.terms.has("co", "li", "lo"))
-    stationary, twice = [], []
-    for name, x in zip(sample.series, sample.levels.T, strict=True):
-        if _unit_root_pvalue(x, "ct" if trend else "c") < _LEVEL:
-            stationary.append(name)
-        elif _unit_root_pvalue(np.diff(x), "c") > 0.1:
-            twice.append(name)
-    doubts = []
-    if stationary:
-        doubts.append(
-            f"{text.listing(stationary)} "
-            f"{'looks' if len(stationary) == 1 else 'look'} "
-            f"stationary{' about a trend' * trend} (Dickey-Fuller test, 1%). A "
-            "stationary series adds one to the rank without cointegrating with "
-            "anything."
-        )
-    if twice:
-        doubts.append(
-            f"{text.listing(twice)} may be I(2): a unit root in the changes is not "
-            "rejected (Dickey-Fuller test, 10%). These methods assume I(1); consider "
-            "growth rates or ratios."
-        )
-    return doubts
+@dataclass(frozen=True)
+class Candidate:
+    """A deterministic case, with the lag and the rank that are chosen under it."""
+
+    sample: Sample
+    request: Request
+
+    @cached_property
+    def selection(self) -> SelectionResults:
+        """The grid of lags and ranks."""
+        return PICSelector(self.sample, maxlags=self.request.maxlags).fit()
+
+    @cached_property
+    def data(self) -> LaggedSample:
+        """The sample at the given lag, or at the best one on the grid."""
+        lag, rank = self.request.k_ar_diff, self.request.coint_rank
+        if lag is None and isinstance(rank, str):
+            lag = self.selection.order.k_ar_diff
+        elif lag is None:
+            scores = self.selection.grid[self.selection.criterion]
+            lag = int(scores.xs(rank, level="coint_rank").idxmin())
+        return at_lag(self.sample, lag)
+
+    @cached_property
+    def rank(self) -> int:
+        """The given rank, or the rule's on the whole sample."""
+        return resolve_rank(self.data, self.request.coint_rank)[0]
+
+    def _trend_pvalue(self, k_ar_diff: int) -> float:
+        co, coli = (self.sample.with_terms(deterministic=c) for c in ("co", "coli"))
+        return terms_pvalue(co, coli, k_ar_diff, self.rank)
+
+    @cached_property
+    def tests(self) -> dict[str, Any]:
+        """The p-values of the deterministic terms, at this lag and rank.
+
+        ``"trend"`` is NaN at rank 0, and ``"drift"`` at full rank. Too short a lag can
+        imitate a trend, so ``"trend_longer"`` has one lag more, unless the lag was
+        given. A relation with a constant can imitate a drift, so ``"growth"`` tests
+        the series one by one, and ``"growing"`` names those in which it is significant.
+        """
+        lag, full = self.data.k_ar_diff, self.sample.full_system()
+        trend = longer = self._trend_pvalue(lag)
+        if trend < TERMS_SIGNIF and self.request.k_ar_diff is None:
+            with suppress(ValueError):  # the sample has no room for another lag
+                longer = self._trend_pvalue(lag + 1)
+        ci, co = (full.with_terms(deterministic=case) for case in ("ci", "co"))
+        growth = growth_pvalues(full, lag)
+        growing = np.flatnonzero(growth < TERMS_SIGNIF)
+        return {
+            "trend": trend,
+            "trend_longer": longer,
+            "drift": terms_pvalue(ci, co, lag, self.rank),
+            "growth": float(growth.min()),
+            "growing": [full.series[i] for i in growing],
+        }
+
+    @property
+    def needs_trend(self) -> bool:
+        """Whether a trend in the relations is significant, at a longer lag too."""
+        return all(self.tests[t] < TERMS_SIGNIF for t in ("trend", "trend_longer"))
+
+    @property
+    def needs_drift(self) -> bool:
+        """Whether either test of a drift is significant."""
+        return any(self.tests[t] < TERMS_SIGNIF for t in ("drift", "growth"))
+
+
+def choose_deterministic(sample: Sample, request: Request) -> tuple[Candidate, Caveat]:
+    """Take the most general case whose own term is significant in its own model.
+
+    Each case gets its own lag and rank. The reason holds the p-values in the chosen
+    model. If they favour a case that its own model did not, ``rival`` describes that.
+    """
+    coli, co, ci = (
+        Candidate(sample.with_terms(deterministic=case), request)
+        for case in ("coli", "co", "ci")
+    )
+    if coli.needs_trend:
+        return coli, Caveat("trend", coli.tests)
+    # In a partial system the rank tests under "co" are invalid if the data drift, and
+    # those under "coli" are not (Harbo et al. 1998).
+    drifting = coli if sample.conditioning else co
+    chosen = drifting if drifting.needs_drift else ci
+    if chosen is coli:
+        return coli, Caveat("drift_in_partial_system", coli.tests)
+    if chosen.needs_trend:
+        term, rival = "trend", coli
+    elif chosen is ci and ci.needs_drift:
+        term, rival = "drift", drifting
+    else:
+        return chosen, Caveat("no_trend", chosen.tests)
+    other = {
+        "deterministic": rival.sample.terms.deterministic,
+        "k_ar_diff": rival.data.k_ar_diff,
+        "coint_rank": rival.rank,
+        **rival.tests,
+    }
+    return chosen, Caveat("unsettled", chosen.tests | {"term": term, "rival": other})

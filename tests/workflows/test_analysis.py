@@ -9,8 +9,8 @@ from helpers import close, walks
 import cointsel
 from cointsel._cli import main
 from cointsel._models.base import data_of
-from cointsel._workflows import report as report_module
-from cointsel._workflows.pretests import choose_deterministic
+from cointsel._reporting.plots import report as report_module
+from cointsel._workflows.pretests import Request, choose_deterministic
 from cointsel.simulation import VECMProcess
 
 ALPHA = np.array([-0.3, 0.1, 0])
@@ -32,9 +32,8 @@ def test_the_rule_finds_the_deterministic_case(case):
         data_of(cointsel.PartialVECM(x)).sample
         for x in process.simulate(200, 100, rng=0)
     )
-    assert (
-        np.mean([choose_deterministic(s, 4, None)[0] == case for s in samples]) >= 0.9
-    )
+    chosen = (choose_deterministic(s, Request(4, None, "guarded"))[0] for s in samples)
+    assert np.mean([c.sample.terms.deterministic == case for c in chosen]) >= 0.9
 
 
 @pytest.mark.parametrize(
@@ -93,7 +92,7 @@ def test_doubts_about_the_series():
     x[:, 0], x[:, 1] = np.diff(x[:, 0], prepend=0), x[:, 1].cumsum()
     findings = " ".join(quick(x).findings)
     assert "y1 looks stationary" in findings
-    assert "y2 may be I(2)" in findings
+    assert "y2 looks I(2)" in findings
     assert "try seasons=4" in " ".join(quick(cointsel.datasets.load_german()).findings)
 
 

@@ -127,6 +127,37 @@ def _evaluation(old: Parts) -> Parts:
     return _with_record(old, "evaluation_record", sample=old["model"])
 
 
+def _report(old: Parts) -> Parts:
+    """Keep the reasons and doubts, which format 1 held as finished sentences."""
+
+    def record(step: str) -> Parts | None:
+        return None if old[step] is None else old[step]["record"]
+
+    def worded(reasons: Parts) -> Parts:
+        items = [
+            (name, _caveat("given") if text == "given" else _sentences([text])[0])
+            for name, text in reasons["items"]
+        ]
+        return {"kind": "dict", "items": items}
+
+    old["record"] = {
+        "kind": "report_record",
+        "fit": record("results"),
+        "selection": record("selection"),
+        "rank_test": record("rank_test"),
+        "exogeneity": record("weak_exogeneity"),
+        "irreducible": record("irreducible"),
+        "diagnostics": record("diagnostics"),
+        "choices": worded(old.pop("reasons")),
+        "skipped": worded(old.pop("skipped")),
+        "caveats": _sentences(old.pop("doubts")),
+        "neighbours": (),
+        "lags": None,
+        "integration": None,
+    }
+    return old
+
+
 MIGRATIONS: dict[int, dict[str, Step]] = {
     1: {
         "terms": _terms,
@@ -146,6 +177,7 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "variance_decomposition": partial(_on_fit, tag="decomposition_record"),
         "forecast_evaluation": _evaluation,
         "monte_carlo": partial(_with_record, tag="study_record"),
+        "report": _report,
     },
 }
 

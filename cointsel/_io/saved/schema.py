@@ -96,7 +96,12 @@ SCHEMA = {
     "monte_carlo": _RESULTS,
     "study_record": Kind("nobs reps title outcomes"),
     "report": Kind(
-        "model selection rank_test results weak_exogeneity irreducible diagnostics "
-        "skipped code reasons doubts"
+        "model record selection rank_test results weak_exogeneity irreducible "
+        "diagnostics code"
     ),
+    "report_record": Kind(
+        "fit selection rank_test exogeneity irreducible diagnostics choices skipped "
+        "caveats neighbours lags integration"
+    ),
+    "neighbour_record": Kind("fit exogeneity"),
 }

@@ -88,8 +88,13 @@ def rank_row(rank: int, rule: str | None, name: str = "Cointegrating rank") -> R
 
 
 def data_notes(data: LaggedSample) -> list[str]:
-    """Say what is doubtful about the data, whichever the results."""
-    notes = sample_notes(data.sample)
+    """Say how the data were taken and what is doubtful, whichever the results."""
+    return sample_notes(data.sample) + data_doubts(data)
+
+
+def data_doubts(data: LaggedSample) -> list[str]:
+    """Say what about the data puts any result in doubt."""
+    notes = []
     for caveat in data_caveats(data):
         values = dict(caveat.values)
         if "names" in values:

@@ -145,7 +145,8 @@ def doubts(search: IrreducibleSearch) -> list[str]:
     return notes
 
 
-def _notes(search: IrreducibleSearch) -> list[str]:
+def search_notes(search: IrreducibleSearch) -> list[str]:
+    """Say how to read the relations that were found."""
     if search.coint_rank == 0:
         return ["At rank 0 there are no relations to search for."]
     n_found, notes = len(search.sets), doubts(search)
@@ -189,4 +190,4 @@ def summarize(search: IrreducibleSearch) -> Summary:
         title = "Irreducible relations, up to a stationary error"
         tables.append(Table(title, None, equations(search).head(_SHOWN).items(), "l"))
         tables += [_tests(search), *_reasons(search), *_coefficients(search)]
-    return Summary(tables, _notes(search) + data_notes(search.data))
+    return Summary(tables, search_notes(search) + data_notes(search.data))

@@ -114,12 +114,13 @@ def _choice_notes(test: RankTest) -> list[str]:
     return notes + full_rank_notes(test.data.sample, top, subject)
 
 
-def _table_notes(test: RankTest) -> list[str]:
+def table_notes(test: RankTest) -> list[str]:
+    """Say what the critical values assume."""
     design, notes = test.data.design, []
     if cause := missing_table(design):
         return [
             "Critical values and p-values are unavailable (n/a): "
-            f'{why_no_table(cause)}. The criteria and rank_test(bootstrap="iid") need '
+            f'{why_no_table(cause)}. The criteria and bootstrap="iid" need '
             "no table. The plausible ranks are approximate: they use the nearest table."
         ]
     if test.selected["max_eig"] is None:
@@ -169,7 +170,7 @@ def summarize(test: RankTest) -> Summary:
         ],
         [
             *_choice_notes(test),
-            *_table_notes(test),
+            *table_notes(test),
             *bootstrap_notes(test.bootstrap, nulls, test.signif),
             *data_notes(data),
         ],

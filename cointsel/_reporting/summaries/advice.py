@@ -1,0 +1,40 @@
+"""Advice as keywords of ``analyze``, and the same advice as flags of the command."""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+import shlex
+from typing import Any
+
+FLAGS = {
+    "k_ar_diff": "--lags",
+    "coint_rank": "--rank",
+    "maxlags": "--maxlags",
+    "deterministic": "--deterministic",
+    "seasons": "--seasons",
+    "bootstrap": "--bootstrap",
+    "reps": "--reps",
+}
+_ONE = rf"""\b({"|".join(FLAGS)})=(\d+|"[^"]*"|\[[^\]]*\])"""
+_SEVERAL = re.compile(rf"{_ONE}(?:, {_ONE})*")
+
+
+def keywords(**values: Any) -> str:
+    """Write arguments as they would stand in a call."""
+    return ", ".join(f"{name}={json.dumps(value)}" for name, value in values.items())
+
+
+def _flags(arguments: re.Match[str]) -> str:
+    words = []
+    for name, written in re.findall(_ONE, arguments[0]):
+        value = ast.literal_eval(written)
+        for item in value if isinstance(value, list) else [value]:
+            words += [FLAGS[name], str(item)]
+    return shlex.join(words)
+
+
+def as_flags(sentence: str) -> str:
+    """Rewrite the keywords in a sentence as the command's flags."""
+    return _SEVERAL.sub(_flags, sentence)

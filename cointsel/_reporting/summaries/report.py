@@ -1,0 +1,247 @@
+"""The sections of a report.
+
+Each takes its tables from the step's own summary. The notes are the report's, since a
+step's advice is for those who ran that step by itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cointsel._procedures.data_checks import is_thin
+from cointsel._procedures.fit import Fit
+from cointsel._procedures.rank import RANK_CRITERIA
+from cointsel._procedures.report import Analysis, firmly_normalised
+from cointsel._procedures.restrictions import RestrictionTest
+from cointsel._procedures.rules import RULES
+from cointsel._reporting.render import text
+from cointsel._reporting.render.document import Document
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries import (
+    diagnostics,
+    integration,
+    irreducible,
+    rank,
+    restrictions,
+)
+from cointsel._reporting.summaries import fit as estimates
+from cointsel._reporting.summaries.bootstrap import bootstrap_notes
+from cointsel._reporting.summaries.common import heading, sample_span
+from cointsel._reporting.summaries.findings import adjusting, equations, findings
+from cointsel._reporting.summaries.sample import sample_notes
+
+TITLES = {
+    "findings": "Findings",
+    "integration": "The series",
+    "selection": "The lag",
+    "rank_test": "The rank",
+    "results": "Estimates",
+    "neighbours": "Neighbouring ranks",
+    "weak_exogeneity": "Weak exogeneity",
+    "irreducible": "Irreducible relations",
+    "diagnostics": "Diagnostics",
+}
+_SKIPPED = {
+    "sentence": "{text}",  # as format 1 saved it
+    "no_loadings": "At rank 0 there are no loadings to test.",
+    "no_relations": "At rank 0 there are no relations to search for.",
+    "full_rank": (
+        "At the full rank of {rank} every series adjusts, so at most 0 can be weakly "
+        "exogenous."
+    ),
+    "too_many_subsets": (
+        "There are too many subsets of {n_series} series to search them all. In "
+        "Python, IrreducibleVectors can stop at a max_size."
+    ),
+}
+
+
+def skipped_steps(analysis: Analysis) -> dict[str, str]:
+    """Word the reason for each step that was left out."""
+    return {
+        step: _SKIPPED[reason.code].format(**reason.values)
+        for step, reason in analysis.skipped.items()
+    }
+
+
+def _findings(analysis: Analysis) -> Summary:
+    return Summary([heading(analysis.fit.data, "The model shown")], findings(analysis))
+
+
+def _series(analysis: Analysis) -> Summary:
+    sample = analysis.fit.sample
+    tests = integration.summarize(analysis.integration, sample)
+    return Summary(tests.tables, tests.notes + sample_notes(sample))
+
+
+def _lag_table(analysis: Analysis) -> Table:
+    grid, checked = analysis.selection.grid, analysis.lags
+    if analysis.choices["coint_rank"].code == "given":
+        grid = grid.xs(analysis.fit.rank, level="coint_rank", drop_level=False)
+    best = grid[list(RANK_CRITERIA)].groupby(level="k_ar_diff").min()
+    excess = best - best.min()
+    header = ["lags", *(f"{RULES[name].title} " for name in RANK_CRITERIA)]
+    if checked is not None:
+        header += ["plausible ranks", "LM p-value "]
+        excess = excess.reindex(excess.index.union(checked.index))
+    rows = []
+    for lag, values in excess.iterrows():
+        cells = [
+            "" if np.isnan(value) else text.marked(text.fixed(value, 1), value == 0)
+            for value in values
+        ]
+        if checked is not None:
+            pvalue = checked.loc[lag, "lm_pvalue"]
+            cells.append(rank.rank_range(analysis.plausible_at(lag)))
+            cells.append(text.marked(text.pvalue(pvalue), pvalue <= 0.05))
+        rows.append([lag, *cells])
+    return Table("Criteria above their minimum (*), and checks, by lag", header, rows)
+
+
+def _lag(analysis: Analysis) -> Summary:
+    searched, fit = analysis.selection.data, analysis.fit
+    at_rank = "its best rank"
+    if analysis.choices["coint_rank"].code == "given":
+        at_rank = f"rank {fit.rank}"
+    notes = [
+        f"The criteria score each lag at {at_rank}, on the sample that the longest "
+        f"leaves: {sample_span(searched)}. PIC is the posterior information criterion."
+    ]
+    if analysis.lags is not None:
+        notes.append(
+            "The checks use every observation. The LM test of residual autocorrelation "
+            f"is at rank {fit.rank}, and * marks its rejection at 5%."
+        )
+    if searched.k_ar_diff and is_thin(searched):
+        notes.append(
+            "The longest lag nearly uses up the sample, which draws every criterion "
+            "toward it."
+        )
+    elif fit.data.k_ar_diff == searched.k_ar_diff:
+        notes.append(
+            "The lag is the longest searched; a longer one may be better still."
+        )
+    return Summary([_lag_table(analysis)], notes)
+
+
+def _rank(analysis: Analysis) -> Summary:
+    test = analysis.rank_test
+    votes = (f"{r} by {text.listing(by)}" for r, by in rank.votes(test).items())
+    nulls = (f"rank {r}" for r in range(test.data.design.n_modelled))
+    notes = [
+        f"At this lag the rank (*) is {'; '.join(votes)}.",
+        f"The plausible ranks ({rank.rank_range(test.plausible)}) run from the choice "
+        "of a strict sequence of tests to that of a lenient one, both corrected for "
+        "the sample size. No range can rule out a further relation that adjusts slowly "
+        "enough.",
+        *rank.table_notes(test),
+        *bootstrap_notes(test.bootstrap, nulls, test.signif),
+    ]
+    return Summary(rank.summarize(test).tables[1:], notes)
+
+
+def _estimates(analysis: Analysis) -> Summary:
+    fit = analysis.fit
+    notes = ["Standard errors stand in parentheses, and * marks significance at 5%."]
+    if fit.sample.conditioning and fit.rank:
+        notes.append(
+            "The standard errors of beta assume that the conditioning variables are "
+            "weakly exogenous."
+        )
+    return Summary(estimates.summarize(fit).tables, notes)
+
+
+def _at_rank(fit: Fit, test: RestrictionTest | None, title: str) -> Table:
+    fit, rows = firmly_normalised(fit), []
+    if not fit.rank:
+        rows.append(("Relations", "none"))
+    elif fit.rank == fit.design.n_series:
+        rows.append(("Relations", "each series is stationary by itself"))
+    else:
+        rows += zip(fit.relations, equations(fit), strict=True)
+    if fit.weakly_normalised:
+        rows.append(("Normalisation", "weak, which inflates these coefficients"))
+    if test is not None and fit.sample.conditioning:
+        rows.append(("Weak exogeneity", text.stated(test.pvalues[0])))
+    elif test is not None:
+        rows.append(
+            ("Adjusting, at 5%", ", ".join(map(str, adjusting(test))) or "none")
+        )
+    rows.append(
+        ("Largest free root", text.fixed(float(fit.system.largest_free_root), 3))
+    )
+    return Table(title, None, rows, align="l")
+
+
+def _neighbours(analysis: Analysis) -> Summary | None:
+    if not analysis.neighbours:
+        return None
+    fit = analysis.fit
+    tables = {
+        fit.rank: _at_rank(fit, analysis.exogeneity, f"Rank {fit.rank}, as shown")
+    }
+    for other in analysis.neighbours:
+        title = f"Rank {other.fit.rank}"
+        tables[other.fit.rank] = _at_rank(other.fit, other.exogeneity, title)
+    note = (
+        "The free roots are the companion roots that the rank does not fix at 1. One "
+        "near 1 means slow adjustment, or a rank that is too high."
+    )
+    return Summary([tables[r] for r in sorted(tables)], [note])
+
+
+def _exogeneity(analysis: Analysis) -> Summary | None:
+    if (test := analysis.exogeneity) is None:
+        return None
+    notes = ["* marks a rejection at 5%."]
+    if analysis.fit.sample.conditioning:
+        notes.append("The test is in the full system, at the same lag and rank.")
+    if test.bootstrap is None:
+        notes.append(
+            "The chi-squared test rejects too often in short samples; "
+            'bootstrap="iid" corrects much of that.'
+        )
+    notes += bootstrap_notes(test.bootstrap, test.nulls)
+    return Summary(restrictions.summarize(test).tables[1:], notes)
+
+
+def _irreducible(analysis: Analysis) -> Summary | None:
+    if (search := analysis.irreducible) is None:
+        return None
+    tables = irreducible.summarize(search).tables[1:]
+    return Summary(tables, irreducible.search_notes(search))
+
+
+def _diagnostics(analysis: Analysis) -> Summary:
+    notes = ["* marks a rejection at 5%."]
+    if analysis.diagnostics.table["pvalue"].hasnans:
+        notes.append("Where n/a stands, the sample is too short for the test.")
+    return Summary(diagnostics.summarize(analysis.diagnostics).tables[1:], notes)
+
+
+_SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
+    "findings": _findings,
+    "integration": _series,
+    "selection": _lag,
+    "rank_test": _rank,
+    "results": _estimates,
+    "neighbours": _neighbours,
+    "weak_exogeneity": _exogeneity,
+    "irreducible": _irreducible,
+    "diagnostics": _diagnostics,
+}
+
+
+def summarize(
+    analysis: Analysis, code: str, reword: Callable[[str], str] = str
+) -> Document:
+    """Lay out every section; ``reword`` may turn the notes' keywords into flags."""
+    sections, skipped = {}, skipped_steps(analysis)
+    for step, write in _SECTIONS.items():
+        if step in skipped:
+            sections[TITLES[step]] = Summary([], [reword(f"Skipped. {skipped[step]}")])
+        elif (section := write(analysis)) is not None:
+            sections[TITLES[step]] = Summary(section.tables, map(reword, section.notes))
+    return Document(sections, code)

@@ -1,0 +1,120 @@
+"""The report: findings first, then each step, then the code."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.report import Analysis
+from cointsel._reporting.plots.report import write_page
+from cointsel._reporting.render.summary import Summary
+from cointsel._reporting.summaries.findings import findings
+from cointsel._reporting.summaries.report import skipped_steps, summarize
+from cointsel._results.base import Results
+from cointsel._results.diagnostics import DiagnosticsResults
+from cointsel._results.fit.vecm import PartialVECMResults
+from cointsel._results.irreducible import IrreducibleResults
+from cointsel._results.rank import RankTestResults
+from cointsel._results.restrictions import RestrictionTestResults
+from cointsel._results.selection import SelectionResults
+
+
+@saved_as("report")
+class Report(Results[Analysis]):
+    """Every step of a specification, from :func:`analyze`.
+
+    Attributes
+    ----------
+    selection : SelectionResults
+        The grid of lags and ranks, from which the lag comes.
+    rank_test : RankTestResults
+        The rank tests at the chosen lag.
+    results : PartialVECMResults
+        The chosen model, fitted.
+    weak_exogeneity : RestrictionTestResults or None
+        Each variable in turn, or the conditioning variables jointly.
+    irreducible : IrreducibleResults or None
+        The irreducible relations.
+    diagnostics : DiagnosticsResults
+        The tests of the residuals.
+    skipped : dict
+        The reason for each step that is ``None``.
+    code : str
+        Python lines that rebuild the chosen model from ``data``.
+
+    Examples
+    --------
+    >>> import cointsel
+    >>> report = cointsel.analyze(cointsel.datasets.load_german(), seasons=4, rng=0)
+    >>> report.results.coint_rank, report.skipped
+    (1, {})
+    """
+
+    def __init__(
+        self,
+        model: object,
+        record: Analysis,
+        *,
+        selection: SelectionResults,
+        rank_test: RankTestResults,
+        results: PartialVECMResults,
+        weak_exogeneity: RestrictionTestResults | None,
+        irreducible: IrreducibleResults | None,
+        diagnostics: DiagnosticsResults,
+        code: str,
+    ) -> None:
+        super().__init__(model, record)
+        self.selection = selection
+        self.rank_test = rank_test
+        self.results = results
+        self.weak_exogeneity = weak_exogeneity
+        self.irreducible = irreducible
+        self.diagnostics = diagnostics
+        self.skipped = skipped_steps(record)
+        self.code = code
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {
+            "selection": self.selection,
+            "rank_test": self.rank_test,
+            "results": self.results,
+            "weak_exogeneity": self.weak_exogeneity,
+            "irreducible": self.irreducible,
+            "diagnostics": self.diagnostics,
+            "code": self.code,
+        }
+
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self.results.nobs
+
+    @property
+    def findings(self) -> list[str]:
+        """What was found and what is in doubt, in plain sentences.
+
+        Advice is written as keywords, such as ``seasons=4``, to add to the same call
+        of :func:`analyze`.
+        """
+        return findings(self._record)
+
+    def summary(self) -> Summary:
+        """Summarise the findings and every step.
+
+        Returns
+        -------
+        Summary
+            Renders as text, HTML, LaTeX and CSV.
+        """
+        return summarize(self._record, self.code)
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained page, with plots.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is written whole or not at all.
+        """
+        write_page(self._record, summarize(self._record, self.code), path)

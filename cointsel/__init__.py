@@ -16,13 +16,15 @@ from cointsel._results.evaluation import ForecastEvaluation
 from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
 from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.forecast import ForecastResults
+from cointsel._results.historical import HistoricalDecomposition
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.report import Report
-from cointsel._results.responses import ImpulseResponses
+from cointsel._results.responses import ImpulseResponses, StructuralResponses
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
+from cointsel._results.structural import OveridentificationResults, StructuralResults
 from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
@@ -32,10 +34,12 @@ __all__ = [
     "DiagnosticsResults",
     "ForecastEvaluation",
     "ForecastResults",
+    "HistoricalDecomposition",
     "ImpulseResponses",
     "IrreducibleResults",
     "IrreducibleVectors",
     "Order",
+    "OveridentificationResults",
     "PICSelector",
     "PartialVECM",
     "PartialVECMResults",
@@ -47,6 +51,8 @@ __all__ = [
     "SelectionResults",
     "ShortRunRankTestResults",
     "SpaceTestResults",
+    "StructuralResponses",
+    "StructuralResults",
     "VarianceDecomposition",
     "WeakExogeneityTest",
     "__version__",

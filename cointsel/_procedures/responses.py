@@ -1,23 +1,28 @@
-"""Impulse responses with their bands, and the variance decomposition."""
+"""Impulse responses, with their bands."""
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cointsel._core.dynamics import responses
+from cointsel._core.inference.bands import ShockDraws, percentile_band
 from cointsel._core.inference.bootstrap import Plan, bootstrap_responses
 from cointsel._core.linalg import Array, diagonal, unvec
+from cointsel._input.sample import Labels
 from cointsel._io.saved.registry import saved_as
+from cointsel._procedures import bands
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import normal_quantile
+from cointsel._procedures.structural import Structure
+
+BAND_METHODS = ("hall", "kilian")
 
 
 def _block_size(fit: Fit, periods: int) -> int:
-    """Count the draws in a block of the bootstrap.
+    """Count the draws in a block of Hall's bootstrap.
 
     Saved responses redraw their bands from a seed, and each block has its own stream of
     random numbers. So this rule is part of the saved format, and must never change.
@@ -30,32 +35,79 @@ def _block_size(fit: Fit, periods: int) -> int:
     return int(np.clip(2**21 // numbers, 1, 1000))
 
 
-@saved_as("responses_record")
+@saved_as("cholesky_shocks")
 @dataclass(frozen=True)
-class Responses:
-    """The responses up to a horizon. A kind is "plain", "orth" or "generalized"."""
+class CholeskyShocks:
+    """The residuals of a fit, orthogonalised in ``chosen_order`` or the usual one.
+
+    Like ``Structure``, it has ``names``, an ``impact`` matrix and bootstrap ``draws``.
+    """
 
     fit: Fit
-    periods: int
+    chosen_order: list[int] | None
     plan: Plan | None
 
     @property
+    def names(self) -> Labels:
+        """The labels of the shocks, which are those of the series."""
+        return self.fit.sample.series
+
+    @property
     def order(self) -> Array:
-        """The order in which the shocks are orthogonalised."""
-        return responses.causal_order(self.fit.design)
+        """The positions of the series, from the first in the order to the last."""
+        if self.chosen_order is None:
+            return responses.causal_order(self.fit.design)
+        return np.array(self.chosen_order)
+
+    @property
+    def impact(self) -> Array:
+        """The Cholesky factor, ``(N, N)``."""
+        return responses.impact_matrix(self.fit.system.sigma, "orth", self.order)
+
+    @cached_property
+    def draws(self) -> ShockDraws:
+        """The bias-corrected refits."""
+        plan = bands.required(self.plan)
+        systems = bands.corrected_systems(self.fit, plan)
+        bands.check_draws(self.fit, plan, len(systems.sigma))
+        impacts = responses.impact_matrix(systems.sigma, "orth", self.order)
+        return ShockDraws(systems, impacts)
+
+
+@saved_as("responses_record")
+@dataclass(frozen=True)
+class Responses:
+    """The responses up to a horizon. A kind is "plain", "orth" or "generalized".
+
+    ``method`` is one of ``BAND_METHODS``.
+    """
+
+    shocks: CholeskyShocks
+    periods: int
+    method: str
+
+    @property
+    def fit(self) -> Fit:
+        """The fitted model."""
+        return self.shocks.fit
 
     @cached_property
     def _plain(self) -> Array:
         return self.fit.system.responses(self.periods)
 
+    def _of_kind(
+        self, plain: Array, sigma: Array, kind: str, cumulative: bool
+    ) -> Array:
+        impact = responses.impact_matrix(sigma, kind, self.shocks.order)
+        return responses.to_shocks(plain, impact, cumulative)
+
     def values(self, kind: str, cumulative: bool = False) -> Array:
         """Return the responses, as ``(horizon, response, shock)``."""
-        sigma = self.fit.system.sigma
-        return responses.shaped(self._plain, sigma, kind, self.order, cumulative)
+        return self._of_kind(self._plain, self.fit.system.sigma, kind, cumulative)
 
     def covariance(self, orth: bool, cumulative: bool) -> Array:
         """Return the asymptotic covariance of the responses at each horizon."""
-        fit, order = self.fit, self.order if orth else None
+        fit, order = self.fit, self.shocks.order if orth else None
         return responses.response_covariance(
             fit.system,
             fit.var_covariance,
@@ -72,10 +124,10 @@ class Responses:
         return unvec(np.sqrt(variance), n_series, n_series)
 
     @cached_property
-    def _draws(self) -> tuple[Array, Array]:
-        fit, plan = self.fit, self.plan
-        assert plan is not None
-        draws = bootstrap_responses(
+    def _uncorrected_draws(self) -> tuple[Array, Array]:
+        """The covariances and the plain responses of the refits."""
+        fit, plan = self.fit, bands.required(self.shocks.plan)
+        sigma, plain = bootstrap_responses(
             fit.design,
             fit.sample.levels,
             fit.system,
@@ -83,54 +135,47 @@ class Responses:
             self.periods,
             replace(plan, block=_block_size(fit, self.periods)),
         )
-        failed = plan.reps - len(draws[0])
-        if failed == plan.reps:
-            raise ValueError(
-                "Every bootstrap replication failed; check the model's roots."
-            )
-        if failed:
-            warnings.warn(
-                f"{failed} of {plan.reps} replications failed and are left out.",
-                stacklevel=5,
-            )
-        if fit.system.explosive:
-            warnings.warn(
-                "The model has an explosive root, so the bands are unreliable.",
-                stacklevel=5,
-            )
-        return draws
+        bands.check_draws(fit, plan, len(sigma))
+        return sigma, plain
 
     def bands(self, alpha: float, kind: str, cumulative: bool) -> tuple[Array, Array]:
-        """Return Hall's percentile bands, or asymptotic ones if there is no plan."""
+        """Return bootstrap bands, or asymptotic ones if there is no plan."""
+        if self.method == "kilian" and self.shocks.plan is not None:
+            systems = self.shocks.draws.systems
+            plain = systems.responses(self.periods)
+            draws = self._of_kind(plain, systems.sigma, kind, cumulative)
+            return percentile_band(draws, alpha)
         centre = self.values(kind, cumulative)
-        if self.plan is None:
+        if self.shocks.plan is None:
             if kind == "generalized":
                 raise ValueError(
                     'Bands for generalised responses need bootstrap="iid" or "wild".'
                 )
             half = normal_quantile(alpha) * self.stderr(kind == "orth", cumulative)
             return centre - half, centre + half
-        sigma, plain = self._draws
-        draws = responses.shaped(plain, sigma, kind, self.order, cumulative)
+        sigma, plain = self._uncorrected_draws
+        draws = self._of_kind(plain, sigma, kind, cumulative)
         # Reflecting the draws undoes the estimates' bias, which they would double.
         low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
         return 2 * centre - high, 2 * centre - low
 
 
-@saved_as("decomposition_record")
+@saved_as("structural_responses_record")
 @dataclass(frozen=True)
-class Decomposition:
-    """The forecast error variance decomposition, up to a horizon."""
+class ResponsesToStructure:
+    """The responses to structural shocks, up to a horizon."""
 
-    fit: Fit
+    shocks: Structure
     periods: int
 
-    @property
-    def order(self) -> Array:
-        """The order in which the shocks are orthogonalised."""
-        return responses.causal_order(self.fit.design)
+    def values(self, cumulative: bool = False) -> Array:
+        """Return the responses, as ``(horizon, response, shock)``."""
+        plain = self.shocks.fit.system.responses(self.periods)
+        return responses.to_shocks(plain, self.shocks.impact, cumulative)
 
-    @cached_property
-    def shares(self) -> Array:
-        """The shares, as ``(variable, horizon, shock)``."""
-        return responses.variance_shares(self.fit.system, self.periods, self.order)
+    def bands(self, alpha: float, cumulative: bool) -> tuple[Array, Array]:
+        """Return bias-corrected percentile bands, shaped like the responses."""
+        draws = self.shocks.draws
+        plain = draws.systems.responses(self.periods)
+        values = responses.to_shocks(plain, draws.impacts, cumulative)
+        return percentile_band(values, alpha)

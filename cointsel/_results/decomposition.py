@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import probability
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.responses import Decomposition
+from cointsel._procedures.decomposition import Decomposition
 from cointsel._reporting.plots import responses as plots
 from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.render.summary import Summary
-from cointsel._reporting.summaries.responses import summarize_shares
+from cointsel._reporting.summaries.responses import shares_title, summarize_shares
+from cointsel._results.bands import chosen, with_options
 from cointsel._results.base import Results
 
 if TYPE_CHECKING:
@@ -20,21 +22,23 @@ if TYPE_CHECKING:
 
 @saved_as("variance_decomposition")
 class VarianceDecomposition(Results[Decomposition]):
-    """Each orthogonal shock's share of the forecast error variance, from ``fevd()``.
+    """Each shock's share of the forecast error variance, from ``fevd()``.
+
+    The shocks are orthogonalised residuals, or those of a structural model.
 
     Examples
     --------
     >>> import cointsel
     >>> data = cointsel.datasets.load_danish()
     >>> res = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
-    >>> res.fevd(8).decomp[0, 0].tolist()
-    [1.0, 0.0, 0.0, 0.0]
+    >>> res.fevd(8).decomp[0, 7].round(2).tolist()  # money, two years ahead
+    [0.39, 0.04, 0.5, 0.08]
     """
 
     @property
     def nobs(self) -> int:
         """The number of fitted observations."""
-        return self._record.fit.data.nobs
+        return self._record.shocks.fit.data.nobs
 
     @property
     def periods(self) -> int:
@@ -43,13 +47,40 @@ class VarianceDecomposition(Results[Decomposition]):
 
     @property
     def names(self) -> list[Any]:
-        """The labels of the responses and shocks: modelled, then conditioning."""
-        return list(self._record.fit.sample.series)
+        """The labels of the series: modelled, then conditioning."""
+        return list(self._record.shocks.fit.sample.series)
+
+    @property
+    def shock_names(self) -> list[Any]:
+        """The labels of the shocks."""
+        return list(self._record.shocks.names)
 
     @cached_property
     def decomp(self) -> Array:
         """The shares, as ``[variable, horizon, shock]`` for 1 to ``periods`` ahead."""
         return self._record.shares.copy()
+
+    def conf_int(self, alpha: float = 0.05, **options: Any) -> tuple[Array, Array]:
+        """Return pointwise bootstrap bands, corrected for bias (Kilian 1998).
+
+        A band cannot reach 0 or 1 unless the share is fixed there, so it is no test of
+        whether a shock matters at all.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the coverage.
+        **options
+            ``bootstrap``, ``reps``, ``rng``, ``n_jobs`` and ``progress``, in place of
+            those given before.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            Shaped like ``decomp``.
+        """
+        record = Decomposition(with_options(self._record.shocks, options), self.periods)
+        return record.bands(probability("alpha", alpha))
 
     def summary(self) -> Summary:
         """Tabulate the shares.
@@ -74,4 +105,33 @@ class VarianceDecomposition(Results[Decomposition]):
         Figure
             A panel for each series.
         """
-        return plots.shares(self.decomp, self.names, figsize)
+        return plots.shares(self.decomp, self.names, self.shock_names, figsize)
+
+    def plot_bands(
+        self,
+        *,
+        impulse: Any = None,
+        response: Any = None,
+        signif: float = 0.05,
+        figsize: Size = None,
+        **options: Any,
+    ) -> Figure:
+        """Draw each share with its band.
+
+        Parameters
+        ----------
+        impulse, response, signif, figsize
+            As in :meth:`ImpulseResponses.plot`.
+        **options
+            As in :meth:`conf_int`.
+
+        Returns
+        -------
+        Figure
+            A row for each series and a column for each shock.
+        """
+        rows = chosen(response, self.names, "response")
+        columns = chosen(impulse, self.shock_names, "impulse")
+        band = self.conf_int(probability("signif", signif), **options)
+        title = shares_title(signif)
+        return plots.share_bands(self.decomp, band, rows, columns, title, figsize)

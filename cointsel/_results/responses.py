@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from cointsel._core.inference.bootstrap import Plan
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import choice, probability, resampling
-from cointsel._input.columns import positions
+from cointsel._input.arguments import choice, probability
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.responses import Responses
+from cointsel._procedures.responses import BAND_METHODS, Responses, ResponsesToStructure
 from cointsel._reporting.plots import responses as plots
 from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.render.summary import Summary
-from cointsel._reporting.summaries.responses import plot_title, summarize_responses
+from cointsel._reporting.summaries.responses import (
+    plot_title,
+    structural_title,
+    summarize_responses,
+    summarize_structural_responses,
+)
+from cointsel._results.bands import chosen, with_options
 from cointsel._results.base import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# statsmodels' names for two of the bootstrap's options.
-_ALIASES = {"repl": "reps", "seed": "rng"}
 
 
 def _kind(orth: bool, generalized: bool) -> str:
@@ -35,25 +35,12 @@ def _kind(orth: bool, generalized: bool) -> str:
 
 
 def _with_options(record: Responses, options: dict[str, Any]) -> Responses:
-    """Replace some of the bootstrap's settings."""
+    """Replace the method of the bands, or some of the bootstrap's settings."""
     if not options:
         return record
-    own = record.plan or Plan("iid", 999)
-    settings: dict[str, Any] = {
-        "bootstrap": own.scheme,
-        "reps": own.reps,
-        "rng": own.rng,
-        "n_jobs": own.n_jobs,
-        "progress": own.progress,
-    }
-    for given, value in options.items():
-        name = _ALIASES.get(given, given)
-        if name not in settings:
-            raise TypeError(
-                f"The bands have no option {given!r}; they take {', '.join(settings)}."
-            )
-        settings[name] = value
-    return replace(record, plan=resampling(**settings))
+    options = dict(options)
+    method = choice("method", options.pop("method", record.method), BAND_METHODS)
+    return Responses(with_options(record.shocks, options), record.periods, method)
 
 
 @saved_as("impulse_responses")
@@ -61,7 +48,8 @@ class ImpulseResponses(Results[Responses]):
     """Responses of the levels, as ``[horizon, response, shock]``, from ``irf()``.
 
     A partial system is completed by its marginal model, so all N series respond, and
-    the conditioning variables come first when the shocks are orthogonalised.
+    by default the conditioning variables come first when the shocks are
+    orthogonalised. In any Cholesky order, rows and columns follow ``names``.
 
     Examples
     --------
@@ -70,8 +58,10 @@ class ImpulseResponses(Results[Responses]):
     >>> res = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
     >>> irf = res.irf(8, reps=199, rng=0)
     >>> lower, upper = irf.conf_int(orth=True)
-    >>> irf.orth_irfs.shape == lower.shape == (9, 4, 4)
-    True
+    >>> irf.orth_irfs[8, 0].round(3).tolist()  # money, after two years
+    [0.023, -0.011, -0.036, 0.017]
+    >>> (upper[8, 0] < 0).tolist()  # which shocks significantly lower it
+    [False, False, True, False]
     """
 
     @property
@@ -144,9 +134,11 @@ class ImpulseResponses(Results[Responses]):
         cumulative: bool = False,
         **options: Any,
     ) -> tuple[Array, Array]:
-        """Return pointwise bootstrap bands, by Hall's (1992) percentile method.
+        """Return pointwise bootstrap bands.
 
         Each replication refits the model at the same lag, ranks and restrictions.
+        Hall's (1992) bands, the default, are too narrow in short samples;
+        ``method="kilian"`` corrects the bias (Kilian 1998) and covers better.
 
         Parameters
         ----------
@@ -155,8 +147,9 @@ class ImpulseResponses(Results[Responses]):
         orth, generalized, cumulative : bool, default False
             Which responses the bands are for.
         **options
-            ``bootstrap``, ``reps``, ``rng``, ``n_jobs`` and ``progress``, in place of
-            those given to ``irf()``. With ``bootstrap=None`` the bands are asymptotic.
+            ``method``, ``bootstrap``, ``reps``, ``rng``, ``n_jobs`` and ``progress``,
+            in place of those given to ``irf()``. With ``bootstrap=None`` the bands
+            are asymptotic.
 
         Returns
         -------
@@ -209,25 +202,21 @@ class ImpulseResponses(Results[Responses]):
         Figure
             A row for each response and a column for each shock.
         """
-        names, kind = self.names, _kind(orth, generalized)
-        rows = columns = list(range(len(names)))
-        if response is not None:
-            rows = positions(response, names, "response")
-        if impulse is not None:
-            columns = positions(impulse, names, "impulse")
+        kind = _kind(orth, generalized)
+        rows = chosen(response, self.names, "response")
+        columns = chosen(impulse, self.names, "impulse")
         # statsmodels' component= belongs to the Sims-Zha bands, which are refused here.
         options.pop("component", None)
         if choice("stderr_type", stderr_type, ("mc", "asym")) == "asym":
             options["bootstrap"] = None
         record, band = _with_options(self._record, options), None
         if plot_stderr:
-            bounds = record.bands(probability("signif", signif), kind, cumulative)
-            band = [bound[:, rows][:, :, columns] for bound in bounds]
+            band = record.bands(probability("signif", signif), kind, cumulative)
         return plots.responses(
-            record.values(kind, cumulative)[:, rows][:, :, columns],
+            record.values(kind, cumulative),
             band,
-            [names[i] for i in rows],
-            [names[i] for i in columns],
+            rows,
+            columns,
             plot_title(record, kind, cumulative, signif if plot_stderr else None),
             figsize,
             plot_params,
@@ -247,3 +236,121 @@ class ImpulseResponses(Results[Responses]):
             Renders as text, HTML, LaTeX and CSV.
         """
         return summarize_responses(self._record)
+
+
+@saved_as("structural_responses")
+class StructuralResponses(Results[ResponsesToStructure]):
+    """Responses of the levels to structural shocks, as ``[horizon, response, shock]``.
+
+    They come from ``StructuralResults.irf()``. Each shock is of one standard deviation.
+
+    Examples
+    --------
+    >>> import cointsel
+    >>> data = cointsel.datasets.load_us_macro()[["lgdp", "lcons", "linv"]]
+    >>> res = cointsel.PartialVECM(data, coint_rank=2, deterministic="co").fit()
+    >>> irf = res.structural().irf(40)
+    >>> (100 * irf.irfs[[0, 40], 0, 0]).round(2).tolist()  # output, permanent shock
+    [0.23, 0.96]
+    """
+
+    @property
+    def nobs(self) -> int:
+        """The number of fitted observations."""
+        return self._record.shocks.fit.data.nobs
+
+    @property
+    def periods(self) -> int:
+        """The last horizon."""
+        return self._record.periods
+
+    @property
+    def names(self) -> list[Any]:
+        """The labels of the responses: modelled, then conditioning."""
+        return list(self._record.shocks.fit.sample.series)
+
+    @property
+    def shock_names(self) -> list[Any]:
+        """The labels of the shocks."""
+        return list(self._record.shocks.names)
+
+    @property
+    def irfs(self) -> Array:
+        """The responses."""
+        return self._record.values()
+
+    @property
+    def cum_effects(self) -> Array:
+        """The running sums of ``irfs``."""
+        return self._record.values(cumulative=True)
+
+    def _with_options(self, options: dict[str, Any]) -> ResponsesToStructure:
+        shocks = with_options(self._record.shocks, options)
+        return ResponsesToStructure(shocks, self.periods)
+
+    def conf_int(
+        self, alpha: float = 0.05, *, cumulative: bool = False, **options: Any
+    ) -> tuple[Array, Array]:
+        """Return pointwise bootstrap bands, corrected for bias (Kilian 1998).
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the coverage.
+        cumulative : bool, default False
+            Whether the bands are for ``cum_effects``.
+        **options
+            ``bootstrap``, ``reps``, ``rng``, ``n_jobs`` and ``progress``, in place of
+            those given before.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            Shaped like ``irfs``.
+        """
+        record = self._with_options(options)
+        return record.bands(probability("alpha", alpha), cumulative)
+
+    def plot(
+        self,
+        *,
+        cumulative: bool = False,
+        impulse: Any = None,
+        response: Any = None,
+        signif: float = 0.05,
+        plot_stderr: bool = True,
+        figsize: Size = None,
+        **options: Any,
+    ) -> Figure:
+        """Draw the responses, with their bands unless ``bootstrap`` is ``None``.
+
+        Parameters
+        ----------
+        cumulative, impulse, response, signif, plot_stderr, figsize
+            As in :meth:`ImpulseResponses.plot`.
+        **options
+            As in :meth:`conf_int`.
+
+        Returns
+        -------
+        Figure
+            A row for each response and a column for each shock.
+        """
+        record, band = self._with_options(options), None
+        rows = chosen(response, self.names, "response")
+        columns = chosen(impulse, self.shock_names, "impulse")
+        if plot_stderr and record.shocks.plan is not None:
+            band = record.bands(probability("signif", signif), cumulative)
+        title = structural_title(cumulative, None if band is None else signif)
+        values = record.values(cumulative)
+        return plots.responses(values, band, rows, columns, title, figsize)
+
+    def summary(self) -> Summary:
+        """Tabulate the responses.
+
+        Returns
+        -------
+        Summary
+            Renders as text, HTML, LaTeX and CSV.
+        """
+        return summarize_structural_responses(self._record)

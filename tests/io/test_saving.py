@@ -27,6 +27,9 @@ def one_of_each():
     )
     fit, process = model.fit(), VECMProcess([-0.5, 0], [1, -1], shocks="garch")
     reduced = cointsel.ReducedRankVECM(data, coint_rank=1, deterministic="ci")
+    structural = FITS["full"].structural(
+        [("lrm", 2), ("lry", 3)], [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3)], reps=19
+    )
     return {
         "formula fit": fit,
         "restricted fit": FITS["not identified"],
@@ -46,6 +49,12 @@ def one_of_each():
         "forecast": fit.get_forecast(2),
         "responses": fit.irf(2, reps=19, rng=0),
         "shares": fit.fevd(2),
+        "reordered": fit.irf(2, order=[3, 1, 0, 2], method="kilian", reps=19),
+        "structural": structural,
+        "structural responses": structural.irf(2),
+        "structural shares": structural.fevd(2),
+        "history": structural.historical_decomposition(),
+        "over-identification": structural.test_overidentification(),
         "diagnostics": fit.diagnostics(),
         "evaluation": cointsel.evaluate_forecasts(data, ["var", "pic"], horizon=1),
         "study": monte_carlo(process, "order", 50, maxlags=1, reps=10, rng=0),
@@ -56,6 +65,7 @@ def one_of_each():
 def numbers(result):
     """Return what a user reads from a result, as a flat list."""
     names = "params", "table", "grid", "predicted_mean", "orth_irfs", "decomp", "losses"
+    names += "impact", "irfs", "contributions", "statistic"
     result = getattr(result, "results", result)
     values = next(v for name in names if (v := getattr(result, name, None)) is not None)
     if isinstance(values, pd.DataFrame):

@@ -119,8 +119,14 @@ def _irreducible(old: Parts) -> Parts:
     return _on_data(old, "irreducible_record", estimator=estimators[old["test"]])
 
 
-def _on_fit(old: Parts, tag: str, **added: Any) -> Parts:
-    return _with_record(old, tag, fit=old["fit"]["record"], **added)
+def _on_shocks(old: Parts, tag: str, **added: Any) -> Parts:
+    shocks = {
+        "kind": "cholesky_shocks",
+        "fit": old.pop("fit")["record"],
+        "chosen_order": None,
+        "plan": old.pop("plan", None),
+    }
+    return _with_record(old, tag, shocks=shocks, **added)
 
 
 def _evaluation(old: Parts) -> Parts:
@@ -173,8 +179,8 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "space_test": _space_test,
         "diagnostics": partial(_on_data, tag="diagnostics_record", n_dummied_out=0),
         "forecast": partial(_on_data, tag="forecast_record"),
-        "impulse_responses": partial(_on_fit, tag="responses_record"),
-        "variance_decomposition": partial(_on_fit, tag="decomposition_record"),
+        "impulse_responses": partial(_on_shocks, tag="responses_record", method="hall"),
+        "variance_decomposition": partial(_on_shocks, tag="decomposition_record"),
         "forecast_evaluation": _evaluation,
         "monte_carlo": partial(_with_record, tag="study_record"),
         "report": _report,

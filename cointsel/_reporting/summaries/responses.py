@@ -5,33 +5,59 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from cointsel._core.linalg import Array
-from cointsel._procedures.responses import Decomposition, Responses
+from cointsel._procedures.decomposition import Decomposition
+from cointsel._procedures.responses import (
+    CholeskyShocks,
+    Responses,
+    ResponsesToStructure,
+)
+from cointsel._procedures.structural import Structure
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
-from cointsel._reporting.summaries.common import data_notes, heading, rank_row
+from cointsel._reporting.summaries.common import heading, rank_row
+from cointsel._reporting.summaries.structural import (
+    fit_notes,
+    shock_headers,
+    structural_heading,
+    structural_notes,
+    with_bands,
+)
 
 _TITLES = {
     "plain": "Impulse responses",
     "orth": "Orthogonal impulse responses",
     "generalized": "Generalised impulse responses",
+    "structural": "Structural impulse responses",
 }
+
+
+def _title(kind: str, cumulative: bool) -> str:
+    return f"{_TITLES[kind]}, cumulated" if cumulative else _TITLES[kind]
 
 
 def plot_title(
     responses: Responses, kind: str, cumulative: bool, signif: float | None
 ) -> str:
     """Name the responses, and their bands if there is a ``signif``."""
-    title = _TITLES[kind]
-    if cumulative:
-        title += ", cumulated"
-    if signif is not None:
-        source = "asymptotic" if responses.plan is None else "bootstrap"
-        title += f", with {text.percent(1 - signif)} {source} bands"
-    return title
+    title, asymptotic = _title(kind, cumulative), responses.shocks.plan is None
+    if signif is None or (responses.method == "kilian" and not asymptotic):
+        return with_bands(title, signif)
+    source = "asymptotic" if asymptotic else "bootstrap"
+    return f"{title}, with {text.percent(1 - signif)} {source} bands"
+
+
+def structural_title(cumulative: bool, signif: float | None) -> str:
+    """Name structural responses, and their bands if there is a ``signif``."""
+    return with_bands(_title("structural", cumulative), signif)
+
+
+def shares_title(signif: float) -> str:
+    """Name the variance shares and their bands."""
+    return with_bands("Variance shares", signif)
 
 
 def _by_horizon(
-    record: Responses | Decomposition,
+    shocks: CholeskyShocks | Structure,
     title: str,
     caption: str,
     values: Array,
@@ -39,30 +65,36 @@ def _by_horizon(
     write: Callable[[float], str],
 ) -> Summary:
     """Make a table of horizons by shocks from ``values[variable]``."""
-    fit, names = record.fit, record.fit.sample.series
-    tables = [heading(fit.data, title, rank_row(fit.rank, fit.rule))]
-    for name, block in zip(names, values, strict=True):
+    fit, series = shocks.fit, shocks.fit.sample.series
+    if isinstance(shocks, Structure):
+        tables, names = [structural_heading(shocks, title)], shock_headers(shocks)
+        notes = structural_notes(shocks)
+    else:
+        tables = [heading(fit.data, title, rank_row(fit.rank, fit.rule))]
+        names, order = list(series), ", ".join(str(series[i]) for i in shocks.order)
+        notes = [
+            f"The shocks are orthogonalised in the order {order}.",
+            *fit_notes(fit),
+        ]
+    for name, block in zip(series, values, strict=True):
         rows = ([h, *map(write, row)] for h, row in enumerate(block, first))
         tables.append(Table(f"{caption} {name}, by shock", ["horizon", *names], rows))
-    order = ", ".join(str(names[i]) for i in record.order)
-    notes = [f"The shocks are orthogonalised in the order {order}."]
-    if fit.sample.conditioning:
-        notes.append(
-            "The conditioning variables follow a marginal model: a regression on the "
-            "relations, lags and terms."
-        )
-    return Summary(tables, notes + data_notes(fit.data))
+    return Summary(tables, notes)
 
 
 def summarize_responses(responses: Responses) -> Summary:
     """Tabulate the orthogonal responses."""
-    values = responses.values("orth").swapaxes(0, 1)
-    return _by_horizon(
-        responses, _TITLES["orth"], "Response of", values, 0, text.number
-    )
+    title, values = _TITLES["orth"], responses.values("orth").swapaxes(0, 1)
+    return _by_horizon(responses.shocks, title, "Response of", values, 0, text.number)
 
 
-def summarize_shares(decomposition: Decomposition) -> Summary:
+def summarize_structural_responses(responses: ResponsesToStructure) -> Summary:
+    """Tabulate the responses to structural shocks."""
+    title, values = _TITLES["structural"], responses.values().swapaxes(0, 1)
+    return _by_horizon(responses.shocks, title, "Response of", values, 0, text.number)
+
+
+def summarize_shares(record: Decomposition) -> Summary:
     """Tabulate the shares of the forecast error variance."""
-    title, shares = "Forecast error variance decomposition", decomposition.shares
-    return _by_horizon(decomposition, title, "Variance of", shares, 1, "{:.3f}".format)
+    title, write = "Forecast error variance decomposition", "{:.3f}".format
+    return _by_horizon(record.shocks, title, "Variance of", record.shares, 1, write)

@@ -16,9 +16,10 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
 )
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import integer, resampling
+from cointsel._input.arguments import choice, integer, resampling
 from cointsel._input.calendar import is_dates
 from cointsel._input.sample import read_only
+from cointsel._input.structural import cholesky_order
 from cointsel._parallel import Seed
 from cointsel._procedures import causality, diagnostics
 from cointsel._procedures.fit import Fit
@@ -28,7 +29,7 @@ from cointsel._procedures.parameters import (
     stacked_covariance,
     t_values,
 )
-from cointsel._procedures.responses import Responses
+from cointsel._procedures.responses import BAND_METHODS, CholeskyShocks, Responses
 from cointsel._reporting.plots import fit as plots
 from cointsel._reporting.plots.forecast import fan_chart
 from cointsel._reporting.render.summary import Summary
@@ -328,6 +329,8 @@ class StatsmodelsNames(Results[Fit]):
         self,
         periods: int = 10,
         *,
+        order: Any = None,
+        method: str = "hall",
         bootstrap: str | None = "iid",
         reps: int = 999,
         rng: Seed = None,
@@ -340,6 +343,12 @@ class StatsmodelsNames(Results[Fit]):
         ----------
         periods : int, default 10
             The last horizon.
+        order : list, optional
+            All the series, in the order in which their shocks are orthogonalised. By
+            default the conditioning variables, and then the modelled series.
+        method : {"hall", "kilian"}, default "hall"
+            The bootstrap bands. Hall's (1992) are too narrow in short samples.
+            Kilian's (1998) correct the bias, and cover better.
         bootstrap, reps, rng, n_jobs, progress
             How the bands are drawn, when they are first asked for. See
             :meth:`PartialVECM.rank_test`.
@@ -350,7 +359,12 @@ class StatsmodelsNames(Results[Fit]):
             The responses, their bands and their plot.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        record = Responses(self._record, integer("periods", periods), plan)
+        order = cholesky_order(order, self._record.sample.series)
+        record = Responses(
+            CholeskyShocks(self._record, order, plan),
+            integer("periods", periods),
+            choice("method", method, BAND_METHODS),
+        )
         return ImpulseResponses(self.model, record)
 
     def predict(

@@ -12,14 +12,18 @@ from scipy import special
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import integer, resampling
 from cointsel._input.sample import labelled
+from cointsel._input.structural import cholesky_order
 from cointsel._io.saved.registry import saved_as
 from cointsel._parallel import Seed
 from cointsel._procedures import dynamics, vector_tests
 from cointsel._procedures import restrictions as ratio_tests
+from cointsel._procedures.decomposition import Decomposition
 from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.forecast import forecast
 from cointsel._procedures.parameters import normal_quantile, stack, t_values
-from cointsel._procedures.responses import Decomposition
+from cointsel._procedures.price_discovery import price_discovery
+from cointsel._procedures.responses import CholeskyShocks
+from cointsel._procedures.structural import identify
 from cointsel._reporting.plots import fit as plots
 from cointsel._reporting.plots.canvas import Size
 from cointsel._results.decomposition import VarianceDecomposition
@@ -27,6 +31,7 @@ from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.statsmodels_names import StatsmodelsNames
 from cointsel._results.forecast import ForecastResults
 from cointsel._results.restrictions import RestrictionTestResults
+from cointsel._results.structural import StructuralResults
 from cointsel._results.vector_tests import SpaceTestResults
 
 if TYPE_CHECKING:
@@ -409,21 +414,90 @@ class FittedVECM(StatsmodelsNames):
         """The companion matrix's eigenvalues, largest modulus first; N - r equal 1."""
         return self._record.system.roots.copy()
 
-    def fevd(self, periods: int = 10) -> VarianceDecomposition:
+    def fevd(
+        self,
+        periods: int = 10,
+        *,
+        order: Any = None,
+        bootstrap: str | None = "iid",
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> VarianceDecomposition:
         """Decompose the forecast error variance by orthogonal shock.
 
         Parameters
         ----------
         periods : int, default 10
             The last horizon.
+        order, bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`irf`. The bands are corrected for bias.
 
         Returns
         -------
         VarianceDecomposition
-            The shares and their plot.
+            The shares, their bands and their plots.
         """
-        record = Decomposition(self._record, integer("periods", periods, 1))
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        order = cholesky_order(order, self._record.sample.series)
+        shocks = CholeskyShocks(self._record, order, plan)
+        record = Decomposition(shocks, integer("periods", periods, 1))
         return VarianceDecomposition(self.model, record)
+
+    def structural(
+        self,
+        impact: Any = None,
+        long_run: Any = None,
+        shocks: Any = None,
+        *,
+        bootstrap: str | None = "iid",
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> StructuralResults:
+        """Identify N structural shocks by zeros on their effects.
+
+        With no zeros given, the first N - r shocks are permanent and the last r
+        transitory, each group recursive in the order of the series (King, Plosser,
+        Stock and Watson 1991). Shock j is signed to raise series j on impact.
+
+        Parameters
+        ----------
+        impact, long_run : list of pairs, array_like or DataFrame, optional
+            The effects that are zero at once, and in the long run: (series, shock)
+            pairs, or a matrix of series by shocks with 0, and NaN where an effect is
+            free. A frame is matched by label, and what it leaves out is free.
+        shocks : list, optional
+            The names of all N shocks. By default the columns of a frame, or the
+            numbers from 0.
+        bootstrap, reps, rng, n_jobs, progress
+            How the bands are drawn, when they are first asked for. See
+            :meth:`PartialVECM.rank_test`.
+
+        Returns
+        -------
+        StructuralResults
+            The shocks and their effects, with responses, decompositions and a test.
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        record = identify(self._record, impact, long_run, shocks, plan)
+        return StructuralResults(self.model, record)
+
+    def price_discovery(self) -> pd.DataFrame:
+        """Measure which of several prices moves their one common trend.
+
+        The rank must be N - 1. Component shares need prices in the same units.
+
+        Returns
+        -------
+        DataFrame
+            For each series, its ``component_share`` (Gonzalo and Granger 1995), and
+            the extremes of its information share (Hasbrouck 1995) over all orderings,
+            ``information_share_low`` and ``information_share_high``.
+        """
+        return price_discovery(self._record)
 
     def dynamic_multipliers(self, periods: int = 10) -> pd.DataFrame:
         """Trace the effect of a lasting unit rise in each conditioning variable.

@@ -1,0 +1,204 @@
+"""Kilian's (1998) bootstrap after bootstrap, adapted to keep the cointegrating rank.
+
+A first bootstrap estimates the bias of the coefficients. A second draws from the
+corrected system, and its refits are corrected in turn. Their percentiles are the bands.
+
+Kilian corrects the VAR in levels, which would remove its unit roots. Here beta stays as
+estimated, and alpha and the lag coefficients are corrected. So is the size of sigma,
+which maximum likelihood underestimates.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from cointsel._core.dynamics.system import System, complete_system
+from cointsel._core.estimation.estimates import Specification, estimate
+from cointsel._core.inference.bootstrap import Experiment, Plan, replicate
+from cointsel._core.linalg import Array, diagonal, join, transpose
+from cointsel._core.model.design import Design, ReducedData
+from cointsel._parallel import seed_sequence
+
+# The shares of the correction that are tried, until one leaves the system I(1).
+_SHARES = np.linspace(1, 0.1, 10)
+
+
+@dataclass(frozen=True)
+class Bias:
+    """The bias of ``alpha beta'``, of gamma, and of ``ln|sigma| / N``."""
+
+    pi: Array
+    gamma: Array
+    log_variance: float
+
+
+@dataclass(frozen=True)
+class ShockDraws:
+    """A batch of m refitted systems, and the impact matrix of each, ``(m, N, N)``."""
+
+    systems: System
+    impacts: Array
+
+    def keep(self, which: Array) -> ShockDraws:
+        """Keep some of the draws."""
+        return ShockDraws(_take(self.systems, which), self.impacts[which])
+
+
+def _take(systems: System, which: Array) -> System:
+    """Index a batch of systems that have no terms."""
+    return System(
+        systems.alpha[which],
+        systems.beta[which],
+        systems.gamma[which],
+        systems.phi,
+        systems.sigma[which],
+    )
+
+
+def _refit(reduced: ReducedData, specification: Specification, start: Array) -> Array:
+    """Return ``[alpha, beta, sigma, gamma]`` without the terms; NaN if not found."""
+    estimates = estimate(reduced, specification, start)
+    system = complete_system(reduced, estimates)
+    beta = system.beta[:, : system.n_series]
+    packed = join(system.alpha, beta, system.sigma, system.gamma)
+    return np.where(estimates.converged[:, None, None], packed, np.nan)
+
+
+def fixed_block_size(design: Design, x: Array, specification: Specification) -> int:
+    """Count the draws in a block of these bootstraps.
+
+    Saved results redraw their bands from a seed, and each block has its own stream of
+    random numbers. So this rule is part of the saved format, and must never change.
+    """
+    numbers = x.size + 5 * design.width**2
+    if specification.switches:
+        numbers += 4 * (design.n_levels * design.n_modelled) ** 2
+    return int(np.clip(2**21 // numbers, 1, 1000))
+
+
+def refitted_systems(
+    design: Design, x: Array, system: System, specification: Specification, plan: Plan
+) -> System:
+    """Resample the levels ``x``, ``(rows, N)``, from a system and refit each sample.
+
+    The result has a batch axis for the refits that succeeded, and no terms.
+    """
+    n, rank = system.alpha.shape
+    refit = partial(_refit, specification=specification, start=system.beta)
+    shape = (n, 2 * rank + n * system.order)
+    experiment = Experiment(system, refit, shape, specification.switches)
+    plan = replace(plan, block=fixed_block_size(design, x, specification))
+    packed = replicate(design, x, [experiment], plan)[0]
+    packed = packed[np.isfinite(packed).all(axis=(1, 2))]
+    alpha, beta, sigma, gamma = np.split(packed, [rank, 2 * rank, 2 * rank + n], -1)
+    # A short sample can repeat so few residuals that their covariance is singular.
+    scale = np.sqrt(diagonal(sigma))[..., None]
+    keep = np.linalg.eigvalsh(sigma / scale / transpose(scale))[:, 0] > 1e-14
+    return _take(System(alpha, beta, gamma, np.empty((n, 0)), sigma), keep)
+
+
+def with_residuals(design: Design, x: Array, system: System, residuals: Array) -> Array:
+    """Return the levels that start like ``x`` and have these ``(T, N)`` residuals.
+
+    The resampler draws from the residuals of the levels that it is given.
+    """
+    start = x[: system.order]
+    path = system.forecast(design.terms, start, len(residuals), residuals)
+    return np.concatenate([start, path])
+
+
+def _pi(system: System) -> Array:
+    return system.alpha @ transpose(system.beta[..., : system.n_series, :])
+
+
+def estimate_bias(system: System, draws: System) -> Bias:
+    """Compare the mean of the refits with the system that they were drawn from."""
+    log_ratio = np.linalg.slogdet(draws.sigma)[1] - np.linalg.slogdet(system.sigma)[1]
+    return Bias(
+        _pi(draws).mean(axis=0) - _pi(system),
+        draws.gamma.mean(axis=0) - system.gamma,
+        float(log_ratio.mean()) / system.n_series,
+    )
+
+
+def remove_bias(systems: System, bias: Bias) -> System:
+    """Correct a batch of systems, ``(m, ...)``, as far as each stays I(1).
+
+    The bias of alpha is ``bias.pi sigma beta (beta' sigma beta)^-1``, the part of the
+    bias of ``alpha beta'`` that lies in the system's own cointegrating space. It
+    depends neither on the normalisation of beta nor on the series' units.
+    """
+    factor = np.linalg.cholesky(systems.sigma)
+    whitened = transpose(systems.beta[:, : systems.n_series]) @ factor
+    alpha_bias = bias.pi @ factor @ np.linalg.pinv(whitened)
+    alpha, gamma = systems.alpha.copy(), systems.gamma.copy()
+    pending = np.arange(len(alpha))
+    for share in _SHARES:
+        trial = replace(
+            systems,
+            alpha=alpha[pending] - share * alpha_bias[pending],
+            beta=systems.beta[pending],
+            gamma=gamma[pending] - share * bias.gamma,
+        )
+        stable = trial.integrated_of_order_one
+        alpha[pending[stable]] = trial.alpha[stable]
+        gamma[pending[stable]] = trial.gamma[stable]
+        pending = pending[~stable]
+        if not pending.size:
+            break
+    sigma = systems.sigma * np.exp(-bias.log_variance)
+    return replace(systems, alpha=alpha, gamma=gamma, sigma=sigma)
+
+
+def _corrected_process(design: Design, x: Array, system: System, bias: Bias) -> System:
+    """Correct the fitted system, and fit its unrestricted terms anew.
+
+    With the old terms the series would head for other means than those of the data.
+    """
+    parts = system.alpha, system.beta, system.gamma, system.phi, system.sigma
+    one = remove_bias(System(*(part[None] for part in parts)), bias)
+    process = replace(
+        system, alpha=one.alpha[0], gamma=one.gamma[0], sigma=one.sigma[0]
+    )
+    terms = design.terms.unrestricted(system.order, len(x))
+    basis, triangle = np.linalg.qr(terms)
+    shift = np.linalg.solve(triangle, basis.T @ process.residuals(design.terms, x))
+    return replace(process, phi=process.phi + shift.T)
+
+
+def bias_corrected_draws(
+    design: Design, x: Array, system: System, specification: Specification, plan: Plan
+) -> System | None:
+    """Return the corrected refits of the second bootstrap; ``None`` if all failed.
+
+    Parameters
+    ----------
+    design : Design
+    x : ndarray, (rows, N)
+        The observed levels.
+    system : System
+        The fit to them.
+    specification : Specification
+        The ranks and restrictions of every refit.
+    plan : Plan
+        Each of the two bootstraps has its number of replications.
+    """
+    first, second = (replace(plan, rng=s) for s in seed_sequence(plan.rng).spawn(2))
+    draws = refitted_systems(design, x, system, specification, first)
+    if not len(draws.sigma):
+        return None
+    bias = estimate_bias(system, draws)
+    process = _corrected_process(design, x, system, bias)
+    residuals = system.residuals(design.terms, x) * np.exp(-bias.log_variance / 2)
+    levels = with_residuals(design, x, process, residuals)
+    draws = refitted_systems(design, levels, process, specification, second)
+    return remove_bias(draws, bias) if len(draws.sigma) else None
+
+
+def percentile_band(draws: Array, alpha: float) -> tuple[Array, Array]:
+    """Return the order statistics ``(m + 1) alpha / 2`` from each end of m draws."""
+    low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
+    return low, high

@@ -1,0 +1,33 @@
+"""The forecast error variance decomposition, by Cholesky or structural shock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from cointsel._core.dynamics.responses import variance_shares
+from cointsel._core.inference.bands import percentile_band
+from cointsel._core.linalg import Array
+from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.responses import CholeskyShocks
+from cointsel._procedures.structural import Structure
+
+
+@saved_as("decomposition_record")
+@dataclass(frozen=True)
+class Decomposition:
+    """The variance shares of some shocks, up to a horizon."""
+
+    shocks: CholeskyShocks | Structure
+    periods: int
+
+    @cached_property
+    def shares(self) -> Array:
+        """The shares, as ``(variable, horizon, shock)``."""
+        return variance_shares(self.shocks.fit.system, self.shocks.impact, self.periods)
+
+    def bands(self, alpha: float) -> tuple[Array, Array]:
+        """Return bias-corrected percentile bands, shaped like the shares."""
+        draws = self.shocks.draws
+        shares = variance_shares(draws.systems, draws.impacts, self.periods)
+        return percentile_band(shares, alpha)

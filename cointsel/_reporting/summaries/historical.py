@@ -1,0 +1,35 @@
+"""The summary of a historical decomposition."""
+
+from __future__ import annotations
+
+from cointsel._procedures.historical import History
+from cointsel._reporting.render import text
+from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.structural import (
+    shock_headers,
+    structural_heading,
+    structural_notes,
+)
+
+_DATES_SHOWN = 8
+
+
+def summarize(history: History) -> Summary:
+    """Tabulate each series and its parts at the last dates."""
+    structure, sample = history.structure, history.structure.fit.sample
+    shown = min(_DATES_SHOWN, len(history.observed))
+    header = ["", "data", "baseline", *shock_headers(structure)]
+    tables = [structural_heading(structure, "Historical decomposition")]
+    for i, name in enumerate(sample.series):
+        rows = []
+        for t in range(-shown, 0):
+            levels = history.observed[t, i], history.baseline[t, i]
+            numbers = [*levels, *history.contributions[t, i]]
+            rows.append([sample.date(t), *map(text.number, numbers)])
+        tables.append(Table(f"Parts of {name}", header, rows))
+    notes = [
+        "The baseline is the model's path from the observed start without shocks. With "
+        "the shocks' contributions it adds up to the data.",
+        f"These are the last {shown} dates; baseline and contributions hold them all.",
+    ]
+    return Summary(tables, notes + structural_notes(structure))

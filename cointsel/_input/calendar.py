@@ -251,6 +251,23 @@ def in_zone_of(own: pd.Index, index: pd.Index, argument: str) -> pd.Index:
     )
 
 
+def like_index(own: pd.Index, index: pd.Index, argument: str) -> pd.Index:
+    """Express an argument's dates as ``index`` has them: as periods or timestamps."""
+    if not (is_dates(own) and is_dates(index)):
+        return own
+    per_year = periods_per_year(index)
+    if isinstance(index, pd.PeriodIndex):
+        if isinstance(own, pd.PeriodIndex) and own.freq != index.freq:
+            return own
+        return wall_clock(own).to_period(index.freq)
+    if isinstance(own, pd.PeriodIndex):
+        # Date each period as the data date theirs: by its first or its last day.
+        clock = wall_clock(index)
+        how = "end" if per_year and clock.day.min() > 20 else "start"
+        own = own.asfreq("D", how).to_timestamp() if per_year else wall_clock(own)
+    return in_zone_of(own, index, argument)
+
+
 def refuse_gaps(index: pd.Index) -> None:
     """Refuse a missing period in monthly, quarterly or annual data."""
     steps = month_steps(index)
@@ -262,6 +279,13 @@ def refuse_gaps(index: pd.Index) -> None:
         "period is missing or misdated. Lags would reach across the gap: fill it, or "
         "keep the rows on one side of it."
     )
+
+
+def fixed_frequency(index: pd.Index) -> Any:
+    """Return the offset that timestamps follow without exception, or ``None``."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return None
+    return index.freq or pd.DatetimeIndex(index, freq="infer").freq
 
 
 def with_freq(index: pd.Index, freq: Any) -> pd.Index:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -51,45 +51,85 @@ class _Data(Mapping[Hashable, pd.Series]):
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula's text and, until it is saved, the means to apply it to new rows."""
+    """A formula's text, and the means to evaluate it on new rows.
+
+    The dicts have an entry for ``"endog"`` and for each other argument that the formula
+    gives. Files of format 1 lack ``terms`` and the two frames.
+
+    Attributes
+    ----------
+    text : str
+        The formula as it was written.
+    raw : dict
+        The columns of the data that each argument uses.
+    terms : dict
+        Each argument's terms, as one-sided formulas, if they need no name but those of
+        the data, numpy, pandas and patsy. With them a loaded model is evaluated again.
+    learned_from : DataFrame
+        The raw rows from which terms such as ``center(x)`` have learned.
+    history : DataFrame
+        The raw rows behind the sample, which terms such as ``x.shift()`` look back at.
+    designs : dict
+        patsy's own record of each argument, which cannot be saved.
+    """
 
     text: str
     raw: dict[str, list[Hashable]]
-    history: pd.DataFrame | None = field(default=None, metadata={"saved": False})
+    terms: dict[str, list[str]] = field(default_factory=dict)
+    learned_from: pd.DataFrame | None = None
+    history: pd.DataFrame | None = None
     designs: dict[str, list[Any]] = field(
         default_factory=dict, metadata={"saved": False}
     )
 
-    def transform(self, argument: str, future: pd.DataFrame, last: Hashable) -> Any:
-        """Evaluate an argument's terms on raw rows that follow the date ``last``."""
-        if self.history is None:
+    def _designs(self, argument: str) -> list[Any]:
+        if argument in self.designs:
+            return self.designs[argument]
+        if argument not in self.terms or self.learned_from is None:
             raise ValueError(
-                f"{argument} holds raw columns, but a saved model no longer has its "
-                "formula's environment. Pass the transformed columns, named as in the "
-                "model."
+                f"The data hold raw columns for {argument}, but this saved model "
+                "cannot evaluate its formula: that needs names from outside numpy and "
+                "patsy, or it was saved by cointsel 0.1. Pass the transformed columns, "
+                "named as in the model."
             )
-        raw = self.raw[argument]
-        fitted = self._apply(argument, self.history[raw])
-        # The past comes along for terms such as x.diff().
-        rows = self.history.index.get_indexer_for([last]).max() + 1
-        values = self._apply(
-            argument, pd.concat([self.history[raw].iloc[:rows], future[raw]])
-        )
-        if not np.allclose(values[:rows], fitted[:rows], 1e-12, 0, equal_nan=True):
+        return _designs_without_caller(self.terms[argument], self.learned_from)
+
+    def _rows_until(self, last: Hashable) -> pd.DataFrame:
+        assert self.history is not None
+        return self.history.iloc[: self.history.index.get_indexer_for([last]).max() + 1]
+
+    def transform(
+        self, argument: str, rows: pd.DataFrame, last: Hashable | None
+    ) -> Any:
+        """Evaluate an argument on raw rows that follow the date ``last``, if any."""
+        designs, raw = self._designs(argument), self.raw[argument]
+        assert self.learned_from is not None
+        past = [] if last is None else [self._rows_until(last)[raw]]
+        known, half = self.learned_from[raw], len(self.learned_from) // 2
+        try:
+            whole, first_half = _build(designs, known), _build(designs, known[:half])
+            values = _build(designs, pd.concat([*past, rows[raw]]))
+        except patsy.PatsyError as error:
+            raise ValueError(
+                f"The new rows of {argument} do not fit the formula: {error.message}"
+            ) from None
+        if not _same(whole[:half], first_half):
             raise ValueError(
                 f"New rows of {argument} change the formula's past values, as a term "
                 "with x.mean() does. Pass the transformed columns, or use patsy's "
                 "center(x) or standardize(x), which remember the sample."
             )
-        return values[rows:]
+        return values[len(values) - len(rows) :]
 
-    def _apply(self, argument: str, rows: pd.DataFrame) -> Any:
-        try:
-            return _build(self.designs[argument], rows)
-        except patsy.PatsyError as error:
-            raise ValueError(
-                f"{argument} does not fit the formula: {error.message}"
-            ) from None
+    def having_seen(self, rows: pd.DataFrame, last: Hashable | None) -> Formula:
+        """Put rows into the history after the date ``last``, or in place of it."""
+        if self.history is None:
+            return self
+        columns = self.history.columns
+        history = rows.loc[:, ~rows.columns.duplicated()].reindex(columns=columns)
+        if last is not None:
+            history = pd.concat([self._rows_until(last), history])
+        return replace(self, history=history.copy())
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Formula:
         return self  # it never changes, and patsy's parts cannot be copied
@@ -99,6 +139,32 @@ def _build(designs: list[Any], rows: pd.DataFrame) -> Any:
     with np.errstate(all="ignore"):
         parts = patsy.build_design_matrices(designs, _Data(rows), _KEEP_MISSING)
     return np.hstack([np.asarray(part)[:, _not_intercept(part)] for part in parts])
+
+
+def _same(one: Any, other: Any) -> bool:
+    return one.shape == other.shape and np.allclose(
+        one, other, 1e-12, 0, equal_nan=True
+    )
+
+
+def _designs_without_caller(terms: list[str], rows: pd.DataFrame) -> list[Any]:
+    """Evaluate one-sided formulas with numpy and pandas as the only outside names."""
+    env = patsy.EvalEnvironment([{"np": np, "numpy": np, "pd": pd}])
+    with np.errstate(all="ignore"):
+        return [
+            patsy.dmatrix(text, _Data(rows), env, _KEEP_MISSING).design_info
+            for text in terms
+        ]
+
+
+def _portable_terms(designs: list[Any], rows: pd.DataFrame) -> list[str] | None:
+    """Write designs as formulas, if those give the same values without the caller."""
+    terms = [patsy.ModelDesc([], design.terms).describe() for design in designs]
+    try:
+        again = _build(_designs_without_caller(terms, rows), rows)
+        return terms if _same(again, _build(designs, rows)) else None
+    except patsy.PatsyError:
+        return None
 
 
 def _not_intercept(matrix: Any) -> list[int]:
@@ -236,7 +302,7 @@ def evaluate_formula(
                     f"{twice!r} stands on both sides of the formula. A variable is "
                     "either modelled or conditioned on."
                 )
-    parts = {"conditioning": right}
+    parts = {"endog": left, "conditioning": right}
     for name in _ONE_SIDED:
         value = keywords.get(name)
         if (
@@ -261,5 +327,11 @@ def evaluate_formula(
         list(dict.fromkeys(label for used in raw.values() for label in used))
     ].copy()
     designs = {name: [info for _, info, _ in part] for name, part in parts.items()}
+    portable = {
+        name: terms
+        for name, design in designs.items()
+        if design and (terms := _portable_terms(design, history))
+    }
+    formula = Formula(text, raw, portable, history, history, designs)
     rest = as_given(right) if right else None
-    return as_given(left), rest, keywords, Formula(text, raw, history, designs)
+    return as_given(left), rest, keywords, formula

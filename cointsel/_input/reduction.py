@@ -147,10 +147,10 @@ class LaggedSample:
         """The triangular factor of the regressors and the changes."""
         return reduce_sample(self.sample, self.k_ar_diff)
 
-    @property
+    @cached_property
     def design(self) -> Design:
         """Which regressors there are, and where they stand."""
-        return self.reduced.design
+        return self.sample.design(self.k_ar_diff)
 
     @property
     def nobs(self) -> int:
@@ -162,5 +162,5 @@ def at_lag(sample: Sample, k_ar_diff: int, argument: str = "k_ar_diff") -> Lagge
     """Check that a sample allows this lag; ``argument`` is the caller's name for it."""
     reduced = reduce_sample(sample, k_ar_diff, argument)
     data = LaggedSample(sample, reduced.design.k_ar_diff)
-    vars(data)["reduced"] = reduced  # the check has done the work already
+    vars(data).update(reduced=reduced, design=reduced.design)  # known from the check
     return data

@@ -8,6 +8,7 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._input.calendar import (
     day_steps,
+    fixed_frequency,
     is_dates,
     is_time,
     is_years,
@@ -176,7 +177,7 @@ def _next_months(index: pd.DatetimeIndex, months: int, steps: int) -> pd.Index:
 
 
 def _next_dates(index: pd.DatetimeIndex, steps: int) -> pd.Index:
-    freq = index.freq or pd.DatetimeIndex(index, freq="infer").freq
+    freq = fixed_frequency(index)
     if freq is not None:
         return pd.date_range(index[-1], periods=steps + 1, freq=freq)[1:]
     if (months := month_steps(index)) is not None:

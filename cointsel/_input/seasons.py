@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import day_steps, is_dates, month_steps
+from cointsel._input.calendar import day_steps, fixed_frequency, is_dates, month_steps
 from cointsel._input.caveats import Caveat
 from cointsel._input.schedule import DAY, WEEK, is_within_week, since_monday
+
+# From microseconds since some Monday to the place in each cycle.
+_PLACES: dict[str, Callable[[Array], Array]] = {
+    "day of the week": lambda times: times // DAY % 7,
+    "time of day": lambda times: times % DAY,
+    "time of the week": lambda times: times % WEEK,
+}
 
 
 def _cycles(index: pd.Index) -> Iterator[tuple[str, Array]]:
@@ -19,11 +26,9 @@ def _cycles(index: pd.Index) -> Iterator[tuple[str, Array]]:
     if not is_within_week(index):
         return
     times = since_monday(index)
-    if len(np.unique(times // DAY)) == len(times):
-        yield "day of the week", times // DAY % 7
-    else:
-        yield "time of day", times % DAY
-        yield "time of the week", times % WEEK
+    daily = len(np.unique(times // DAY)) == len(times)
+    for unit in ["day of the week"] if daily else ["time of day", "time of the week"]:
+        yield unit, _PLACES[unit](times)
 
 
 def _latest(known: Array, places: Array) -> Array:
@@ -46,7 +51,7 @@ def _by_calendar(index: pd.Index, seasons: int) -> tuple[str, Array] | None:
 def _has_missing_dates(index: pd.Index) -> bool:
     if not is_dates(index) or len(index) < 3 or month_steps(index) is not None:
         return False
-    if isinstance(index, pd.DatetimeIndex) and index.inferred_freq:
+    if fixed_frequency(index) is not None:
         return False
     steps = day_steps(index)
     return bool(steps.max() > 1.5 * np.median(steps))
@@ -74,23 +79,34 @@ def seasons_of(
     return int(season[0]), season, [Caveat("calendar_seasons", {"unit": unit})]
 
 
+def _seasons_so_far(terms: Terms, rows: int) -> Array:
+    if terms.season_of_row is None:
+        return (np.arange(rows) + terms.first_season) % terms.seasons
+    return terms.season_of_row[:rows]
+
+
+def seasons_at(terms: Terms, index: pd.Index, other: pd.Index) -> Array | None:
+    """Return the seasons of other dates, if those of ``index`` follow the calendar."""
+    if terms.seasons < 2 or not is_dates(other):
+        return None
+    past, times = _seasons_so_far(terms, len(index)), since_monday(other)
+    for unit, places in _cycles(index):
+        known, first, inverse = np.unique(
+            places, return_index=True, return_inverse=True
+        )
+        # Other dates follow a cycle if the sample's seasons did, more than once over.
+        if 2 * len(known) <= len(index) and (past[first][inverse] == past).all():
+            return past[first][_latest(known, _PLACES[unit](times))]
+    return None
+
+
 def future_seasons(terms: Terms, index: pd.Index, future: pd.Index) -> Array | None:
     """Return the seasons of the sample and its future, unless they simply cycle."""
     if terms.seasons < 2:
         return None
-    rows, past = len(index), terms.season_of_row
-    if past is None:
-        past = (np.arange(rows) + terms.first_season) % terms.seasons
-    past = past[:rows]
-    ahead = (past[-1] + 1 + np.arange(len(future))) % terms.seasons
-    for _, places in _cycles(index.append(future)):
-        known, first, inverse = np.unique(
-            places[:rows], return_index=True, return_inverse=True
-        )
-        # The future follows a cycle if the sample's seasons did, more than once over.
-        if 2 * len(known) <= rows and (past[first][inverse] == past).all():
-            ahead = past[first][_latest(known, places[rows:])]
-            break
+    past, ahead = _seasons_so_far(terms, len(index)), seasons_at(terms, index, future)
+    if ahead is None:
+        ahead = (past[-1] + 1 + np.arange(len(future))) % terms.seasons
     season = np.concatenate([past, ahead])
     cycling = (np.diff(season) % terms.seasons == 1).all()
     return None if cycling and terms.season_of_row is None else season

@@ -199,7 +199,13 @@ class FixedLagModel(SystemModel):
                 "coint_rank", coint_rank, 0, sample.n_modelled
             )
         self._coint_rank = coint_rank
-        data = at_lag(sample, k_ar_diff)
+        if isinstance(endog, Sample):
+            # Data under applied parameters may be too short to estimate on, so whether
+            # they allow the lag is checked when that is first tried.
+            lag = arguments.integer("k_ar_diff", k_ar_diff, 0, arguments.MAX_LAGS)
+            data = LaggedSample(sample, lag)
+        else:
+            data = at_lag(sample, k_ar_diff)
         if outliers is not None:
             refuse_presample_outliers(sample, data.k_ar_diff)
         super().__init__(data)

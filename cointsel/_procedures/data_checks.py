@@ -26,7 +26,9 @@ def _far_from_zero(sample: Sample) -> list[str]:
 
 def data_caveats(data: LaggedSample) -> list[Caveat]:
     """Look for near-identities, too few observations and a missing constant."""
-    caveats = []
+    caveats: list[Caveat] = []
+    if any(caveat.code == "applied" for caveat in data.sample.caveats):
+        return caveats  # nothing was estimated on these data
     if names := nearly_collinear(data.sample, data.reduced):
         caveats.append(Caveat("nearly_collinear", {"names": names}))
     if is_thin(data):

@@ -34,7 +34,7 @@ def long_run_impact(fit: Fit) -> Array:
 
 def common_trend_weights(fit: Fit) -> tuple[Array, list[int]]:
     """Return ``(N, N - r)`` weights, and the shocks on which they are the identity."""
-    scale = fit.data.reduced.scale[:, None]
+    scale = fit.estimation.data.reduced.scale[:, None]
     unit_free = split_space(fit.system.alpha / scale)[1]
     rows = strongest_rows(unit_free) if unit_free.size else []
     return with_identity(unit_free / scale, rows), rows

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from cointsel._core.dynamics.half_life import half_lives
 from cointsel._core.dynamics.system import System, complete_system, conditional_system
 from cointsel._core.estimation import normalization
 from cointsel._core.estimation.estimates import (
@@ -29,7 +30,7 @@ from cointsel._core.inference.covariance import (
 )
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.vector_tests import CointegratingSpace
-from cointsel._core.linalg import Array, log_det, unvec
+from cointsel._core.linalg import Array, inverse, log_det, unvec
 from cointsel._core.model.design import Design
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._core.selection.criteria import penalty
@@ -58,6 +59,8 @@ class Fit:
         The series on which each cointegrating vector is normalised.
     rule, short_run_rule : str or None
         The rules that chose the two ranks; ``None`` where a rank was given.
+    source : Fit or None
+        The fit that the parameters come from, if they were applied to other data.
     """
 
     data: LaggedSample
@@ -66,6 +69,22 @@ class Fit:
     normalized_on: list[int]
     rule: str | None = None
     short_run_rule: str | None = None
+    source: Fit | None = None
+
+    @property
+    def estimation(self) -> Fit:
+        """The fit on the sample that the parameters were estimated from."""
+        return self if self.source is None else self.source
+
+    def estimated_here(self, purpose: str) -> Fit:
+        """Return this fit, unless its parameters come from another sample."""
+        if self.source is not None:
+            raise ValueError(
+                f"{purpose} needs parameters that were estimated on these data, and "
+                "these come from another sample. Use the original fit, or pass "
+                "refit=True to apply or append."
+            )
+        return self
 
     @property
     def sample(self) -> Sample:
@@ -95,6 +114,8 @@ class Fit:
     @cached_property
     def plausible(self) -> range | None:
         """The plausible ranks, if a rule chose the rank."""
+        if self.source is not None:
+            return self.source.plausible
         if self.rule is None:
             return None
         return RankEvidence(self.data.reduced).plausible_range()
@@ -131,7 +152,7 @@ class Fit:
     @property
     def cointegrating_space(self) -> CointegratingSpace:
         """The estimated cointegrating space, without this fit's restrictions."""
-        reduced = self.data.reduced
+        reduced = self.estimation.data.reduced
         long_run = level_regression(reduced, self.estimates.indices)
         return CointegratingSpace(long_run, self.rank, reduced.scale, reduced.nobs)
 
@@ -149,7 +170,13 @@ class Fit:
     @cached_property
     def llf(self) -> float:
         """The log-likelihood, given the conditioning variables."""
-        return float(log_likelihood(self.data.reduced, log_det(self.estimates.factor)))
+        if self.source is None:
+            factor = self.estimates.factor
+            return float(log_likelihood(self.data.reduced, log_det(factor)))
+        factor = self.estimates.factor / np.sqrt(self.source.data.nobs)
+        whitened = self.residuals @ inverse(factor)
+        constant = self.design.n_modelled * np.log(2 * np.pi) + log_det(factor)
+        return float(-(self.data.nobs * constant + (whitened**2).sum()) / 2)
 
     @property
     def n_params(self) -> int:
@@ -163,19 +190,21 @@ class Fit:
     @property
     def sigma(self) -> Array:
         """The maximum-likelihood covariance of the residuals, ``(K, K)``."""
-        return self.estimates.factor.T @ self.estimates.factor / self.data.nobs
+        return (
+            self.estimates.factor.T @ self.estimates.factor / self.estimation.data.nobs
+        )
 
     # The dynamics.
 
     @cached_property
     def system(self) -> System:
         """All N equations, with a marginal model of the conditioning variables."""
-        return complete_system(self.data.reduced, self.estimates)
+        return complete_system(self.estimation.data.reduced, self.estimates)
 
     @cached_property
     def conditional_system(self) -> System:
         """The system in which the conditioning variables' changes are given."""
-        return conditional_system(self.data.reduced, self.estimates)
+        return conditional_system(self.estimation.data.reduced, self.estimates)
 
     @cached_property
     def residuals(self) -> Array:
@@ -192,18 +221,25 @@ class Fit:
         terms = sample.terms.restricted(1, len(sample.levels) + 1)
         return np.hstack([sample.levels, terms]) @ self.estimates.beta
 
+    @cached_property
+    def half_lives(self) -> Array:
+        """The periods in which each relation halves a shock to itself, ``(r,)``."""
+        return half_lives(self.system)
+
     # The sampling uncertainty.
 
     @cached_property
     def covariance(self) -> Covariance:
         """The covariance of the equations' coefficients, given beta."""
         return equation_covariance(
-            self.data.reduced, self.estimates, self.specification.restrictions
+            self.estimation.data.reduced,
+            self.estimates,
+            self.specification.restrictions,
         )
 
     @cached_property
     def _alpha_and_beta_stderr(self) -> tuple[Array | None, Array]:
-        reduced, estimates = self.data.reduced, self.estimates
+        reduced, estimates = self.estimation.data.reduced, self.estimates
         if self.specification.restrictions is None and estimates.indices is None:
             return None, free_relation_stderr(reduced, estimates, self.normalized_on)
         return relation_stderr(reduced, estimates, self.normalised_restrictions)
@@ -226,7 +262,9 @@ class Fit:
     @cached_property
     def var_covariance(self) -> Array:
         """The covariance of the coefficients of the VAR in levels."""
-        return var_covariance(self.data.reduced, self.estimates, self.covariance)
+        return var_covariance(
+            self.estimation.data.reduced, self.estimates, self.covariance
+        )
 
 
 def fit_model(

@@ -1,33 +1,170 @@
-"""Forecast the levels from a fit."""
+"""Predict the levels from a fit, in its sample and after it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cointsel._core.dynamics.forecast import inherited_variance, scenario_revision
 from cointsel._core.dynamics.system import pass_through
-from cointsel._core.linalg import diagonal
-from cointsel._input.arguments import integer
+from cointsel._core.linalg import Array, diagonal
+from cointsel._core.model.terms import Terms
+from cointsel._input.arguments import choice, integer
+from cointsel._input.calendar import is_years
 from cointsel._input.future import forecast_index, future_terms, future_values
+from cointsel._input.logarithms import Logarithm, logarithms
+from cointsel._input.positions_in_time import row_of
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import labelled
+from cointsel._input.scenario import dated_paths, read_scenario
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.fit import Fit
+from cointsel._procedures.parameters import normal_quantile
 
 
 @saved_as("forecast_record", scenario="conditioning_given")
 @dataclass(frozen=True)
 class Forecast:
-    """The forecasts, their standard errors and the conditioning variables' path."""
+    """Predictions of the modelled series, in the units of the model.
+
+    Attributes
+    ----------
+    data : LaggedSample
+        The observed sample.
+    predicted_mean, se_mean, conditioning : DataFrame
+        The predictions, their standard errors and the conditioning variables' path.
+    conditioning_given : bool
+        Whether that path, after the sample, was fed into the partial model.
+    fixed : ndarray, (periods, N), optional
+        The cells that a scenario has fixed.
+    first_row : int, optional
+        The row of the first prediction; ``None`` if it is the one after the sample.
+    dynamic_from : int, optional
+        The row of the sample from which predictions stand in for the observed values.
+    centre : {"median", "mean"}, optional
+        If given, logged series are shown in their original units, by this value.
+    """
 
     data: LaggedSample
     predicted_mean: pd.DataFrame
     se_mean: pd.DataFrame
     conditioning: pd.DataFrame
     conditioning_given: bool
+    fixed: Array | None = None
+    first_row: int | None = None
+    dynamic_from: int | None = None
+    centre: str | None = None
+
+    @property
+    def start(self) -> int:
+        """The row of the first prediction."""
+        return (
+            len(self.data.sample.levels) if self.first_row is None else self.first_row
+        )
+
+    @property
+    def logs(self) -> dict[Any, Logarithm]:
+        """The series that are shown in their original units."""
+        return logarithms(self.data.sample) if self.centre else {}
+
+    def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Express values, or quantiles, in the units that are shown."""
+        frame, logs = frame.copy(), self.logs
+        for label in logs.keys() & set(frame.columns):
+            frame[label] = logs[label].undo(frame[label])
+        return frame.rename(
+            columns={label: log.original for label, log in logs.items()}
+        )
+
+    def moments(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the central values and standard errors, in the units that are shown.
+
+        If ``ln x ~ N(m, s^2)``, x has the median ``exp(m)``, the mean
+        ``exp(m + s^2 / 2)``, and that mean times ``sqrt(exp(s^2) - 1)`` as its standard
+        deviation.
+        """
+        centre, stderr = self.shown(self.predicted_mean), self.se_mean.copy()
+        for i, label in enumerate(self.predicted_mean.columns):
+            if (log := self.logs.get(label)) is None:
+                continue
+            variance = (log.scale * self.se_mean[label]) ** 2
+            mean = np.exp(log.scale * self.predicted_mean[label] + variance / 2)
+            stderr[label] = mean * np.sqrt(np.expm1(variance))
+            if self.centre == "mean":
+                centre.iloc[:, i] = mean - log.shift
+        return centre, stderr.set_axis(centre.columns, axis=1)
+
+    def bounds(self, alpha: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return ``1 - alpha`` intervals, in the units that are shown."""
+        half = normal_quantile(alpha) * self.se_mean
+        return self.shown(self.predicted_mean - half), self.shown(
+            self.predicted_mean + half
+        )
+
+
+def in_original_units(forecast: Forecast, centre: str) -> Forecast:
+    """Show the series that the formula logs in their original units."""
+    sample = forecast.data.sample
+    if not logarithms(sample).keys() & set(sample.modelled):
+        raise ValueError(
+            "No modelled series is a logarithm taken by the formula, as in "
+            '"np.log(y1) + np.log(y2) ~ 1", so the forecasts are in the original units '
+            "already."
+        )
+    return replace(forecast, centre=choice("centre", centre, ("median", "mean")))
+
+
+def _project(
+    fit: Fit, terms: Terms, origin: int, steps: int, given: Array
+) -> tuple[Array, Array]:
+    """Return ``(steps, N)`` forecasts from row ``origin`` on, and their variances.
+
+    The conditioning variables take the ``given`` values in as many periods as there
+    are any, and follow their marginal model afterwards.
+    """
+    past, known = fit.sample.levels[:origin], len(given)
+    paths, variances = [], []
+    if known:
+        changes = np.diff(given, axis=0, prepend=past[-1:, fit.design.n_modelled :])
+        shocks = changes @ pass_through(fit.design, fit.estimates).T
+        paths.append(fit.conditional_system.forecast(terms, past, known, shocks))
+        variances.append(diagonal(fit.conditional_system.forecast_covariance(known)))
+    if free := steps - known:
+        paths.append(fit.system.forecast(terms, np.vstack([past, *paths]), free))
+        variance = diagonal(fit.system.forecast_covariance(free))
+        if known:
+            variance = variance + inherited_variance(
+                fit.conditional_system, known, fit.system, free
+            )
+        variances.append(variance)
+    return np.vstack(paths), np.vstack(variances)
+
+
+def _record(
+    fit: Fit, index: pd.Index, path: Array, variance: Array, **details: Any
+) -> Forecast:
+    sample, n = fit.sample, fit.design.n_modelled
+    return Forecast(
+        fit.data,
+        pd.DataFrame(path[:, :n], index, labelled(sample.modelled)),
+        pd.DataFrame(np.sqrt(variance[:, :n]), index, labelled(sample.modelled)),
+        pd.DataFrame(path[:, n:], index, labelled(sample.conditioning)),
+        **details,
+    )
+
+
+def _future_conditioning(fit: Fit, conditioning: Any, future: pd.Index) -> Array:
+    if conditioning is None:
+        return np.empty((0, fit.design.n_conditioning))
+    if not fit.sample.conditioning:
+        raise ValueError(
+            "The model has no conditioning variables. To fix the future of modelled "
+            "series, use scenario= in get_forecast."
+        )
+    return future_values(fit.sample, "conditioning", conditioning, future)
 
 
 def forecast(
@@ -37,29 +174,109 @@ def forecast(
     exog: Any = None,
     exog_coint: Any = None,
     future: pd.Index | None = None,
+    *,
+    scenario: Any = None,
 ) -> Forecast:
     """Forecast from the end of the sample, given the future values that are known.
 
-    ``future`` gives the dates, holidays and all, where the caller knows them.
+    ``future`` holds the dates to come, if the caller knows them.
     """
-    sample, steps, n = fit.sample, integer("steps", steps, 1), fit.design.n_modelled
+    sample, steps = fit.sample, integer("steps", steps, 1)
+    if conditioning is not None and scenario is not None:
+        raise ValueError(
+            "Give conditioning or scenario, not both. A scenario can fix the "
+            "conditioning variables too."
+        )
     if future is None:
-        future = forecast_index(sample, steps, conditioning, exog, exog_coint)
+        dated = [conditioning, exog, exog_coint, *dated_paths(scenario, steps)]
+        future = forecast_index(sample, steps, *dated)
     terms = future_terms(sample, future, exog, exog_coint)
-    if conditioning is None:
-        system = fit.system
-        path = system.forecast(terms, sample.levels, steps)
+    given = _future_conditioning(fit, conditioning, future)
+    path, variance = _project(fit, terms, len(sample.levels), steps, given)
+    fixed = None
+    if scenario is not None:
+        values = read_scenario(scenario, sample, future)
+        fixed = ~np.isnan(values)
+        if fixed.any():
+            revision, explained = scenario_revision(fit.system, values - path)
+            path = np.where(fixed, values, path + revision)
+            variance = np.where(fixed, 0, np.maximum(variance - explained, 0))
+    details = {"conditioning_given": conditioning is not None, "fixed": fixed}
+    return _record(fit, future, path, variance, **details)
+
+
+def _prediction_rows(
+    fit: Fit, start: Any, end: Any, dynamic: Any
+) -> tuple[int, int, int]:
+    """Return the first and last row, and the first that is predicted dynamically."""
+    index, earliest = fit.sample.index, fit.data.k_ar_diff + 1
+    first = earliest if start is None else row_of(index, start, "start")
+    last = max(first, len(index) - 1)
+    if end is not None:
+        last = row_of(index, end, "end", end=True)
+    if first < earliest:
+        raise ValueError(
+            f"start must be {fit.sample.date(earliest)} (row {earliest}) or later: the "
+            "rows before it are needed for the lags."
+        )
+    if last < first:
+        raise ValueError(f"end={end!r} lies before the first prediction.")
+    if dynamic is None or isinstance(dynamic, bool | np.bool_):
+        origin = first if dynamic else len(index)
+    elif isinstance(dynamic, int | np.integer) and not (
+        is_years(index) and dynamic in index
+    ):
+        origin = first + integer("dynamic", dynamic)
     else:
-        given = future_values(sample, "conditioning", conditioning, future)
-        changes = np.diff(given, axis=0, prepend=sample.levels[-1:, n:])
-        shocks = changes @ pass_through(fit.design, fit.estimates).T
-        system = fit.conditional_system
-        path = system.forecast(terms, sample.levels, steps, shocks)
-    stderr = np.sqrt(diagonal(system.forecast_covariance(steps)))
-    return Forecast(
-        fit.data,
-        pd.DataFrame(path[:, :n], future, labelled(sample.modelled)),
-        pd.DataFrame(stderr[:, :n], future, labelled(sample.modelled)),
-        pd.DataFrame(path[:, n:], future, labelled(sample.conditioning)),
-        conditioning is not None,
+        origin = row_of(index, dynamic, "dynamic")
+    if origin < earliest:
+        raise ValueError(f"dynamic must be {fit.sample.date(earliest)} or later.")
+    return first, last, min(origin, len(index), last + 1)
+
+
+def predict(
+    fit: Fit,
+    start: Any,
+    end: Any,
+    dynamic: Any,
+    conditioning: Any = None,
+    exog: Any = None,
+    exog_coint: Any = None,
+) -> Forecast:
+    """Predict one step ahead up to the dynamic origin, and recursively from there.
+
+    Within the sample the conditioning variables and ``exog`` are as observed.
+    """
+    sample, n = fit.sample, fit.design.n_modelled
+    rows, earliest = len(sample.levels), fit.data.k_ar_diff + 1
+    first, last, origin = _prediction_rows(fit, start, end, dynamic)
+    index, terms = sample.index, sample.terms
+    given = sample.levels[origin : last + 1, n:]
+    if last >= rows:
+        future = forecast_index(sample, last + 1 - rows, conditioning, exog, exog_coint)
+        index, terms = (
+            index.append(future),
+            future_terms(sample, future, exog, exog_coint),
+        )
+        given = np.vstack([given, _future_conditioning(fit, conditioning, future)])
+    elif any(values is not None for values in (conditioning, exog, exog_coint)):
+        raise ValueError(
+            "Future values are for periods after the sample, and end lies within it. "
+            "To predict from other data, use apply."
+        )
+    path = sample.levels[earliest:origin].copy()
+    path[:, :n] -= fit.residuals[: origin - earliest]
+    variance = np.tile(fit.conditional_system.sigma.diagonal(), (len(path), 1))
+    if origin <= last:
+        given = given if sample.conditioning else given[:0]
+        later, later_variance = _project(fit, terms, origin, last + 1 - origin, given)
+        path, variance = np.vstack([path, later]), np.vstack([variance, later_variance])
+    return _record(
+        fit,
+        index[first : last + 1],
+        path[first - earliest :],
+        variance[first - earliest :],
+        conditioning_given=conditioning is not None,
+        first_row=first,
+        dynamic_from=origin if origin < min(rows, last + 1) else None,
     )

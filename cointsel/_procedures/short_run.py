@@ -93,7 +93,7 @@ class Factors(NamedTuple):
 
 def short_run_factors(fit: Fit) -> Factors:
     """Factor the lag coefficients, with loadings of 1 in the first equations."""
-    reduced, n_modelled = fit.data.reduced, fit.design.n_modelled
+    reduced, n_modelled = fit.estimation.data.reduced, fit.design.n_modelled
     gamma, indices = fit.estimates.short_run[:, fit.design.lags], fit.estimates.indices
     scale = reduced.scale[:n_modelled, None]
     if indices is None:

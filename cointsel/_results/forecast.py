@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from cointsel._input.columns import positions
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.forecast import Forecast
-from cointsel._procedures.parameters import normal_quantile
+from cointsel._procedures.forecast import Forecast, in_original_units
 from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.plots.forecast import fan_chart
 from cointsel._reporting.render.summary import Summary
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @saved_as("forecast")
 class ForecastResults(Results[Forecast]):
-    """Forecasts of the levels, from ``get_forecast()``.
+    """Forecasts of the levels, from ``get_forecast()`` or ``get_prediction()``.
 
     The standard errors leave out the uncertainty of the estimates, as statsmodels'
     and gretl's do.
@@ -41,20 +41,52 @@ class ForecastResults(Results[Forecast]):
         """The number of fitted observations."""
         return self._record.data.nobs
 
-    @property
+    @cached_property
     def predicted_mean(self) -> pd.DataFrame:
         """The forecasts: a row for each period, a column for each modelled series."""
-        return self._record.predicted_mean
+        return self._record.moments()[0]
 
-    @property
+    @cached_property
     def se_mean(self) -> pd.DataFrame:
         """The standard errors of the forecasts."""
-        return self._record.se_mean
+        return self._record.moments()[1]
 
     @property
     def conditioning(self) -> pd.DataFrame:
         """The path of the conditioning variables, as given or as forecast."""
-        return self._record.conditioning
+        return self._record.shown(self._record.conditioning)
+
+    def in_original_units(
+        self, centre: Literal["median", "mean"] = "median"
+    ) -> ForecastResults:
+        """Undo the logarithms that the formula takes, in the tables and the chart.
+
+        Parameters
+        ----------
+        centre : {"median", "mean"}, default "median"
+            What ``predicted_mean`` then holds. The median is the exponential of the
+            forecast. The mean lies above it, and assumes normal errors.
+
+        Returns
+        -------
+        ForecastResults
+            With the original names. The intervals are no longer symmetric.
+
+        Examples
+        --------
+        >>> import cointsel, numpy as np
+        >>> data = np.exp(cointsel.datasets.load_us_macro()[["lcons", "lgdp"]])
+        >>> model = cointsel.PartialVECM.from_formula(
+        ...     "np.log(c) + np.log(y) ~ 1",
+        ...     data.set_axis(["c", "y"], axis=1),
+        ...     deterministic="co",
+        ...     coint_rank=1,
+        ... )
+        >>> forecast = model.fit().get_forecast(2).in_original_units()
+        >>> forecast.predicted_mean["y"].round().tolist()
+        [13115.0, 13248.0]
+        """
+        return ForecastResults(self.model, in_original_units(self._record, centre))
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return normal forecast intervals.
@@ -70,8 +102,7 @@ class ForecastResults(Results[Forecast]):
             ``lower <name>`` for each series, then ``upper <name>``, as statsmodels'
             state-space forecasts have them.
         """
-        half = normal_quantile(alpha) * self.se_mean
-        lower, upper = self.predicted_mean - half, self.predicted_mean + half
+        lower, upper = self._record.bounds(alpha)
         return pd.concat(
             [lower.add_prefix("lower "), upper.add_prefix("upper ")], axis=1
         )
@@ -91,16 +122,19 @@ class ForecastResults(Results[Forecast]):
         DataFrame
             ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
         """
-        frames, z = [], normal_quantile(alpha)
-        for (_, mean), (_, se) in zip(
-            self.predicted_mean.items(), self.se_mean.items(), strict=True
-        ):
-            bounds = {"mean_ci_lower": mean - z * se, "mean_ci_upper": mean + z * se}
-            frames.append(pd.DataFrame({"mean": mean, "mean_se": se} | bounds))
+        lower, upper = self._record.bounds(alpha)
+        parts = {
+            "mean": self.predicted_mean,
+            "mean_se": self.se_mean,
+            "mean_ci_lower": lower,
+            "mean_ci_upper": upper,
+        }
+        frames = [
+            pd.DataFrame({name: part.iloc[:, i] for name, part in parts.items()})
+            for i in range(lower.shape[1])
+        ]
         if endog is not None:
-            return frames[
-                positions([endog], self._record.data.sample.modelled, "endog")[0]
-            ]
+            return frames[positions([endog], list(lower.columns), "endog")[0]]
         columns = pd.MultiIndex.from_product(
             [self.predicted_mean.columns, frames[0].columns]
         )
@@ -129,7 +163,7 @@ class ForecastResults(Results[Forecast]):
         Returns
         -------
         Figure
-            A panel for each modelled series.
+            A panel for each modelled series, and for any other whose path was fixed.
         """
         shown = max(4 * len(self.se_mean), 20) if n_last_obs is None else n_last_obs
         return fan_chart(self._record, (0.5, 0.2, 0.05), shown, figsize)

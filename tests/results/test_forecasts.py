@@ -64,7 +64,7 @@ def test_a_scenario_runs_through_the_equations():
     close(fit.get_forecast(1, {"ibo": 0.1, "ide": 0.08}).predicted_mean, x[55:56, :2])
 
 
-def test_raw_columns_go_through_the_formula_until_it_is_saved(danish):
+def test_raw_columns_go_through_the_formula_also_once_it_is_saved(danish):
     data = danish.assign(
         rate=np.exp(danish.ibo),
         total=danish.ide.cumsum(),
@@ -79,8 +79,7 @@ def test_raw_columns_go_through_the_formula_until_it_is_saved(danish):
     close(res.get_forecast(3, data[-3:], data[-3:]).predicted_mean, want)
     loaded = pickle.loads(pickle.dumps(res))
     close(loaded.get_forecast(3, ready, dummies).predicted_mean, want)
-    with pytest.raises(ValueError, match="transformed columns"):
-        loaded.get_forecast(3, data[-3:], dummies)
+    close(loaded.get_forecast(3, data[-3:], data[-3:]).predicted_mean, want)
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ def _fit(old: Parts) -> Parts:
         "fit_record",
         data=_data(old),
         short_run_rule="hqic" if by_hq else None,
+        source=None,
         plausible=None,
     )
 
@@ -129,6 +130,16 @@ def _on_shocks(old: Parts, tag: str, **added: Any) -> Parts:
     return _with_record(old, tag, shocks=shocks, **added)
 
 
+def _forecast(old: Parts) -> Parts:
+    added = dict.fromkeys(["fixed", "first_row", "dynamic_from", "centre"])
+    return _on_data(old, "forecast_record", **added)
+
+
+def _formula(old: Parts) -> Parts:
+    no_terms = {"kind": "dict", "items": []}
+    return old | {"terms": no_terms, "learned_from": None, "history": None}
+
+
 def _evaluation(old: Parts) -> Parts:
     return _with_record(old, "evaluation_record", sample=old["model"])
 
@@ -167,6 +178,7 @@ def _report(old: Parts) -> Parts:
 MIGRATIONS: dict[int, dict[str, Step]] = {
     1: {
         "terms": _terms,
+        "formula": _formula,
         "sample": _sample,
         "estimates": _estimates,
         "vecm_results": _fit,
@@ -178,7 +190,7 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "irreducible": _irreducible,
         "space_test": _space_test,
         "diagnostics": partial(_on_data, tag="diagnostics_record", n_dummied_out=0),
-        "forecast": partial(_on_data, tag="forecast_record"),
+        "forecast": _forecast,
         "impulse_responses": partial(_on_shocks, tag="responses_record", method="hall"),
         "variance_decomposition": partial(_on_shocks, tag="decomposition_record"),
         "forecast_evaluation": _evaluation,

@@ -98,6 +98,13 @@ def entry_of(cls: type) -> Entry | None:
     return next((_BY_CLASS[base] for base in cls.__mro__ if base in _BY_CLASS), None)
 
 
+def with_fields(value: Any, **changes: Any) -> Any:
+    """Rebuild a saved kind of object, such as a model, with some fields replaced."""
+    entry = entry_of(type(value))
+    assert entry is not None
+    return entry.assemble(entry.split(value) | changes)
+
+
 # The floors below cannot import this one, so their classes are registered here.
 saved_as("bootstrap_test")(BootstrapTest)
 saved_as("caveat")(Caveat)

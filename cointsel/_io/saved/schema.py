@@ -30,7 +30,7 @@ _RESULTS = Kind("model record")
 SCHEMA = {
     # The data.
     "caveat": Kind("code values"),
-    "formula": Kind("text raw"),
+    "formula": Kind("text raw terms learned_from history"),
     "terms": Kind(
         "deterministic seasons first_season exog exog_coint season_of_row trend_offset "
         "breaks outliers k_ar_diff"
@@ -59,7 +59,8 @@ SCHEMA = {
     "vecm_results": _RESULTS,
     "reduced_rank_results": _RESULTS,
     "fit_record": Kind(
-        "data specification estimates normalized_on rule short_run_rule", "plausible"
+        "data specification estimates normalized_on rule short_run_rule source",
+        "plausible",
     ),
     "rank_test": _RESULTS,
     "rank_record": Kind(
@@ -84,7 +85,10 @@ SCHEMA = {
     "diagnostics": _RESULTS,
     "diagnostics_record": Kind("data table n_dummied_out"),
     "forecast": _RESULTS,
-    "forecast_record": Kind("data predicted_mean se_mean conditioning scenario"),
+    "forecast_record": Kind(
+        "data predicted_mean se_mean conditioning scenario fixed first_row "
+        "dynamic_from centre"
+    ),
     "impulse_responses": _RESULTS,
     "responses_record": Kind("shocks periods method"),
     "variance_decomposition": _RESULTS,

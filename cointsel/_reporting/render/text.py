@@ -51,7 +51,7 @@ def listing(items: Iterable[Any]) -> str:
 
 def count(n: int, noun: str) -> str:
     """Write "1 lag" or "2 lags"."""
-    return f"{n} {noun}{'s' * (n != 1)}"
+    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
 
 
 def equation(

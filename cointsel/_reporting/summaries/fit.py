@@ -63,6 +63,14 @@ def _long_run_tables(fit: Fit, critical: float) -> list[Table]:
     ]
 
 
+def _half_life_tables(fit: Fit) -> list[Table]:
+    if not fit.rank:
+        return []
+    cells = ("never" if np.isinf(t) else text.fixed(t, 1) for t in fit.half_lives)
+    title = "Half-life of a deviation from each relation"
+    return [Table(title, ["", *fit.relations], [["periods", *cells]])]
+
+
 def _cofeature_tables(fit: Fit) -> list[Table]:
     if not 0 < (fit.specification.short_run_rank or 0) < fit.design.n_modelled:
         return []
@@ -151,6 +159,7 @@ def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
     tables = [
         _heading(fit),
         *_long_run_tables(fit, critical),
+        *_half_life_tables(fit),
         *_cofeature_tables(fit),
         _short_run_table(fit, critical),
     ]

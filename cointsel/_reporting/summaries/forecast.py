@@ -1,6 +1,8 @@
-"""The summary of forecasts."""
+"""The summary of forecasts and predictions."""
 
 from __future__ import annotations
+
+import numpy as np
 
 from cointsel._input.calendar import show
 from cointsel._procedures.forecast import Forecast
@@ -10,23 +12,82 @@ from cointsel._reporting.render.tables import estimates_table
 from cointsel._reporting.summaries.common import data_notes, heading
 
 
-def summarize(forecast: Forecast) -> Summary:
-    """Tabulate the forecasts and their standard errors."""
-    table = estimates_table(
-        "Forecasts of the levels (standard errors)",
-        map(show, forecast.predicted_mean.index),
-        forecast.predicted_mean.columns,
-        forecast.predicted_mean.to_numpy(),
-        forecast.se_mean.to_numpy(),
-    )
-    notes = ["The standard errors leave out the uncertainty of the estimates."]
-    if names := forecast.data.sample.conditioning:
-        source = (
-            "is given, and taken as certain"
-            if forecast.conditioning_given
-            else "is forecast by a marginal model"
+def _in_sample_notes(forecast: Forecast) -> list[str]:
+    sample, origin = forecast.data.sample, forecast.dynamic_from
+    if origin is not None:
+        notes = [
+            f"From {sample.date(origin)} on, the predictions build on earlier "
+            "predictions, and not on the observed values."
+        ]
+    elif forecast.start < len(sample.levels):
+        notes = ["Within the sample each prediction is one period ahead."]
+    else:
+        return []
+    if sample.conditioning:
+        names = text.listing(sample.conditioning)
+        notes.append(f"Within the sample, the observed values of {names} are used.")
+    return notes
+
+
+def _future_notes(forecast: Forecast) -> list[str]:
+    sample = forecast.data.sample
+    if forecast.fixed is not None and forecast.fixed.any():
+        counts = forecast.fixed.sum(axis=0)
+        fixed = (
+            f"{sample.series[i]} in {text.count(counts[i], 'period')}"
+            for i in np.flatnonzero(counts)
         )
-        notes.append(f"The path of {text.listing(names)} {source}.")
-    return Summary(
-        [heading(forecast.data, "Forecasts"), table], notes + data_notes(forecast.data)
+        return [
+            f"The scenario fixes {text.listing(fixed)}. The rest are expectations "
+            "given all of those values, so a later value also revises earlier "
+            "periods. They say what would probably accompany the scenario, not what it "
+            "would cause."
+        ]
+    if not sample.conditioning or forecast.start + len(forecast.predicted_mean) <= len(
+        sample.levels
+    ):
+        return []
+    names = text.listing(sample.conditioning)
+    if forecast.conditioning_given:
+        return [
+            f"The path of {names} is given, and taken as certain. It is fed into the "
+            "partial model period by period; scenario= would also use what its later "
+            "values reveal about earlier shocks."
+        ]
+    return [f"The path of {names} is forecast by a marginal model."]
+
+
+def _unit_notes(forecast: Forecast) -> list[str]:
+    names = [
+        log.original
+        for label, log in forecast.logs.items()
+        if label in forecast.predicted_mean
+    ]
+    if not names:
+        return []
+    return [
+        f"For {text.listing(names)} the table shows the {forecast.centre} in the "
+        "original units, assuming normal errors in the logarithms. The intervals are "
+        "then not symmetric: use conf_int(), not the standard errors."
+    ]
+
+
+def summarize(forecast: Forecast) -> Summary:
+    """Tabulate the predictions and their standard errors."""
+    centre, stderr = forecast.moments()
+    title = "Forecasts" if forecast.first_row is None else "Predictions"
+    table = estimates_table(
+        f"{title} of the levels (standard errors)",
+        map(show, centre.index),
+        centre.columns,
+        centre.to_numpy(),
+        stderr.to_numpy(),
     )
+    notes = [
+        "The standard errors leave out the uncertainty of the estimates.",
+        *_in_sample_notes(forecast),
+        *_future_notes(forecast),
+        *_unit_notes(forecast),
+        *data_notes(forecast.data),
+    ]
+    return Summary([heading(forecast.data, title), table], notes)

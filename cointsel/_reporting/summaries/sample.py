@@ -7,6 +7,10 @@ from cointsel._input.sample import Sample
 _SENTENCES = {
     # Format 1 saved its caveats as finished sentences.
     "sentence": "{text}",
+    "applied": (
+        "The parameters and their standard errors come from another sample, {first} to "
+        "{last}; they were not estimated on these data."
+    ),
     "sorted_years": "The index was read as years, and the rows sorted oldest first.",
     "long_gap": (
         "The dates jump from {before} to {after}; the rows count as consecutive."

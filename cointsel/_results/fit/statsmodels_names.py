@@ -361,7 +361,7 @@ class StatsmodelsNames(Results[Fit]):
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         order = cholesky_order(order, self._record.sample.series)
         record = Responses(
-            CholeskyShocks(self._record, order, plan),
+            CholeskyShocks(self._record.estimation, order, plan),
             integer("periods", periods),
             choice("method", method, BAND_METHODS),
         )
@@ -420,7 +420,7 @@ class StatsmodelsNames(Results[Fit]):
         n_last_obs : int, optional
             How many observations to show; by default all that were fitted.
         **future
-            ``conditioning``, ``exog`` and ``exog_coint``, as in :meth:`get_forecast`.
+            Future values and ``scenario``, as in :meth:`get_forecast`.
 
         Returns
         -------
@@ -462,7 +462,9 @@ class StatsmodelsNames(Results[Fit]):
         statsmodels.tsa.vector_ar.hypothesis_test_results.WhitenessTestResults
             As statsmodels returns it.
         """
-        test = diagnostics.whiteness(self._record, nlags, adjusted)
+        test = diagnostics.whiteness(
+            self._record.estimated_here("This test"), nlags, adjusted
+        )
         return whiteness_results(test, signif, nlags, adjusted)
 
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,17 @@ from scipy import special
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import integer, resampling
-from cointsel._input.sample import labelled
+from cointsel._input.new_data import extended_sample, other_sample
+from cointsel._input.sample import Sample, labelled
 from cointsel._input.structural import cholesky_order
-from cointsel._io.saved.registry import saved_as
+from cointsel._io.saved.registry import saved_as, with_fields
 from cointsel._parallel import Seed
 from cointsel._procedures import dynamics, vector_tests
 from cointsel._procedures import restrictions as ratio_tests
 from cointsel._procedures.decomposition import Decomposition
 from cointsel._procedures.diagnostics import diagnose
-from cointsel._procedures.forecast import forecast
+from cointsel._procedures.forecast import forecast, predict
+from cointsel._procedures.new_data import apply_fit, estimate_again, without_source
 from cointsel._procedures.parameters import normal_quantile, stack, t_values
 from cointsel._procedures.price_discovery import price_discovery
 from cointsel._procedures.responses import CholeskyShocks
@@ -36,6 +38,8 @@ from cointsel._results.vector_tests import SpaceTestResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_Fitted = TypeVar("_Fitted", bound="FittedVECM")
 
 
 class FittedVECM(StatsmodelsNames):
@@ -132,6 +136,26 @@ class FittedVECM(StatsmodelsNames):
         fit = self._record
         return pd.DataFrame(fit.equilibrium_errors, fit.sample.index, fit.relations)
 
+    @property
+    def half_life(self) -> pd.Series:
+        """The periods in which each relation undoes half of a shock to itself.
+
+        It is infinite for a relation that never does. With several relations it
+        depends on how they are identified.
+        """
+        fit = self._record
+        return pd.Series(fit.half_lives.copy(), fit.relations, name="half_life")
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """``resid``, with its dates and names."""
+        return pd.DataFrame(self.resid, self._record.index, labelled(self.names))
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """``fittedvalues``, the levels predicted one period ahead, with their dates."""
+        return pd.DataFrame(self.fittedvalues, self._record.index, labelled(self.names))
+
     @cached_property
     def params(self) -> pd.Series:
         """The free elements of beta, then every equation, by equation and term."""
@@ -210,7 +234,11 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         test = ratio_tests.linear_restrictions(
-            self._record, restrictions, maintained, plan, subset
+            self._record.estimated_here("A test of restrictions"),
+            restrictions,
+            maintained,
+            plan,
+            subset,
         )
         return RestrictionTestResults(self.model, test, self)
 
@@ -253,7 +281,9 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         tested = ratio_tests.tested_variables(self._record.sample, variables)
-        test = ratio_tests.weak_exogeneity(self._record, tested, plan)
+        test = ratio_tests.weak_exogeneity(
+            self._record.estimated_here("This test"), tested, plan
+        )
         return RestrictionTestResults(self.model, test, self)
 
     def test_exclusion(
@@ -281,7 +311,7 @@ class FittedVECM(StatsmodelsNames):
             A row for each row of ``long_run``, with r degrees of freedom.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        test = ratio_tests.exclusion(self._record, plan)
+        test = ratio_tests.exclusion(self._record.estimated_here("This test"), plan)
         return RestrictionTestResults(self.model, test, self)
 
     def test_stationarity(
@@ -309,7 +339,7 @@ class FittedVECM(StatsmodelsNames):
             A row for each series, with N - r degrees of freedom.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        test = ratio_tests.stationarity(self._record, plan)
+        test = ratio_tests.stationarity(self._record.estimated_here("This test"), plan)
         return RestrictionTestResults(self.model, test, self)
 
     def test_irreducible(self, names: Any, signif: float = 0.01) -> SpaceTestResults:
@@ -328,7 +358,9 @@ class FittedVECM(StatsmodelsNames):
             Davidson's (1998) Wald test and the LR test, of the set and of the set
             without each variable, and the maximum-likelihood relation.
         """
-        test = vector_tests.irreducible_set(self._record, names, signif)
+        test = vector_tests.irreducible_set(
+            self._record.estimated_here("This test"), names, signif
+        )
         return SpaceTestResults(self.model, test)
 
     def test_vector(self, vector: Any, signif: float = 0.05) -> SpaceTestResults:
@@ -348,7 +380,9 @@ class FittedVECM(StatsmodelsNames):
         SpaceTestResults
             The Wald and the LR test, each with N - r degrees of freedom.
         """
-        test = vector_tests.known_vector(self._record, vector, signif)
+        test = vector_tests.known_vector(
+            self._record.estimated_here("This test"), vector, signif
+        )
         return SpaceTestResults(self.model, test)
 
     def diagnostics(
@@ -374,7 +408,12 @@ class FittedVECM(StatsmodelsNames):
         DiagnosticsResults
             One table. A default test that the sample is too short for is left empty.
         """
-        tests = diagnose(self._record, lags, portmanteau_lags, arch_lags)
+        tests = diagnose(
+            self._record.estimated_here("A test of the residuals"),
+            lags,
+            portmanteau_lags,
+            arch_lags,
+        )
         return DiagnosticsResults(self.model, tests)
 
     # The forecasts.
@@ -385,6 +424,8 @@ class FittedVECM(StatsmodelsNames):
         conditioning: Any = None,
         exog: Any = None,
         exog_coint: Any = None,
+        *,
+        scenario: Any = None,
     ) -> ForecastResults:
         """Forecast the levels, on the continued index.
 
@@ -393,19 +434,170 @@ class FittedVECM(StatsmodelsNames):
         steps : int
             How many periods to forecast.
         conditioning : array_like, DataFrame or dict, optional
-            A scenario: the future levels of the conditioning variables. Without it
-            they are forecast by a regression on the relations, lags and terms.
+            The future levels of the conditioning variables, which are fed into the
+            partial model period by period. Without them they are forecast by a
+            regression on the relations, lags and terms.
         exog, exog_coint : array_like, DataFrame or dict, optional
             Future values, if the model has these regressors. Frames are matched by
             name and by date. A formula model also takes the raw columns.
+        scenario : DataFrame, dict or array_like, optional
+            Future values of any series in any periods, with NaN where they are free.
+            The rest are forecast given all of these, so that a later value also revises
+            earlier periods. A series that the formula logs may be given in its original
+            units, under its own name.
 
         Returns
         -------
         ForecastResults
             Means, standard errors, intervals and a fan chart.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> fit = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
+        >>> forecast = fit.get_forecast(4, scenario={"ibo": {"1988Q3": 0.15}})
+        >>> forecast.predicted_mean["ibo"].round(3).tolist()
+        [0.124, 0.132, 0.142, 0.15]
         """
-        record = forecast(self._record, steps, conditioning, exog, exog_coint)
+        record = forecast(
+            self._record, steps, conditioning, exog, exog_coint, scenario=scenario
+        )
         return ForecastResults(self.model, record)
+
+    def get_prediction(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        *,
+        conditioning: Any = None,
+        exog: Any = None,
+        exog_coint: Any = None,
+    ) -> ForecastResults:
+        """Predict the levels within the sample and after it.
+
+        Within the sample the conditioning variables and ``exog`` are as observed.
+
+        Parameters
+        ----------
+        start, end : date or int, optional
+            The first and last period, or their row numbers. By default, the fitted
+            observations.
+        dynamic : bool, date or int, default False
+            ``False`` predicts one period ahead for as long as there are data. ``True``
+            builds on earlier predictions from ``start`` on; a date, or a number of
+            periods after ``start``, does so from there.
+        conditioning, exog, exog_coint : array_like, DataFrame or dict, optional
+            Values after the sample, as in :meth:`get_forecast`.
+
+        Returns
+        -------
+        ForecastResults
+            Means, standard errors, intervals and a chart.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> fit = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
+        >>> fit.get_prediction("1987Q2", "1988Q1").se_mean["lrm"].round(3).tolist()
+        [0.026, 0.026, 0.026, 0.036]
+        """
+        record = predict(
+            self._record, start, end, dynamic, conditioning, exog, exog_coint
+        )
+        return ForecastResults(self.model, record)
+
+    # New data.
+
+    def _on_sample(self: _Fitted, sample: Sample, refit: bool) -> _Fitted:
+        fit = (estimate_again if refit else apply_fit)(self._record, sample)
+        ranks = {"coint_rank": fit.rank}
+        if fit.specification.short_run_rank is not None:
+            ranks["short_run_rank"] = fit.specification.short_run_rank
+        model = with_fields(self.model, sample=without_source(fit.sample), **ranks)
+        return type(self)(model, fit)
+
+    def apply(
+        self: _Fitted,
+        data: Any,
+        *,
+        conditioning: Any = None,
+        exog: Any = None,
+        exog_coint: Any = None,
+        refit: bool = False,
+    ) -> _Fitted:
+        """Apply the parameters to other observations of the same variables.
+
+        Trends, seasons, breaks and outliers stay tied to their dates. The residuals,
+        the likelihood and the forecasts are those of the new data.
+
+        Parameters
+        ----------
+        data : DataFrame or array_like
+            The variables, matched by name. A formula model takes the raw columns. An
+            array holds the modelled and then the conditioning series.
+        conditioning, exog, exog_coint : DataFrame or array_like, optional
+            Those variables, unless ``data`` has columns of their names.
+        refit : bool, default False
+            Estimate again, at the same lag, ranks and restrictions.
+
+        Returns
+        -------
+        PartialVECMResults or ReducedRankVECMResults
+            A new fit; this one is unchanged.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> early = data[:"1984"]
+        >>> model = cointsel.PartialVECM(early, coint_rank=1, deterministic="ci")
+        >>> later = model.fit().apply(data["1987":])
+        >>> later.equilibrium_errors["ec1"].round(3).tolist()
+        [-0.323, -0.335, -0.304]
+        """
+        others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
+        return self._on_sample(other_sample(self._record.sample, data, others), refit)
+
+    def append(
+        self: _Fitted,
+        rows: Any,
+        *,
+        conditioning: Any = None,
+        exog: Any = None,
+        exog_coint: Any = None,
+        refit: bool = False,
+    ) -> _Fitted:
+        """Add the observations that came next. A gap or an overlap is refused.
+
+        Parameters
+        ----------
+        rows : DataFrame or array_like
+            The new observations only, in any form that :meth:`apply` takes.
+        conditioning, exog, exog_coint, refit
+            As in :meth:`apply`.
+
+        Returns
+        -------
+        PartialVECMResults or ReducedRankVECMResults
+            A new fit on the longer sample, whose forecasts start after ``rows``.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> early = data[:"1986"]
+        >>> model = cointsel.PartialVECM(early, coint_rank=1, deterministic="ci")
+        >>> longer = model.fit().append(data["1987":])
+        >>> longer.get_forecast(1).predicted_mean["lrm"].round(3).to_dict()
+        {Period('1987Q4', 'Q-DEC'): 12.022}
+        """
+        others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
+        return self._on_sample(
+            extended_sample(self._record.sample, rows, others), refit
+        )
 
     # The dynamics. A marginal model of the conditioning variables completes the system.
 
@@ -441,7 +633,7 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         order = cholesky_order(order, self._record.sample.series)
-        shocks = CholeskyShocks(self._record, order, plan)
+        shocks = CholeskyShocks(self._record.estimation, order, plan)
         record = Decomposition(shocks, integer("periods", periods, 1))
         return VarianceDecomposition(self.model, record)
 
@@ -482,7 +674,13 @@ class FittedVECM(StatsmodelsNames):
             The shocks and their effects, with responses, decompositions and a test.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        record = identify(self._record, impact, long_run, shocks, plan)
+        record = identify(
+            self._record.estimated_here("A structural model"),
+            impact,
+            long_run,
+            shocks,
+            plan,
+        )
         return StructuralResults(self.model, record)
 
     def price_discovery(self) -> pd.DataFrame:
@@ -497,7 +695,7 @@ class FittedVECM(StatsmodelsNames):
             the extremes of its information share (Hasbrouck 1995) over all orderings,
             ``information_share_low`` and ``information_share_high``.
         """
-        return price_discovery(self._record)
+        return price_discovery(self._record.estimation)
 
     def dynamic_multipliers(self, periods: int = 10) -> pd.DataFrame:
         """Trace the effect of a lasting unit rise in each conditioning variable.

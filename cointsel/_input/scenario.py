@@ -1,0 +1,118 @@
+"""Read a scenario: future values of any series in any periods."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointsel._core.linalg import Array
+from cointsel._input.calendar import as_time, is_time, like_index, show, where
+from cointsel._input.columns import numbers
+from cointsel._input.logarithms import logarithms
+from cointsel._input.sample import Sample
+from cointsel._messages import brief, listed
+
+
+def _paths(scenario: Any, sample: Sample) -> list[tuple[Hashable, Any]]:
+    """Split a scenario into a name and a path for each series in it."""
+    if isinstance(scenario, pd.Series):
+        if scenario.name is None:
+            raise ValueError(
+                "A Series in scenario needs the name of its variable. Pass a dict, as "
+                f"in {{{sample.series[0]!r}: path}}."
+            )
+        return [(scenario.name, scenario)]
+    if isinstance(scenario, pd.DataFrame | Mapping):
+        return list(scenario.items())
+    if np.ndim(scenario) != 2 or np.shape(scenario)[1] != len(sample.series):
+        raise ValueError(
+            "scenario must be a DataFrame or a dict of paths by name, or an array with "
+            f"a column for each of {listed(sample.series)}, not {brief(scenario)}."
+        )
+    return list(zip(sample.series, np.transpose(scenario), strict=True))
+
+
+def dated_paths(scenario: Any, steps: int) -> list[pd.DataFrame | pd.Series]:
+    """Return the parts that cover every period, and so show the dates to come."""
+    parts = scenario.values() if isinstance(scenario, Mapping) else [scenario]
+    labelled = (part for part in parts if isinstance(part, pd.DataFrame | pd.Series))
+    return [part for part in labelled if len(part) >= steps]
+
+
+def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> Array:
+    """Return a path's value in each forecast period, NaN where it has none."""
+    out = np.full(len(future), np.nan)
+    if isinstance(path, Mapping):
+        path = pd.Series(path)
+    elif np.ndim(path) == 0:
+        path = [path] * len(future)
+    has_labels = isinstance(path, pd.Series)
+    if np.ndim(path) != 1:
+        raise ValueError(f"In scenario, {name!r} must have one value for each period.")
+    index = (
+        as_time(path.index, sample.index) if has_labels else pd.RangeIndex(len(path))
+    )
+    values = numbers(pd.Series(list(path), index, name=name))
+    if index.equals(pd.RangeIndex(len(index))) and not index.isin(future).any():
+        if len(values) > len(future):
+            raise ValueError(
+                f"scenario has {len(values)} values of {name!r}, but steps is "
+                f"{len(future)}. Raise steps, or shorten the scenario."
+            )
+        out[: len(values)] = values
+        return out
+    index = like_index(index, future, "scenario")
+    if not index.is_unique:
+        twice = show(index[index.duplicated()][0])
+        raise ValueError(f"scenario has {twice} more than once.")
+    periods, given = future.get_indexer(index), ~np.isnan(values)
+    if (periods[given] < 0).any():
+        label = show(index[given & (periods < 0)][0])
+        kind = "dates" if is_time(future) else "rows"
+        raise ValueError(
+            f"scenario fixes {name!r} at {label}, but the forecast is for the {kind} "
+            f"{show(future[0])} to {show(future[-1])}. Change steps or the labels, or "
+            "pass a list to match periods by position."
+        )
+    out[periods[given]] = values[given]
+    return out
+
+
+def read_scenario(scenario: Any, sample: Sample, future: pd.Index) -> Array:
+    """Return ``(steps, N)`` values, with NaN where a series is free.
+
+    A series that the formula logs may be given in its original units, by its own name.
+    """
+    fixed, seen = np.full((len(future), len(sample.series)), np.nan), set()
+    originals = {
+        log.original: (label, log) for label, log in logarithms(sample).items()
+    }
+    for name, path in _paths(scenario, sample):
+        label, logarithm = name, None
+        if name not in sample.series and name in originals:
+            label, logarithm = originals[name]
+        if label not in sample.series:
+            hint = ""
+            if name in (*sample.exog, *sample.exog_coint):
+                hint = " Its future values go in exog= or exog_coint=."
+            raise ValueError(
+                f"scenario names {name!r}, which is not among the series "
+                f"{listed(sample.series)}.{hint}"
+            )
+        if label in seen:
+            raise ValueError(f"scenario gives {label!r} twice.")
+        seen.add(label)
+        given = _on_periods(path, name, sample, future)
+        with np.errstate(all="ignore"):
+            values = given if logarithm is None else logarithm.apply(given)
+        if (broken := ~np.isnan(given) & ~np.isfinite(values)).any():
+            row = int(broken.argmax())
+            raise ValueError(
+                f"scenario has {name!r} = {given[row]:g} at {where(future, row)}, "
+                f"which gives no finite value of {label!r}."
+            )
+        fixed[:, sample.series.index(label)] = values
+    return fixed

@@ -156,7 +156,8 @@ class ForecastResults(Results[Forecast]):
         Parameters
         ----------
         n_last_obs : int, optional
-            How many observations to show; by default four times the horizon.
+            How many observations to show; by default four times the horizon, or 20
+            before predictions that start within the sample.
         figsize : tuple, optional
             Width and height in inches.
 
@@ -165,5 +166,8 @@ class ForecastResults(Results[Forecast]):
         Figure
             A panel for each modelled series, and for any other whose path was fixed.
         """
-        shown = max(4 * len(self.se_mean), 20) if n_last_obs is None else n_last_obs
+        shown = n_last_obs
+        if shown is None:
+            forecasts = self._record.first_row is None
+            shown = max(4 * len(self.se_mean), 20) if forecasts else 20
         return fan_chart(self._record, (0.5, 0.2, 0.05), shown, figsize)

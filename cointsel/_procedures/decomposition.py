@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from cointsel._core.dynamics.responses import variance_shares
-from cointsel._core.inference.bands import percentile_band
+from cointsel._core.dynamics.responses import to_shocks, variance_shares
+from cointsel._core.inference.bands import share_band
 from cointsel._core.linalg import Array
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.responses import CholeskyShocks
@@ -24,10 +24,9 @@ class Decomposition:
     @cached_property
     def shares(self) -> Array:
         """The shares, as ``(variable, horizon, shock)``."""
-        return variance_shares(self.shocks.fit.system, self.shocks.impact, self.periods)
+        plain = self.shocks.fit.system.responses(self.periods - 1)
+        return variance_shares(to_shocks(plain, self.shocks.impact))
 
     def bands(self, alpha: float) -> tuple[Array, Array]:
         """Return bias-corrected percentile bands, shaped like the shares."""
-        draws = self.shocks.draws
-        shares = variance_shares(draws.systems, draws.impacts, self.periods)
-        return percentile_band(shares, alpha)
+        return share_band(self.shocks.draws.responses(self.periods - 1), alpha)

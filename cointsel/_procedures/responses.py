@@ -175,7 +175,5 @@ class ResponsesToStructure:
 
     def bands(self, alpha: float, cumulative: bool) -> tuple[Array, Array]:
         """Return bias-corrected percentile bands, shaped like the responses."""
-        draws = self.shocks.draws
-        plain = draws.systems.responses(self.periods)
-        values = responses.to_shocks(plain, draws.impacts, cumulative)
-        return percentile_band(values, alpha)
+        draws = self.shocks.draws.responses(self.periods, cumulative)
+        return percentile_band(draws, alpha)

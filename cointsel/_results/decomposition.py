@@ -63,8 +63,8 @@ class VarianceDecomposition(Results[Decomposition]):
     def conf_int(self, alpha: float = 0.05, **options: Any) -> tuple[Array, Array]:
         """Return pointwise bootstrap bands, corrected for bias (Kilian 1998).
 
-        A band cannot reach 0 or 1 unless the share is fixed there, so it is no test of
-        whether a shock matters at all.
+        A band reaches 0 while none of the responses behind it is significant, and 1
+        while none of those to the other shocks is.
 
         Parameters
         ----------

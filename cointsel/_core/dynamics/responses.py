@@ -58,7 +58,7 @@ def to_shocks(plain: Array, impact: Array, cumulative: bool = False) -> Array:
     return responses.cumsum(axis=-3) if cumulative else responses
 
 
-def variance_shares(system: System, impact: Array, periods: int) -> Array:
+def variance_shares(responses: Array) -> Array:
     """Return each shock's share of the forecast error variance.
 
     That of shock j in series i, h periods ahead, is proportional to
@@ -66,18 +66,14 @@ def variance_shares(system: System, impact: Array, periods: int) -> Array:
 
     Parameters
     ----------
-    system : System
-    impact : ndarray, (..., N, N)
-        B, for uncorrelated shocks of unit variance.
-    periods : int
-        The last horizon.
+    responses : ndarray, (..., horizons, N, N)
+        ``Theta_s``, for uncorrelated shocks of unit variance.
 
     Returns
     -------
-    ndarray, (..., N, periods, N)
+    ndarray, (..., N, horizons, N)
         By series, horizon and shock.
     """
-    responses = to_shocks(system.responses(periods - 1), impact)
     variance = (responses**2).cumsum(axis=-3).swapaxes(-3, -2)
     return variance / variance.sum(axis=-1, keepdims=True)
 

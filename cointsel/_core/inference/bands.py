@@ -15,6 +15,7 @@ from functools import partial
 
 import numpy as np
 
+from cointsel._core.dynamics.responses import to_shocks, variance_shares
 from cointsel._core.dynamics.system import System, complete_system
 from cointsel._core.estimation.estimates import Specification, estimate
 from cointsel._core.inference.bootstrap import Experiment, Plan, replicate
@@ -41,6 +42,10 @@ class ShockDraws:
 
     systems: System
     impacts: Array
+
+    def responses(self, periods: int, cumulative: bool = False) -> Array:
+        """Return the responses of each draw, ``(m, periods + 1, N, N)``."""
+        return to_shocks(self.systems.responses(periods), self.impacts, cumulative)
 
     def keep(self, which: Array) -> ShockDraws:
         """Keep some of the draws."""
@@ -202,3 +207,27 @@ def percentile_band(draws: Array, alpha: float) -> tuple[Array, Array]:
     """Return the order statistics ``(m + 1) alpha / 2`` from each end of m draws."""
     low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
     return low, high
+
+
+def share_band(responses: Array, alpha: float) -> tuple[Array, Array]:
+    """Return bands for the variance shares, ``(N, horizons, N)``.
+
+    A share is a sum of squares, so its draws are positive even if the truth is 0. Its
+    percentile band is therefore extended to 0 while the bands of all its responses
+    hold 0, and to 1 while those of all other shocks do.
+
+    Parameters
+    ----------
+    responses : ndarray, (m, horizons, N, N)
+        The responses of the draws.
+    alpha : float
+        One minus the coverage.
+    """
+    low, high = percentile_band(responses, alpha)
+    significant = (low > 0) | (high < 0)
+    matters = np.logical_or.accumulate(significant, axis=0).swapaxes(0, 1)
+    others_matter = matters.sum(axis=-1, keepdims=True) > matters
+    low, high = percentile_band(variance_shares(responses), alpha)
+    # A share that the zeros fix at 0 or 1 stays there.
+    fixed = low == high
+    return np.where(matters | fixed, low, 0), np.where(others_matter | fixed, high, 1)

@@ -62,6 +62,7 @@ def versions():
 
 VERSIONS = versions()
 TERMS = {"exog": ["noise", "impulse", "walk"], "exog_coint": ["walk", "step"]}
+BREAKS = {"deterministic": "coli", "breaks": "1983Q1", "outliers": ["1977Q4"]}
 SPECIFICATIONS = {
     "full": {"deterministic": "ci"},
     "partial": {"deterministic": "coli", "conditioning": ["ibo", "ide"]},
@@ -73,6 +74,7 @@ FITS = {
     "full": (PartialVECM, FULL | {"coint_rank": 2}, None),
     "partial": (PartialVECM, PARTIAL | {"coint_rank": 1}, None),
     "terms": (PartialVECM, WITH_TERMS | {"coint_rank": 1}, None),
+    "breaks": (PartialVECM, BREAKS | {"coint_rank": 1}, None),
     "rank 0": (PartialVECM, {"coint_rank": 0, "k_ar_diff": 0}, None),
     "rank K": (PartialVECM, FULL | {"coint_rank": 4}, None),
     "restricted": (PartialVECM, FULL | {"coint_rank": 1}, "alpha[ide]; beta[lry]"),
@@ -145,7 +147,10 @@ def relation_tests(fit, units):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The subset test")
         loading = fit.test_restrictions("alpha[lry] = 0", subset=True)
+    if fit.coint_rank < fit.neqs:
+        found["exogeneity"] = fit.test_weak_exogeneity(bootstrap=None).table
     return found | {
+        "half-lives": fit.half_life,
         "stationarity": fit.test_stationarity().table,
         "loading": loading.table,
         "vector": fit.test_vector(vector).table.to_numpy(),
@@ -162,6 +167,7 @@ def dynamics(fit, units):
         if getattr(fit, role) is not None:
             future[role] = pd.DataFrame([units[names]] * 3).reset_index(drop=True)
     forecast = fit.get_forecast(3, **future)
+    predicted = fit.get_prediction("1985Q1", "1986Q4", dynamic=True).predicted_mean
     irf = fit.irf(3, bootstrap=None)
     per_unit = size / size[:, None]
     responses = {
@@ -171,6 +177,7 @@ def dynamics(fit, units):
         "long run": np.asarray(fit.long_run_impact) * per_unit,
     }
     return {
+        "predictions": predicted / units[predicted.columns],
         "forecast": forecast.predicted_mean / units[forecast.predicted_mean.columns],
         "forecast errors": forecast.se_mean / units[forecast.se_mean.columns],
         **{name: pd.DataFrame(a, series, series) for name, a in responses.items()},

@@ -80,6 +80,22 @@ def test_granger_counts_independent_regressors(danish, case):
     assert (test.test_statistic, test.pvalue) == pytest.approx((f, stats.f.sf(f, *df)))
 
 
+def test_granger_keeps_the_dummies_of_breaks_and_outliers(danish):
+    options = {"coint_rank": 1, "deterministic": "coli"}
+    fit = PartialVECM(danish, breaks="1983Q1", outliers="1977Q4", **options).fit()
+    since = np.arange(55) - danish.index.get_loc("1983Q1")
+    dummies = [
+        since >= 0,
+        since.clip(0),
+        since == 0,
+        since == 1,
+        danish.index == "1977Q4",
+    ]
+    by_hand = PartialVECM(danish, exog=np.column_stack(dummies), **options).fit()
+    got, want = (f.test_granger_causality("lrm") for f in (fit, by_hand))
+    assert (got.test_statistic, got.df) == (pytest.approx(want.test_statistic), want.df)
+
+
 def test_a_repeated_term_leaves_instantaneous_causality_alone(danish):
     terms = extra_regressors(danish)["inside and outside"]
     twice, once = (

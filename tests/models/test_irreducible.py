@@ -339,6 +339,18 @@ def test_the_unit_root_test_removes_the_restricted_terms():
     assert "unit root" not in found.table["status"]["ic1"]
 
 
+@pytest.mark.parametrize("deterministic", ["ci", "coli"])
+def test_the_unit_root_test_removes_a_break(deterministic):
+    data = sample(1, 300, 0)[["a", "d"]]
+    options = {"coint_rank": 1, "deterministic": deterministic, "breaks": 150}
+    shifted = data.assign(d=data["d"] + 30 * (data.index >= 150))
+    plain, moved = (
+        IrreducibleVectors(x, **options).fit().table for x in (data, shifted)
+    )
+    close(moved["phillips_perron"], plain["phillips_perron"], 1e-6)
+    assert "unit root" not in moved["status"]["ic1"]
+
+
 def test_a_large_lr_search_agrees_with_the_restricted_fits():
     x = walks(150, 11)
     options = {"coint_rank": 3, "deterministic": "ci"}

@@ -18,7 +18,7 @@ _TESTS = {
 
 _ADVICE = {
     "autocorrelation": "try more lags, or seasonal dummies",
-    "non-normality": "look for outliers, which impulse dummies in exog absorb",
+    "non-normality": 'look for outliers, for example with outliers="auto"',
     "ARCH": 'prefer bootstrap="wild" for tests',
 }
 

@@ -114,37 +114,6 @@ def deterministic_choices(reps, seed, jobs):
     )
 
 
-def diagnostic_sizes(reps, seed, jobs):
-    common_options = {"coint_rank": 1, "deterministic": "co"}
-    fits = {
-        "full": lambda x: cointsel.PartialVECM(x, **common_options).fit(),
-        "partial": lambda x: cointsel.PartialVECM(
-            x, conditioning=["y3", "y4"], **common_options
-        ).fit(),
-        "restricted": lambda x: cointsel.PartialVECM(x, **common_options).fit(
-            "alpha[y3] = 0; alpha[y4] = 0"
-        ),
-        "short-run rank 1": lambda x: cointsel.ReducedRankVECM(
-            x, short_run_rank=1, **common_options
-        ).fit(),
-    }
-    rows = []
-    for name, fit in fits.items():
-
-        def rejects(data, fit=fit):
-            return dict(fit(data).diagnostics().table["pvalue"] < 0.05)
-
-        for nobs in 60, 200:
-            study = monte_carlo(
-                PROCESS, rejects, nobs, reps=reps, burn=50, rng=seed, n_jobs=jobs
-            )
-            rows.append([name, nobs, *percent(study.share(True)["frequency"])])
-    return pd.DataFrame(
-        rows,
-        columns=["model", "observations", "LM", "portmanteau", "normality", "ARCH"],
-    )
-
-
 def main():
     args = common.arguments(__doc__, reps=1000)
     reps, seed = args.reps, args.seed
@@ -165,9 +134,6 @@ def main():
         "of 1.2. Tests at 1% often miss a weak drift or trend, and in short samples "
         "they find too many trends that are not there.",
         common.markdown(deterministic_choices(reps, seed, args.jobs)),
-        "### Diagnostics",
-        "Size at 5%, with the default lags.",
-        common.markdown(diagnostic_sizes(reps, seed, args.jobs)),
     )
 
 

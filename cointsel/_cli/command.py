@@ -41,6 +41,8 @@ _FLAGS = {
     "k_ar_diff(?==| must)": "--lags",
     "coint_rank(?==| must)": "--rank",
     "n_jobs": "--jobs",
+    "breaks(?= has| names| takes| cannot)": "--break",
+    'outliers(?= has| takes)|outliers=(?![\\w"])': "--outliers",
     **{
         f"{name}(?==| must)": f"--{name.replace('_', '-')}"
         for name in (*READING, "maxlags", "deterministic", "seasons", "reps")
@@ -151,6 +153,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="TERMS",
         help='regressors outside the relations, as in "d1 + d2"; needs a FORMULA',
     )
+    add(
+        "--break",
+        action="append",
+        dest="breaks",
+        metavar="DATE",
+        help="the first period of a new regime; repeat it for several",
+    )
+    add(
+        "--outliers",
+        action="append",
+        metavar="DATES",
+        help="dates that get an impulse dummy, such as 2020Q2,2020Q3; or auto",
+    )
     add("--start", metavar="DATE", help="the first row to use, such as 1984Q1")
     add("--end", metavar="DATE", help="the last row to use")
 
@@ -181,6 +196,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _dates(words: list[str] | None) -> list[str] | None:
+    """Gather the dates of a flag that may be repeated, or hold a list."""
+    if words is None:
+        return None
+    dates = (date.strip() for word in words for date in word.split(","))
+    return list(dict.fromkeys(dates))
+
+
 def _run(args: argparse.Namespace) -> Document:
     if args.html is not None:
         target = writable_target(args.html)
@@ -205,6 +228,8 @@ def _run(args: argparse.Namespace) -> Document:
         maxlags=args.maxlags,
         k_ar_diff=args.lags,
         coint_rank=args.rank,
+        breaks=_dates(args.breaks),
+        outliers=_dates(args.outliers),
         bootstrap=None if args.bootstrap == "none" else args.bootstrap,
         reps=args.reps,
         rng=args.seed,

@@ -59,7 +59,7 @@ def _without_seasons(sample: Sample) -> Array:
     rows = len(sample.levels)
     if not 1 < seasons <= rows // 3:
         return sample.levels
-    terms = sample.with_terms(deterministic="n", seasons=seasons).terms
+    terms = sample.with_terms(seasons=seasons).terms
     dummies = terms.unrestricted(0, rows)[:, terms.columns_of("seasonal")]
     regressors = np.column_stack([np.ones(rows - 1), np.diff(dummies, axis=0)])
     pattern = np.linalg.lstsq(regressors, np.diff(sample.levels, axis=0), rcond=None)[0]
@@ -70,16 +70,19 @@ def growth_pvalues(sample: Sample, k_ar_diff: int) -> Array:
     """Test each series for a mean change of zero, with Bonferroni's bound.
 
     The variance of the mean comes from an autoregression of the changes, of order
-    ``k_ar_diff`` but at least 1.
+    ``k_ar_diff`` but at least 1. The changes at breaks and outliers are left out.
     """
     lags, pvalues = max(k_ar_diff, 1), []
-    for changes in np.diff(_without_seasons(sample), axis=0).T:
+    dummied = [row - 1 for row in (*sample.terms.breaks, *sample.terms.outliers) if row]
+    for changes in np.delete(np.diff(_without_seasons(sample), axis=0), dummied, 0).T:
         rows = sliding_window_view(changes - changes.mean(), lags + 1)
         weights = np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0]
         errors = rows[:, -1] - rows[:, :-1] @ weights
         df = max(len(rows) - lags - 1, 1)
         stderr = np.sqrt(errors @ errors / df / len(changes))
-        statistic = changes.mean() * max(1 - weights.sum(), 0) / stderr
+        # Least squares understates the persistence by about this much (Kendall 1954).
+        persistence = weights.sum() + (1 + 3 * weights.sum()) / len(rows)
+        statistic = changes.mean() * max(1 - persistence, 0) / stderr
         pvalues.append(2 * stats.t.sf(abs(statistic), df))
     return np.minimum(len(pvalues) * np.array(pvalues), 1)
 

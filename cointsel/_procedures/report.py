@@ -85,8 +85,11 @@ class Analysis:
 
     @property
     def not_stationary(self) -> list[Hashable]:
-        """The series in which both unit-root tests find a unit root."""
-        if self.integration is None:
+        """The series in which both unit-root tests find a unit root.
+
+        None under breaks, which pass for unit roots in these tests.
+        """
+        if self.integration is None or self.fit.sample.breaks:
             return []
         return list(self.integration.index[self.integration["lowest"] > 0])
 

@@ -8,12 +8,16 @@ import numpy as np
 import patsy
 
 from cointsel._input.arguments import MAX_LAGS, integer, resampling
+from cointsel._input.breaks import with_breaks_and_outliers
+from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
 from cointsel._input.frames import check_keywords
+from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._models.base import data_of
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
+from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import PartialVECM
 from cointsel._parallel import Seed, seed_sequence
 from cointsel._procedures.integration import integration_orders
@@ -29,7 +33,7 @@ def _literal(name: str, value: Any) -> str:
     value = value.item() if isinstance(value, np.generic) else value
     names = (
         isinstance(value, list | tuple)
-        and len(value) <= 100
+        and (len(value) <= 100 or name == "outliers")
         and all(type(v) in (str, int) for v in value)
     )
     return repr(value) if names or type(value) in (str, int) else name
@@ -51,6 +55,17 @@ def _code(formula: str | None, keywords: dict[str, Any]) -> str:
     return f"import cointsel\n\n{model}\nresults = model.fit()"
 
 
+def _term_keywords(data: LaggedSample) -> dict[str, Any]:
+    """Return the case and the dates; an outlier among the lags needs no dummy."""
+    sample = data.sample
+    fitted = [row for row in sample.terms.outliers if row > data.k_ar_diff]
+    return {
+        "deterministic": sample.terms.deterministic,
+        "breaks": [show(date) for date in sample.breaks] or None,
+        "outliers": [sample.date(row) for row in fitted] or None,
+    }
+
+
 def _specify(
     sample: Sample, request: Request, case_given: bool
 ) -> tuple[Candidate, dict[str, Caveat]]:
@@ -62,6 +77,8 @@ def _specify(
         try:
             chosen, choices["deterministic"] = choose_deterministic(sample, request)
         except ValueError as error:
+            # A mistake that the simplest case shares is reported as it is.
+            PICSelector(sample, maxlags=request.maxlags)
             raise ValueError(
                 f"{error} This arose in choosing the deterministic case; giving "
                 "deterministic avoids that step."
@@ -81,6 +98,8 @@ def analyze(
     maxlags: int | None = None,
     k_ar_diff: int | None = None,
     coint_rank: int | str = "auto",
+    breaks: Any = None,
+    outliers: Any = None,
     bootstrap: Literal["iid", "wild"] | None = "iid",
     reps: int = 999,
     rng: Seed = None,
@@ -113,6 +132,9 @@ def analyze(
     coint_rank : int or str, default "auto"
         The rank or its rule, as in :class:`PartialVECM`, except that ``"auto"`` here
         means ``"guarded"``.
+    breaks, outliers : date or list of dates, optional
+        As in :class:`PartialVECM`; ``outliers`` may be ``"auto"``. Under breaks the
+        deterministic case is ``"ci"`` or ``"coli"``. The report adds neither unasked.
     bootstrap, reps, rng, n_jobs, progress
         As in :meth:`PartialVECM.rank_test`, but with ``"iid"`` by default.
     eval_env : int or patsy.EvalEnvironment, default 0
@@ -152,12 +174,14 @@ def analyze(
             PartialVECM.from_formula(formula, data, eval_env=env, **first)
         ).sample
 
+    sample = with_breaks_and_outliers(sample, breaks, outliers)
+    at_lag(sample, k_ar_diff or 0)
     request = Request(
         maxlags, k_ar_diff, "guarded" if coint_rank == "auto" else coint_rank
     )
     case_given = deterministic is not None or sample.terms.deterministic == "n"
     chosen, choices = _specify(sample, request, case_given)
-    sample = chosen.sample
+    sample = chosen.data.sample
     order: dict[str, Any] = {
         "k_ar_diff": chosen.data.k_ar_diff,
         "coint_rank": chosen.rank,
@@ -177,7 +201,7 @@ def analyze(
     further = resampling(rng=seeds[2], **options)
     rank_test = model.rank_test(rng=seeds[0], **options)
     diagnostics = results.diagnostics()
-    caveats = checks.missing_seasons(fit, maxlags)
+    caveats = checks.missing_seasons(fit, maxlags) + checks.outliers(fit)
     skipped: dict[str, Caveat] = {}
 
     exogeneity = irreducible = None
@@ -209,7 +233,6 @@ def analyze(
         lags=checks.compare_lags(fit, selection.data),
         integration=integration_orders(sample),
     )
-    case = {"deterministic": sample.terms.deterministic}
     return Report(
         model,
         analysis,
@@ -219,5 +242,5 @@ def analyze(
         weak_exogeneity=exogeneity,
         irreducible=irreducible,
         diagnostics=diagnostics,
-        code=_code(formula, order | case | kwargs),
+        code=_code(formula, order | _term_keywords(chosen.data) | kwargs),
     )

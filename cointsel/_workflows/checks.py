@@ -13,6 +13,7 @@ from cointsel._input.requests import search_size
 from cointsel._models.selector import PICSelector
 from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.fit import Fit, fit_model
+from cointsel._procedures.outliers import find_outliers
 from cointsel._procedures.report import TERMS_SIGNIF, Neighbour
 from cointsel._procedures.restrictions import RestrictionTest, weak_exogeneity
 from cointsel._procedures.rules import RankEvidence
@@ -98,6 +99,25 @@ def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
         whitened |= lag >= own and pvalue > 0.05
     columns = ["lowest", "highest", "lm_pvalue"]
     return pd.DataFrame(list(rows.values()), list(rows), columns)
+
+
+def outliers(fit: Fit) -> list[Caveat]:
+    """Find the outliers that have no dummy, and the plausible ranks with dummies."""
+    # With heavy tails the search refits for up to a tenth of the observations.
+    if not affordable(fit.data, fit.data.nobs // 3):
+        return [Caveat("outliers_not_sought")]
+    found = find_outliers(fit.data)
+    if not found:
+        return []
+    rows = [outlier.row for outlier in found]
+    values = {"rows": rows, "distances": [outlier.distance for outlier in found]}
+    dummied = tuple(sorted({*rows, *fit.sample.terms.outliers}))
+    try:
+        treated = at_lag(fit.sample.with_terms(outliers=dummied), fit.data.k_ar_diff)
+    except ValueError:  # the dummies leave a regime, or a regressor, no observations
+        return [Caveat("outliers", values | {"plausible": None})]
+    plausible = RankEvidence(treated.reduced).plausible_range()
+    return [Caveat("outliers", values | {"plausible": plausible})]
 
 
 def missing_seasons(fit: Fit, maxlags: int | None) -> list[Caveat]:

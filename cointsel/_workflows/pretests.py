@@ -17,6 +17,7 @@ from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._models.selector import PICSelector
 from cointsel._procedures.integration import growth_pvalues
+from cointsel._procedures.outliers import with_found_outliers
 from cointsel._procedures.rank import resolve_rank
 from cointsel._procedures.report import TERMS_SIGNIF
 from cointsel._results.selection import SelectionResults
@@ -66,7 +67,7 @@ class Candidate:
         elif lag is None:
             scores = self.selection.grid[self.selection.criterion]
             lag = int(scores.xs(rank, level="coint_rank").idxmin())
-        return at_lag(self.sample, lag)
+        return with_found_outliers(at_lag(self.sample, lag))
 
     @cached_property
     def rank(self) -> int:
@@ -74,7 +75,9 @@ class Candidate:
         return resolve_rank(self.data, self.request.coint_rank)[0]
 
     def _trend_pvalue(self, k_ar_diff: int) -> float:
-        co, coli = (self.sample.with_terms(deterministic=c) for c in ("co", "coli"))
+        co, coli = (
+            self.data.sample.with_terms(deterministic=c) for c in ("co", "coli")
+        )
         return terms_pvalue(co, coli, k_ar_diff, self.rank)
 
     @cached_property
@@ -86,7 +89,7 @@ class Candidate:
         given. A relation with a constant can imitate a drift, so ``"growth"`` tests
         the series one by one, and ``"growing"`` names those in which it is significant.
         """
-        lag, full = self.data.k_ar_diff, self.sample.full_system()
+        lag, full = self.data.k_ar_diff, self.data.sample.full_system()
         trend = longer = self._trend_pvalue(lag)
         if trend < TERMS_SIGNIF and self.request.k_ar_diff is None:
             with suppress(ValueError):  # the sample has no room for another lag
@@ -126,9 +129,11 @@ def choose_deterministic(sample: Sample, request: Request) -> tuple[Candidate, C
     if coli.needs_trend:
         return coli, Caveat("trend", coli.tests)
     # In a partial system the rank tests under "co" are invalid if the data drift, and
-    # those under "coli" are not (Harbo et al. 1998).
-    drifting = coli if sample.conditioning else co
+    # those under "coli" are not (Harbo et al. 1998). Under breaks "co" has no tests.
+    drifting = coli if sample.conditioning or sample.breaks else co
     chosen = drifting if drifting.needs_drift else ci
+    if chosen is coli and sample.breaks:
+        return coli, Caveat("drift_under_breaks", coli.tests)
     if chosen is coli:
         return coli, Caveat("drift_in_partial_system", coli.tests)
     if chosen.needs_trend:

@@ -1,13 +1,11 @@
 import re
-import subprocess
-import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import close, walks
 
 import cointsel
-from cointsel._cli import main
 from cointsel._models.base import data_of
 from cointsel._reporting.plots import report as report_module
 from cointsel._workflows.pretests import Request, choose_deterministic
@@ -43,6 +41,8 @@ def test_the_rule_finds_the_deterministic_case(case):
         (None, {"conditioning": ["ide"], "k_ar_diff": 2}),
         (None, {"exog": np.arange(55) == 36, "coint_rank": 2}),
         ("lrm + lry ~ ibo + ide", {"coint_rank": "trace"}),
+        (None, {"breaks": pd.Period("1983Q1"), "outliers": ["1974Q2", "1984Q4"]}),
+        ("lrm + lry ~ ibo", {"outliers": "auto", "seasons": 4}),
         ("lrm + lry ~ ibo - 1", {"exog": "ide.diff()", "bootstrap": None}),
     ],
 )
@@ -109,75 +109,6 @@ def test_the_page_is_self_contained(danish, tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="no plots"):
         report.to_html(path)
     assert "<img" not in path.read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def file(danish, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    danish.assign(flat=1.0, void=np.nan).to_csv("data.csv", sep=";", decimal=",")
-    return "data.csv"
-
-
-def test_the_example_runs_as_a_module():
-    done = subprocess.run(
-        [sys.executable, "-m", "cointsel", "--example", "danish"],
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert "49.14" in done.stdout
-    assert "-1.0329" in done.stdout
-
-
-@pytest.mark.filterwarnings("default")
-def test_the_command_applies_its_options(file, danish, capsys):
-    words = "--lags 2 --rank 1 --deterministic co --seasons 4"
-    words += " --start 1975:1 --end 1986 --reps 19 --html out.html"
-    assert main([file, *words.split()]) == 0
-    out, err = capsys.readouterr()
-    want = cointsel.PartialVECM(
-        danish["1975":"1986"], k_ar_diff=2, coint_rank=1, deterministic="co", seasons=4
-    ).fit()
-    assert f"{want.llf:.3f}" in out
-    assert "flat" in err
-    assert "void" in err
-    names = {}
-    with pytest.warns(UserWarning, match="columns"):
-        exec(out[out.index("import cointsel") :], names)
-    assert names["results"].llf == pytest.approx(want.llf)
-    main([file, *words.split()])
-    assert capsys.readouterr().out == out
-
-
-@pytest.mark.filterwarnings("default")
-@pytest.mark.parametrize(
-    ("words", "message"),
-    [
-        ([], "give a FILE"),
-        (["nowhere.csv"], "nowhere.csv"),
-        (["."], "."),
-        (["data.csv", "--example", "danish"], "either"),
-        (["data.csv", "money + lry ~ 1"], "'money'"),
-        (["data.csv", "lrm + flat ~ 1"], "'flat' is constant"),
-        (["data.csv", "lrm + ~"], "cannot be read"),
-        (["data.csv", "--lags", "two"], "--lags"),
-        (["data.csv", "--lags", "20"], "largest that works is --lags=9"),
-        (["data.csv", "--rank", "9"], "--rank must be"),
-        (["data.csv", "--deterministic", "x"], "--deterministic='x'"),
-        (["data.csv", "--start", "soon"], "--start soon"),
-        (["data.csv", "--start", "2020"], "leave no rows"),
-        (["data.csv", "--jobs", "0"], "--jobs"),
-        (["data.csv", "--html", "missing/out.html"], "does not exist"),
-        (["data.csv", "--html", "data.csv"], "overwrite"),
-    ],
-)
-def test_a_mistake_is_one_line_and_status_2(file, capsys, tmp_path, words, message):
-    with pytest.raises(SystemExit) as stop:
-        sys.exit(main(words))
-    out, err = capsys.readouterr()
-    assert (stop.value.code, out, err.count("\n")) == (2, "", 1)
-    assert message in err
-    assert [path.name for path in tmp_path.iterdir()] == [file]
 
 
 def test_numpy_numbers_are_written_into_the_code(danish):

@@ -8,20 +8,42 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
 
-from cointsel._input.sample import labelled
 from cointsel._io.writing import whole_file
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.plots import fit as fit_plots
 from cointsel._reporting.plots import irreducible
-from cointsel._reporting.plots.canvas import data_uri
+from cointsel._reporting.plots.canvas import (
+    BLUE,
+    data_uri,
+    panels,
+    tidy_axis,
+    time_axis,
+)
 from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.summaries.report import TITLES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _residuals(analysis: Analysis) -> Figure:
+    """Draw each equation's standardised residuals, with the outliers marked."""
+    fit, found = analysis.fit, analysis.caveat("outliers")
+    rows = np.array(found.values["rows"] if found else [], int) - fit.data.k_ar_diff - 1
+    values = fit.residuals / np.sqrt(fit.sigma.diagonal())
+    figure, axes = panels(fit.sample.modelled, None)
+    time = time_axis(fit.index)
+    for ax, column in zip(axes, values.T, strict=True):
+        ax.axhspan(-2, 2, color="0.92", linewidth=0)
+        ax.plot(time, column, color=BLUE, linewidth=1)
+        ax.plot(time[rows], column[rows], "o", color="C3", markersize=4)
+        tidy_axis(ax, time)
+    title = "Residuals in standard deviations, with a band of 2"
+    figure.suptitle(f"{title}; dots mark outliers" if found else title)
+    return figure
 
 
 def _figures(analysis: Analysis) -> Iterator[tuple[str, str, Figure]]:
@@ -33,8 +55,7 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, str, Figure]]:
     if search is not None and search.subsets:
         figure = irreducible.coefficients(search)
         yield "irreducible", "The variables in each relation", figure
-    residuals = pd.DataFrame(fit.residuals, fit.index, labelled(fit.sample.modelled))
-    yield "diagnostics", "The residuals", fit_plots.series(residuals, "Residuals")
+    yield "diagnostics", "The residuals", _residuals(analysis)
     yield "diagnostics", "The companion roots", fit_plots.roots(fit)
 
 

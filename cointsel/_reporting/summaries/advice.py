@@ -14,6 +14,8 @@ FLAGS = {
     "maxlags": "--maxlags",
     "deterministic": "--deterministic",
     "seasons": "--seasons",
+    "breaks": "--break",
+    "outliers": "--outliers",
     "bootstrap": "--bootstrap",
     "reps": "--reps",
 }
@@ -23,15 +25,20 @@ _SEVERAL = re.compile(rf"{_ONE}(?:, {_ONE})*")
 
 def keywords(**values: Any) -> str:
     """Write arguments as they would stand in a call."""
-    return ", ".join(f"{name}={json.dumps(value)}" for name, value in values.items())
+    written = {name: json.dumps(v, ensure_ascii=False) for name, v in values.items()}
+    return ", ".join(f"{name}={value}" for name, value in written.items())
 
 
 def _flags(arguments: re.Match[str]) -> str:
     words = []
     for name, written in re.findall(_ONE, arguments[0]):
         value = ast.literal_eval(written)
-        for item in value if isinstance(value, list) else [value]:
-            words += [FLAGS[name], str(item)]
+        if name == "breaks" and isinstance(value, list):
+            words += [word for date in value for word in (FLAGS[name], date)]
+        elif isinstance(value, list):
+            words += [FLAGS[name], ",".join(value)]
+        else:
+            words += [FLAGS[name], str(value)]
     return shlex.join(words)
 
 

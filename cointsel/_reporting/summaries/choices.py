@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.report import TERMS_SIGNIF, Analysis
@@ -16,9 +17,10 @@ _CASES = {
     "n": "no constant",
     "ci": "a constant inside the relations",
     "co": "an unrestricted constant",
-    "coli": "an unrestricted constant, with a trend inside the relations",
+    "coli": "an unrestricted constant plus a trend inside the relations",
     "colo": "an unrestricted constant and trend",
 }
+_SHIFTS = {"ci": "shifts", "coli": "both shift"}
 
 
 def how_chosen(choice: Caveat) -> str:
@@ -86,6 +88,8 @@ def _evidence(choice: Caveat, fit: Fit) -> str:
     if choice.code == "trend":
         return f"{level} {_trend(tests)}."
     evidence = f"{level} {_drift(tests)}, and {_trend(tests)}."
+    if choice.code == "drift_under_breaks":
+        return f"{evidence} Under breaks, series that drift need the trend anyway."
     if choice.code != "drift_in_partial_system":
         return evidence
     evidence += " The rank tests of a partial system that drifts need the trend anyway"
@@ -103,6 +107,8 @@ def specification(analysis: Analysis) -> str:
         f"({how_chosen(analysis.choices['k_ar_diff'])}) and "
         f"{_CASES.get(case, 'its own deterministic terms')}"
     )
+    if breaks := fit.sample.breaks:
+        sentence += f", which {_SHIFTS[case]} at {text.listing(map(show, breaks))}"
     if choice.code == "given":
         return f'{sentence} ("{case}", given).'
     if choice.code == "sentence":  # as format 1 saved it

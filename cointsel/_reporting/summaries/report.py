@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cointsel._input.caveats import Caveat
 from cointsel._procedures.data_checks import is_thin
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.rank import RANK_CRITERIA
@@ -43,6 +44,7 @@ TITLES = {
     "irreducible": "Irreducible relations",
     "diagnostics": "Diagnostics",
 }
+_MOST_OUTLIERS = 12
 _SKIPPED = {
     "sentence": "{text}",  # as format 1 saved it
     "no_loadings": "At rank 0 there are no loadings to test.",
@@ -214,11 +216,32 @@ def _irreducible(analysis: Analysis) -> Summary | None:
     return Summary(tables, irreducible.search_notes(search))
 
 
+def _outlier_table(fit: Fit, found: Caveat) -> Table:
+    pairs = zip(found.values["distances"], found.values["rows"], strict=True)
+    largest = sorted(pairs, reverse=True)[:_MOST_OUTLIERS]
+    title = "Outliers without a dummy"
+    if len(largest) < len(found.values["rows"]):
+        title += f", the largest {len(largest)} of {len(found.values['rows'])}"
+    rows = ([fit.sample.date(row), text.fixed(size, 1)] for size, row in largest)
+    return Table(title, ["", "distance"], rows)
+
+
 def _diagnostics(analysis: Analysis) -> Summary:
     notes = ["* marks a rejection at 5%."]
     if analysis.diagnostics.table["pvalue"].hasnans:
         notes.append("Where n/a stands, the sample is too short for the test.")
-    return Summary(diagnostics.summarize(analysis.diagnostics).tables[1:], notes)
+    tables = diagnostics.summarize(analysis.diagnostics).tables[1:]
+    if analysis.caveat("outliers_not_sought"):
+        notes.append(
+            'Outliers were not sought, as that is slow here: outliers="auto" does it.'
+        )
+    if found := analysis.caveat("outliers"):
+        tables.append(_outlier_table(analysis.fit, found))
+        notes.append(
+            "An outlier's distance is in standard deviations, over all equations of "
+            "the unrestricted VAR. Normal errors would show any in 5% of samples."
+        )
+    return Summary(tables, notes)
 
 
 _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from cointsel._input.calendar import where
+from cointsel._input.caveats import Caveat
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
 from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.rank import rank_range
+
+# The most dates that a sentence names, and that its advice spells out.
+_MOST_DATES, _MOST_ADVISED = 5, 12
+
+
+def _outcome(rank: int, plausible: range) -> str:
+    clause = f"the plausible rank is {rank_range(plausible)}"
+    return clause if rank in plausible else f"{clause}, not {rank}"
 
 
 def _longer_lag(analysis: Analysis) -> str:
@@ -18,15 +28,12 @@ def _longer_lag(analysis: Analysis) -> str:
         if longest == fit.data.k_ar_diff:
             return ""
         return f" No lag up to {longest} removes that."
-    plausible = analysis.plausible_at(lag)
-    outcome = f"rank {fit.rank} is still plausible"
-    if fit.rank not in plausible:
-        outcome = f"the plausible rank is {rank_range(plausible)}, not {fit.rank}"
+    outcome = _outcome(fit.rank, analysis.plausible_at(lag))
     advice = keywords(k_ar_diff=lag, deterministic=fit.sample.terms.deterministic)
-    return (
-        f" With {text.count(lag, 'lagged difference')} the LM test passes, and "
-        f"{outcome}: try {advice}."
-    )
+    change = text.count(lag, "lagged difference")
+    if fit.sample.outlier_search is not None:
+        change += " and the same dummies"
+    return f" With {change} the LM test passes, and {outcome}: try {advice}."
 
 
 def _autocorrelation(analysis: Analysis) -> list[str]:
@@ -46,27 +53,52 @@ def _autocorrelation(analysis: Analysis) -> list[str]:
     return []
 
 
+def _outlier_remedy(analysis: Analysis, found: Caveat) -> str:
+    fit, plausible = analysis.fit, found.values["plausible"]
+    if plausible is None:
+        return "The sample has no room for a dummy for each."
+    rows = sorted({*found.values["rows"], *fit.sample.terms.outliers})
+    advice = keywords(outliers="auto")
+    if len(rows) <= _MOST_ADVISED:
+        advice = keywords(outliers=[fit.sample.date(row) for row in rows])
+    dummies = "a dummy for it" if len(found.values["rows"]) == 1 else "a dummy for each"
+    return (
+        f"With {dummies}, at this lag, {_outcome(fit.rank, plausible)}: try {advice}."
+    )
+
+
+def _outliers(analysis: Analysis) -> list[str]:
+    if (found := analysis.caveat("outliers")) is None:
+        return []
+    sample = analysis.fit.sample
+    distances = dict(zip(found.values["rows"], found.values["distances"], strict=True))
+    largest = sorted(distances, key=distances.__getitem__, reverse=True)[:_MOST_DATES]
+    dates = [where(sample.index, row) for row in largest]
+    dates[0] += f" ({distances[largest[0]]:.1f} standard deviations)"
+    if len(distances) > len(dates):
+        dates.append(f"{len(distances) - len(dates)} more")
+    subject = "There is an outlier at"
+    if len(dates) > 1:
+        subject = "There are outliers, the largest first, at"
+    return [f"{subject} {text.listing(dates)}. {_outlier_remedy(analysis, found)}"]
+
+
 def _distribution(analysis: Analysis) -> list[str]:
-    pvalues, sentences = analysis.diagnostics.table["pvalue"], []
+    pvalues, faults = analysis.diagnostics.table["pvalue"], []
     if pvalues["normality"] <= 0.05:
-        sentences.append(
-            f"The residuals are not normal ({text.stated(pvalues['normality'])})."
-        )
+        faults.append(f"are not normal ({text.stated(pvalues['normality'])})")
     if pvalues["arch"] <= 0.05:
         bootstrap = analysis.rank_test.bootstrap
-        remedy = f"for tests that allow for that, use {keywords(bootstrap='wild')}"
+        remedy = f"for tests that allow for ARCH, use {keywords(bootstrap='wild')}"
         if bootstrap is not None and bootstrap.scheme == "wild":
-            remedy = "the wild bootstrap's p-values allow for that"
-        sentences.append(
-            f"The residuals' variance changes over time (ARCH test, "
-            f"{text.stated(pvalues['arch'])}): {remedy}."
-        )
-    return [" ".join(sentences)] if sentences else []
+            remedy = "the wild bootstrap's p-values allow for ARCH"
+        faults.append(f"show ARCH ({text.stated(pvalues['arch'])}): {remedy}")
+    return [f"The residuals {text.listing(faults)}."] if faults else []
 
 
 def residual_findings(analysis: Analysis) -> list[str]:
     """Say which tests of the residuals reject, with a remedy where one is known."""
-    found = _autocorrelation(analysis) + _distribution(analysis)
+    found = _outliers(analysis) + _autocorrelation(analysis) + _distribution(analysis)
     if found or analysis.diagnostics.table["pvalue"].isna().all():
         return found
     return ["No test of the residuals rejects at 5%."]

@@ -243,3 +243,12 @@ def refuse_presample_outliers(sample: Sample, k_ar_diff: int) -> None:
             f"{where(sample.index, k_ar_diff + 1)}. Earlier ones only serve as lags "
             "and need no dummy: drop that date."
         )
+
+
+def refuse_residual_test(sample: Sample) -> None:
+    """Refuse breaks in the residual-based search, whose tables know of none."""
+    if sample.terms.breaks:
+        raise ValueError(
+            'test="residual" has no critical values under breaks. Use test="wald" or '
+            'test="lr".'
+        )

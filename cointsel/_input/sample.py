@@ -52,8 +52,8 @@ class Sample:
 
     def design(self, k_ar_diff: int) -> Design:
         """Return the design at this lag."""
-        terms = self.terms.at_lag(k_ar_diff)
-        return Design(terms, self.n_modelled, len(self.series), k_ar_diff)
+        terms, rows = self.terms.at_lag(k_ar_diff), len(self.levels)
+        return Design(terms, self.n_modelled, len(self.series), k_ar_diff, rows)
 
     def at_lag(self, k_ar_diff: int) -> Sample:
         """Return the sample whose terms are those of the design at this lag."""

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cache
-
 import numpy as np
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
+from cointsel._distributions.breaks import MAX_SERIES_WITH_BREAKS, POWERS
 from cointsel._distributions.limits import Cell
 from cointsel._distributions.lookup import CASES, quantile, resolve_drift, upper_tail
 from cointsel._input.caveats import Caveat
@@ -19,22 +18,31 @@ def missing_table(design: Design) -> Caveat | None:
         return Caveat("exog_coint")
     if design.terms.deterministic not in CASES:
         return Caveat("case", {"deterministic": design.terms.deterministic})
+    if design.terms.breaks and design.terms.deterministic not in POWERS:
+        return Caveat("case_with_breaks", {"deterministic": design.terms.deterministic})
+    if design.terms.breaks and design.n_series > MAX_SERIES_WITH_BREAKS:
+        return Caveat("size_with_breaks", {"most": MAX_SERIES_WITH_BREAKS})
     return None
 
 
-@cache
-def _cells(
-    case: str, drift: bool, n_modelled: int, n_conditioning: int
-) -> tuple[Cell, ...]:
-    return tuple(Cell(case, drift, n, n_conditioning) for n in range(n_modelled, 0, -1))
+def _break_fractions(design: Design) -> tuple[float, ...]:
+    """Return the share of the sample that lies before each break."""
+    if not design.terms.breaks:
+        return ()
+    assert design.rows is not None
+    return tuple(row / design.rows for row in design.terms.breaks)
 
 
 def null_distributions(design: Design, drift: bool | None) -> tuple[Cell, ...]:
     """Return the limit for each null rank; one that has no table looks up as NaN."""
-    case = design.terms.deterministic
+    case, breaks = design.terms.deterministic, _break_fractions(design)
     drift = resolve_drift(case, design.n_conditioning, drift)
-    case = "" if missing_table(design) else case
-    return _cells(case, drift, design.n_modelled, design.n_conditioning)
+    if missing_table(design):
+        case = ""
+    return tuple(
+        Cell(case, drift, n_trends, design.n_conditioning, breaks)
+        for n_trends in range(design.n_modelled, 0, -1)
+    )
 
 
 def critical_values(

@@ -95,8 +95,10 @@ def whiteness(fit: Fit, nlags: int, adjusted: bool) -> Diagnostic:
 
 
 def normality(fit: Fit) -> Diagnostic:
-    """Run the Jarque-Bera test, as statsmodels defines it."""
-    return diagnostics.jarque_bera(fit.residuals)
+    """Run statsmodels' Jarque-Bera test, without the dummied breaks and outliers."""
+    rows = np.arange(fit.data.k_ar_diff + 1, len(fit.sample.levels))
+    dummied = np.isin(rows, fit.design.terms.impulses)
+    return diagnostics.jarque_bera(fit.residuals[~dummied])
 
 
 def diagnose(

@@ -16,6 +16,7 @@ from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace, on_first_member
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import choice
+from cointsel._input.breaks import refuse_residual_test
 from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.requests import search_size
@@ -222,6 +223,7 @@ def search_irreducible(
     size = search_size(n_series, rank, test, rule_of_thumb, max_size)
     estimator = choice("estimator", estimator, ESTIMATORS)
     if rank is None:
+        refuse_residual_test(sample)
         trend = residual.trend_order(sample.terms)
         run = residual.residual_test(sample.levels, trend, signif)
         # These tests run one by one, so small chunks keep the bar moving.

@@ -52,6 +52,8 @@ def resolve_rank(
     if rank is None:
         terms = data.sample.terms
         model = f'deterministic="{terms.deterministic}"'
+        if terms.breaks:
+            model = "breaks"
         if terms.exog_coint.size:
             model = "exog_coint"
         raise ValueError(

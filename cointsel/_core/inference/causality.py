@@ -41,7 +41,8 @@ def levels_design(design: Design, extra_lags: int, rows: int) -> Design:
         Its ``exog`` holds every term of the model. They may be collinear, as when a
         variable stands both inside and outside the cointegrating relations.
     """
-    terms = design.terms
+    # An extra lag carries a break one period further, which takes one more impulse.
+    terms = design.terms.at_lag(design.k_ar_diff + extra_lags)
     outside, inside = terms.unrestricted(0, rows), terms.restricted(0, rows)
     # Two conventions of statsmodels: this trend starts at 0, which matters if there
     # is no constant, and exog_coint enters at its own date.

@@ -45,6 +45,8 @@ class Design:
     n_modelled: int
     n_series: int
     k_ar_diff: int
+    # The length of the sample, which places its breaks as fractions.
+    rows: int | None = None
 
     @property
     def n_conditioning(self) -> int:

@@ -16,6 +16,8 @@ from cointsel._reporting.summaries.common import data_notes, full_rank_notes, he
 _NO_TABLE = {
     "exog_coint": "exog_coint changes the limit distribution",
     "case": 'no table covers deterministic="{deterministic}"',
+    "case_with_breaks": 'no table covers breaks with deterministic="{deterministic}"',
+    "size_with_breaks": "with breaks they are simulated for up to {most} series",
 }
 
 
@@ -146,6 +148,12 @@ def table_notes(test: RankTest) -> list[str]:
                 f"The critical values assume that the data {assumed} "
                 f"(drift={test.drift})."
             )
+    if design.terms.breaks:
+        notes.append(
+            "The critical values allow for the breaks (Johansen, Mosconi and Nielsen "
+            "2000). They hold for dates known beforehand, not for dates that were "
+            "picked from these data."
+        )
     if design.terms.exog.size:
         notes.append(
             "The critical values ignore exog. They hold for impulse dummies, but "

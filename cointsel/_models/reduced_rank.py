@@ -79,8 +79,8 @@ class ReducedRankVECM(FixedLagModel):
     def fit(self, normalize: Any = None) -> ReducedRankVECMResults:
         """Estimate by switching between two reduced-rank regressions.
 
-        It starts from the paper's values and from Johansen's beta, keeps the better
-        maximum, and warns if that did not converge.
+        It starts from the paper's values, from Johansen's beta and from random ones,
+        keeps the highest maximum, and warns if that did not converge.
 
         Parameters
         ----------

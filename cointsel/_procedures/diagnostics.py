@@ -11,6 +11,7 @@ import pandas as pd
 
 from cointsel._core.inference import diagnostics
 from cointsel._core.inference.diagnostics import Diagnostic
+from cointsel._core.inference.normality import doornik_hansen, jarque_bera
 from cointsel._core.linalg import Array, inverse
 from cointsel._input.arguments import integer
 from cointsel._input.reduction import LaggedSample
@@ -98,7 +99,7 @@ def normality(fit: Fit) -> Diagnostic:
     """Run statsmodels' Jarque-Bera test, without the dummied breaks and outliers."""
     rows = np.arange(fit.data.k_ar_diff + 1, len(fit.sample.levels))
     dummied = np.isin(rows, fit.design.terms.impulses)
-    return diagnostics.jarque_bera(fit.residuals[~dummied])
+    return jarque_bera(fit.residuals[~dummied])
 
 
 def diagnose(
@@ -131,7 +132,7 @@ def diagnose(
             most=nobs - 2,
         ),
         "normality": _Test(
-            lambda _: diagnostics.doornik_hansen(fit.residuals[used]),
+            lambda _: doornik_hansen(fit.residuals[used]),
             "",
             None,
             default=0,

@@ -1,10 +1,11 @@
-"""The losses of competing forecasts."""
+"""What is known at the origin of a forecast, and the losses of competing forecasts."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,60 @@ from cointsel._core.linalg import Array
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
+
+_DEPENDENT = 1e-10
+
+
+def _without(sample: Sample, block: str, column: int) -> Sample:
+    """Drop one column of ``"exog"`` or ``"exog_coint"``."""
+    values = np.delete(getattr(sample.terms, block), column, axis=1)
+    if not values.size:
+        values = np.empty((0, 0))
+    labels = getattr(sample, block)
+    changes: dict[str, Any] = {block: labels[:column] + labels[column + 1 :]}
+    return replace(sample.with_terms(**{block: values}), **changes)
+
+
+def _first_dependent(sample: Sample, k_ar_diff: int) -> tuple[str, int] | None:
+    """Find a column of the user's that the other terms explain on the fitted rows."""
+    own = [("exog", i) for i in range(len(sample.exog))]
+    own += [("exog_coint", i) for i in range(len(sample.exog_coint))]
+    if not own:
+        return None
+    terms, first, rows = (
+        sample.terms.at_lag(k_ar_diff),
+        k_ar_diff + 1,
+        len(sample.levels),
+    )
+    outside, inside = terms.unrestricted(first, rows), terms.restricted(first, rows)
+    built_in, exog = np.hsplit(outside, [terms.columns_of("exog").start])
+    built_in_coint, exog_coint = np.hsplit(
+        inside, [terms.columns_of("exog_coint").start]
+    )
+    columns = np.hstack([built_in, built_in_coint, exog, exog_coint])
+    if len(columns) < columns.shape[1]:
+        return None  # the model says that there are too few observations
+    unexplained = np.abs(np.linalg.qr(columns, mode="r").diagonal())
+    dependent = (unexplained <= _DEPENDENT * np.linalg.norm(columns, axis=0))[
+        -len(own) :
+    ]
+    return own[dependent.argmax()] if dependent.any() else None
+
+
+def known_at(sample: Sample, origin: int, k_ar_diff: int) -> Sample:
+    """Return the rows before ``origin``, with the terms that they can estimate.
+
+    A later break or outlier is not yet known. Nor is the effect of a dummy in ``exog``
+    that has not yet changed, so its column is left out.
+    """
+    known = sample.window(0, origin).estimable(k_ar_diff)
+    # Columns that are collinear even in the whole sample stay, for the model to refuse.
+    if _first_dependent(known, k_ar_diff) and not _first_dependent(
+        sample.estimable(k_ar_diff), k_ar_diff
+    ):
+        while dependent := _first_dependent(known, k_ar_diff):
+            known = _without(known, *dependent)
+    return known
 
 
 @saved_as("evaluation_record")
@@ -27,6 +82,18 @@ class Evaluation:
     first: int
     reselect: bool
     forecasts: dict[Hashable, Array]
+
+    @property
+    def left_out_at_first(self) -> list[Hashable]:
+        """The columns of ``exog`` and ``exog_coint`` that are not yet estimable."""
+        sample, lag = (
+            self.sample,
+            max(order.k_ar_diff for order in self.orders.values()),
+        )
+        known = known_at(sample, self.first, lag)
+        outside = [name for name in sample.exog if name not in known.exog]
+        inside = [name for name in sample.exog_coint if name not in known.exog_coint]
+        return list(dict.fromkeys(outside + inside))
 
     @cached_property
     def errors(self) -> Array:

@@ -2,29 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
-from cointsel._input.arguments import choice, integer
-from cointsel._input.calendar import is_time
+from cointsel._core.linalg import Array
+from cointsel._input.arguments import MAX_LAGS, choice, integer
+from cointsel._input.calendar import is_time, periods_per_year, where
 from cointsel._input.frames import build_sample, check_keywords
 from cointsel._input.order import Order
-from cointsel._input.sample import Sample, labelled
-from cointsel._messages import brief
+from cointsel._input.reduction import default_maxlags
+from cointsel._input.sample import Labels, Sample, labelled
+from cointsel._messages import brief, listed
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
-from cointsel._procedures.evaluation import Evaluation
+from cointsel._procedures.evaluation import Evaluation, known_at
+from cointsel._procedures.fit import Fit
 from cointsel._procedures.forecast import forecast
 from cointsel._procedures.rules import RULES, order_rules
 from cointsel._results.base import record_of
 from cointsel._results.evaluation import ForecastEvaluation
 from cointsel._results.fit.vecm import FittedVECM
 
+# The VARs in levels, and the criteria that choose their lags.
 _LEVELS = {"var": "bic", "var-aic": "aic", "var-hq": "hqic"}
+
+
+def _trimmed_rows(sample: Sample) -> tuple[int, int]:
+    """Count the incomplete rows that were dropped at the start and at the end."""
+    for caveat in sample.caveats:
+        if caveat.code == "trimmed":
+            return caveat.values["first"], caveat.values["last"]
+    return 0, 0
 
 
 def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
@@ -32,10 +46,9 @@ def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
     index, rows = sample.index, len(sample.levels)
     if start is None:
         first = min(3 * rows // 4, rows - horizon)
-    elif isinstance(start, int | np.integer) and not (
-        is_time(index) and start in index
-    ):
-        first = int(start + rows * (start < 0))
+    elif isinstance(start, Integral) and not (is_time(index) and start in index):
+        before, after = _trimmed_rows(sample)
+        first = int(start) - before if int(start) >= 0 else rows + after + int(start)
     else:
         try:
             first = int(index.slice_indexer(start, None).start or 0)
@@ -43,58 +56,84 @@ def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
             raise ValueError(
                 f"start={brief(start)} is neither a date of the data nor a row number."
             ) from None
+    if horizon >= rows:
+        raise ValueError(f"horizon={horizon} is too long for {rows} observations.")
     if not 0 < first <= rows - horizon:
         raise ValueError(
             f"start must leave rows to estimate on before it and horizon={horizon} "
-            f"rows from it on, but it is row {first} of {rows}."
+            f"rows from it on, which start={brief(start)} does not. It can run from "
+            f"{where(index, 1)} to {where(index, rows - horizon)}."
         )
     return first
 
 
-def _order(specification: Any, sample: Sample, maxlags: int | None) -> Order:
-    if not isinstance(specification, str):
-        try:
-            return (
-                Order(**specification)
-                if isinstance(specification, Mapping)
-                else Order(*specification)
-            )
-        except TypeError:
-            raise ValueError(
-                "A specification is the name of a rule, (k_ar_diff, coint_rank) with "
-                f"perhaps a short_run_rank, or a function, not {brief(specification)}."
-            ) from None
-    rule = choice("A specification", specification, [*_LEVELS, *order_rules()])
+def _named(specifications: Any) -> Mapping[Hashable, Any]:
+    """Return the specifications by name, whether one, a list or a dict was given."""
+    if isinstance(specifications, Mapping):
+        return specifications
+    if callable(specifications) or isinstance(specifications, str):
+        items = [specifications]
+    else:
+        items = list(specifications)
+        if any(isinstance(item, Integral) for item in items):
+            items = [specifications]
+    named = {getattr(item, "__name__", str(item)): item for item in items}
+    if len(named) < len(items):
+        raise ValueError(
+            "Two specifications have the same name. Pass a dict that names them."
+        )
+    return named
+
+
+def _given_order(specification: Any) -> Order:
+    try:
+        if isinstance(specification, Mapping):
+            return Order(**specification)
+        return Order(*specification)
+    except TypeError:
+        raise ValueError(
+            "A specification is the name of a rule, (k_ar_diff, coint_rank) with "
+            f"perhaps a short_run_rank, or a function, not {brief(specification)}."
+        ) from None
+
+
+def _selected_order(
+    rule: str, sample: Sample, origin: int, maxlags: int | None
+) -> Order:
+    """Apply a rule to the rows before ``origin``."""
+    rule = choice("A specification", rule, [*_LEVELS, *order_rules()])
+    if maxlags is None:
+        # A break just before the origin must not cut the lags that are searched.
+        unbroken = sample.with_terms(breaks=(), outliers=()).design(0)
+        longest = default_maxlags(unbroken, origin, periods_per_year(sample.index))
+    else:
+        longest = integer("maxlags", maxlags, 0, MAX_LAGS)
+    known = known_at(sample, origin, longest)
     short_run = rule in RULES and RULES[rule].needs_short_run
-    selection = PICSelector(sample, maxlags=maxlags, short_run=short_run).fit()
+    selection = PICSelector(known, maxlags=maxlags, short_run=short_run).fit()
     if rule in _LEVELS:
-        return Order(
-            int(selection.grid[_LEVELS[rule]].xs(sample.n_modelled, level=1).idxmin()),
-            sample.n_modelled,
-        )
-    return selection.selected[
-        choice(
-            "With these deterministic terms a specification", rule, selection.selected
-        )
-    ]
+        by_lag = selection.grid[_LEVELS[rule]].xs(sample.n_modelled, level=1)
+        return Order(int(by_lag.idxmin()), sample.n_modelled)
+    choice("With these deterministic terms a specification", rule, selection.selected)
+    return selection.selected[rule]
 
 
-def _fit_own(build: Callable[[pd.DataFrame], Any], sample: Sample) -> FittedVECM:
-    fit = build(
-        pd.DataFrame(sample.levels.copy(), sample.index, labelled(sample.series))
+def _fit_own(build: Callable[[pd.DataFrame], Any], known: Sample) -> Fit:
+    """Fit the model that a user's function builds from the rows so far."""
+    built = build(
+        pd.DataFrame(known.levels.copy(), known.index, labelled(known.series))
     )
-    fit = fit.fit() if isinstance(fit, PartialVECM | ReducedRankVECM) else fit
-    if not isinstance(fit, FittedVECM) or not set(sample.modelled) <= set(
-        record_of(fit).sample.series
-    ):
+    if isinstance(built, PartialVECM | ReducedRankVECM):
+        built = built.fit()
+    fit = record_of(built) if isinstance(built, FittedVECM) else None
+    if fit is None or not set(known.modelled) <= set(fit.sample.series):
         raise ValueError(
             "A function must return a PartialVECM or ReducedRankVECM, or its fit, of "
             "the same series."
         )
-    if len(record_of(fit).sample.index) > len(sample.index) or not np.array_equal(
-        _modelled(fit, sample, record_of(fit).sample.levels[-1:]),
-        sample.levels[-1:, : sample.n_modelled],
-    ):
+    last_row = fit.sample.levels[-1, _scored_columns(fit, known)]
+    same_end = np.array_equal(last_row, known.levels[-1, : known.n_modelled])
+    if len(fit.sample.index) > len(known.index) or not same_end:
         raise ValueError(
             "A function's model must end with the last row that the function was "
             "given, or its forecasts would be for other dates."
@@ -102,25 +141,68 @@ def _fit_own(build: Callable[[pd.DataFrame], Any], sample: Sample) -> FittedVECM
     return fit
 
 
-def _modelled(fit: FittedVECM, sample: Sample, values: np.ndarray) -> np.ndarray:
-    """Pick the scored series from columns in the fit's order."""
-    return values[
-        :, [record_of(fit).sample.series.index(name) for name in sample.modelled]
-    ]
+def _fits(
+    specification: Any,
+    sample: Sample,
+    origins: range,
+    reselect: bool,
+    maxlags: int | None,
+) -> Iterator[Fit]:
+    """Fit one specification at each origin, to the rows before it."""
+    for origin in origins:
+        if callable(specification):
+            yield _fit_own(specification, sample.window(0, origin))
+            continue
+        if not isinstance(specification, str):
+            order = _given_order(specification)
+        elif reselect or origin == origins[0]:
+            order = _selected_order(specification, sample, origin, maxlags)
+        lag = integer("k_ar_diff", order.k_ar_diff, 0, MAX_LAGS)
+        yield record_of(model_of_order(known_at(sample, origin, lag), order).fit())
 
 
-def _forecast(fit: FittedVECM, sample: Sample, origin: int, horizon: int) -> np.ndarray:
-    ahead, terms = slice(origin, origin + horizon), sample.terms
-    exog, exog_coint = (
-        values[ahead] if values.size and getattr(fit, name) is not None else None
-        for name, values in (("exog", terms.exog), ("exog_coint", terms.exog_coint))
-    )
+def _scored_columns(fit: Fit, sample: Sample) -> list[int]:
+    """Locate the scored series among those of a fit."""
+    return [fit.sample.series.index(name) for name in sample.modelled]
+
+
+def _is_unnamed(labels: Labels, argument: str) -> bool:
+    """Tell whether columns came as an array, and so were only numbered."""
+    return labels == tuple(f"{argument}{i + 1}" for i in range(len(labels)))
+
+
+def _future_values(fit: Fit, sample: Sample, argument: str, ahead: slice) -> Any:
+    """Return the coming values of a fit's ``"exog"`` or ``"exog_coint"``, by name."""
+    wanted, given = getattr(fit.sample, argument), getattr(sample, argument)
+    if not wanted:
+        return None
+    values = getattr(sample.terms, argument)[ahead]
+    unnamed = _is_unnamed(wanted, argument) or _is_unnamed(given, argument)
+    if unnamed and len(wanted) == len(given):
+        return values
+    # A formula computes its terms from the raw columns.
+    raw = fit.sample.formula.raw.get(argument) if fit.sample.formula else None
+    if not (set(wanted) <= set(given) or (raw and set(raw) <= set(given))):
+        missing = [name for name in raw or wanted if name not in given]
+        raise ValueError(
+            f"A function's model has {listed(missing)} in {argument}, whose future "
+            f"values are needed. Pass them to evaluate_forecasts in {argument}= too, "
+            "under the same names."
+        )
+    return pd.DataFrame(values, columns=labelled(given))
+
+
+def _forecast(fit: Fit, sample: Sample, origin: int, horizon: int) -> Array:
+    """Forecast the scored series, as ``(horizon, K)``."""
+    ahead = slice(origin, origin + horizon)
+    exog = _future_values(fit, sample, "exog", ahead)
+    exog_coint = _future_values(fit, sample, "exog_coint", ahead)
     # Seasons follow the dates that really came next, unless the model has other labels.
-    same_labels = record_of(fit).sample.index[-1:].equals(sample.index[:origin][-1:])
+    same_labels = fit.sample.index[-1:].equals(sample.index[:origin][-1:])
     future = sample.index[ahead] if same_labels else None
-    found = forecast(record_of(fit), horizon, None, exog, exog_coint, future)
+    found = forecast(fit, horizon, None, exog, exog_coint, future)
     path = np.hstack([found.predicted_mean, found.conditioning])
-    return _modelled(fit, sample, path)
+    return path[:, _scored_columns(fit, sample)]
 
 
 def evaluate_forecasts(
@@ -134,6 +216,7 @@ def evaluate_forecasts(
     reselect: bool = False,
     maxlags: int | None = None,
     deterministic: str = "co",
+    progress: bool | None = None,
     **kwargs: Any,
 ) -> ForecastEvaluation:
     """Compare specifications by recursive forecasts (Athanasopoulos et al. 2009).
@@ -147,12 +230,14 @@ def evaluate_forecasts(
         The series, a column for each.
     specifications : list or dict, default ("var", "aic-trace", "hq-pic")
         The competitors, or a dict that names them. Each is a rule of
-        ``PICSelector``; ``"var"``, ``"var-aic"`` or ``"var-hq"`` for the VAR in levels
-        with its lag by BIC, AIC or HQ; a fixed ``(k_ar_diff, coint_rank)`` or
-        :class:`Order`; or a function from the rows so far to a model.
+        ``PICSelector``, such as ``"guarded"``; ``"var"``, ``"var-aic"`` or ``"var-hq"``
+        for the VAR in levels with its lag by BIC, AIC or HQ; a fixed
+        ``(k_ar_diff, coint_rank)`` or :class:`Order`; or a function from the rows so
+        far to a model, which sets its own terms, breaks and outliers.
     start : date or int, optional
-        The first period to forecast, or its row number; by default the last quarter
-        of the sample begins there.
+        The first period to forecast, or its row number in ``data``, oldest first and
+        with any incomplete rows counted. By default the last quarter of the sample
+        begins there.
     horizon : int, default 4
         The longest horizon.
     baseline : label, optional
@@ -165,9 +250,13 @@ def evaluate_forecasts(
         As in :class:`PICSelector`.
     deterministic : str, default "co"
         As in :class:`PartialVECM`, but with a constant by default.
+    progress : bool, optional
+        Whether to show a progress bar; by default after two seconds.
     **kwargs
-        Its other data keywords. Future ``exog`` counts as known, and conditioning
-        variables are forecast by their marginal model.
+        The other data keywords of :class:`PartialVECM`. Future ``exog`` counts as
+        known, and conditioning variables are forecast by their marginal model. A
+        break, an outlier or a dummy in ``exog`` enters only once the rows before the
+        origin can estimate it, and ``outliers="auto"`` searches only those rows.
 
     Returns
     -------
@@ -186,15 +275,7 @@ def evaluate_forecasts(
     sample = build_sample(data, deterministic=deterministic, **kwargs)
     horizon = integer("horizon", horizon, 1)
     first = _first_forecast(sample, start, horizon)
-    if not isinstance(specifications, Mapping):
-        single = callable(specifications) or isinstance(specifications, str)
-        single = single or any(isinstance(s, int) for s in specifications)
-        listed = [specifications] if single else list(specifications)
-        specifications = {getattr(s, "__name__", str(s)): s for s in listed}
-        if len(specifications) < len(listed):
-            raise ValueError(
-                "Two specifications have the same name. Pass a dict that names them."
-            )
+    specifications = _named(specifications)
     baseline = next(iter(specifications), None) if baseline is None else baseline
     if baseline not in specifications:
         raise ValueError(
@@ -204,24 +285,23 @@ def evaluate_forecasts(
 
     origins = range(first, len(sample.levels) - horizon + 1)
     forecasts, orders = {}, {}
-    for name, specification in specifications.items():
-        paths = []
-        for origin in origins:
-            known = sample.window(0, origin)
-            if callable(specification):
-                fit = _fit_own(specification, known)
-            else:
-                if reselect or origin == first:
-                    order = _order(specification, known, maxlags)
-                fit = model_of_order(known, order).fit()
-            if origin == first:
-                orders[name] = Order(
-                    fit.k_ar_diff,
-                    fit.coint_rank,
-                    record_of(fit).specification.short_run_rank,
-                )
-            paths.append(_forecast(fit, sample, origin, horizon))
-        forecasts[name] = np.array(paths)
+    with tqdm(
+        total=len(specifications) * len(origins),
+        desc="forecasts",
+        unit=" fits",
+        leave=False,
+        delay=0 if progress else 2,
+        disable=progress is False,
+    ) as bar:
+        for name, specification in specifications.items():
+            fits, paths = _fits(specification, sample, origins, reselect, maxlags), []
+            for origin, fit in zip(origins, fits, strict=True):
+                if origin == first:
+                    short_run_rank = fit.specification.short_run_rank
+                    orders[name] = Order(fit.data.k_ar_diff, fit.rank, short_run_rank)
+                paths.append(_forecast(fit, sample, origin, horizon))
+                bar.update()
+            forecasts[name] = np.array(paths)
     record = Evaluation(
         sample, baseline, bool(differences), orders, first, bool(reselect), forecasts
     )

@@ -6,34 +6,52 @@ from cointsel._input.calendar import where
 from cointsel._procedures.evaluation import Evaluation
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.breaks import dated_rows
 from cointsel._reporting.summaries.common import deterministic_words
 from cointsel._reporting.summaries.sample import sample_notes
 
 MEASURES = {"tmsfe": "TMSFE", "det_msfe": "|MSFE|", "gfesm": "GFESM"}
 
 
+def _heading(contest: Evaluation) -> Table:
+    sample, origins = contest.sample, contest.errors.shape[1]
+    scored = "changes" if contest.differences else "levels"
+    span = f"{where(sample.index, contest.first)} to {where(sample.index, -1)}"
+    when = "at every origin" if contest.reselect else "once, before the first forecast"
+    rows = [
+        ("Scored", f"{scored} of {', '.join(map(str, sample.modelled))}"),
+        ("Forecasts", f"{origins} at each horizon, {span}"),
+        ("Deterministic", deterministic_words(sample.terms)),
+        *dated_rows(sample),
+        ("Rules choose", when),
+    ]
+    return Table("Recursive forecast comparison", None, rows, "l")
+
+
+def _notes_on_the_unknown(contest: Evaluation) -> list[str]:
+    """Say what the models did not know at their origins."""
+    sample, notes = contest.sample, []
+    if sample.breaks or sample.outliers:
+        notes.append(
+            "A break or an outlier enters a model only once its date has passed. "
+            "Until a new regime is long enough to estimate, its observations have "
+            "impulse dummies."
+        )
+    if sample.outlier_search == "asked":
+        notes.append(
+            "Outliers are searched for anew at each origin, in the past alone."
+        )
+    if left_out := contest.left_out_at_first:
+        notes.append(
+            f"The effect of {text.listing(map(str, left_out))} cannot be estimated at "
+            "the first origin, and counts as zero until it can."
+        )
+    return notes
+
+
 def summarize(contest: Evaluation) -> Summary:
     """Tabulate the gains over the baseline."""
-    sample, (_, origins, horizon, n) = contest.sample, contest.errors.shape
-    heading = [
-        (
-            "Scored",
-            f"{'changes' if contest.differences else 'levels'} of "
-            f"{', '.join(map(str, sample.modelled))}",
-        ),
-        (
-            "Forecasts",
-            f"{origins} at each horizon, {where(sample.index, contest.first)} to "
-            f"{where(sample.index, -1)}",
-        ),
-        ("Deterministic", deterministic_words(sample.terms)),
-        (
-            "Rules choose",
-            "at every origin"
-            if contest.reselect
-            else "once, before the first forecast",
-        ),
-    ]
+    _, origins, horizon, n = contest.errors.shape
     orders = [
         [name, *("-" if i is None else i for i in order)]
         for name, order in contest.orders.items()
@@ -60,7 +78,7 @@ def summarize(contest: Evaluation) -> Summary:
         )
     return Summary(
         [
-            Table("Recursive forecast comparison", None, heading, "l"),
+            _heading(contest),
             Table(
                 "Models at the first origin",
                 ["", "lags", "rank", "short-run rank"],
@@ -72,5 +90,5 @@ def summarize(contest: Evaluation) -> Summary:
                 rows,
             ),
         ],
-        [*notes, *sample_notes(sample)],
+        [*notes, *_notes_on_the_unknown(contest), *sample_notes(contest.sample)],
     )

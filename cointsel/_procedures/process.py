@@ -10,7 +10,7 @@ import numpy as np
 from cointsel._core.dynamics import shocks as draw
 from cointsel._core.dynamics.system import System
 from cointsel._core.linalg import Array
-from cointsel._core.model.terms import Terms
+from cointsel._core.model.terms import BLOCKS, Terms
 from cointsel._procedures.fit import Fit
 
 
@@ -26,8 +26,22 @@ class Process:
     df: float
     garch: tuple[float, ...]
 
+    def drawn_rows(self, rows: tuple[int, ...]) -> list[int]:
+        """Number rows of the terms as a sample does, which lacks the starting rows."""
+        return [row - self.system.order for row in rows if row >= self.system.order]
+
+    def _drift(self, steps: int, burn: int) -> Array:
+        """Return the deterministic part of each equation, ``(steps, N)``."""
+        system, order = self.system, self.system.order
+        drift = np.zeros((steps, system.n_series))
+        for name in self.terms.blocks(restricted=False):
+            delay = burn if name in ("step", "ramp", "impulse") else 0
+            values = BLOCKS[name].values(self.terms, np.arange(steps) + order - delay)
+            drift += values @ system.phi[:, self.terms.columns_of(name)].T
+        return drift
+
     def draw(self, nobs: int, burn: int, size: int, rng: np.random.Generator) -> Array:
-        """Draw ``(size, nobs, N)``."""
+        """Draw ``(size, nobs, N)``; breaks and outliers come after the ``burn``."""
         system, steps = self.system, nobs + burn
         if self.shocks == "student":
             forcing = draw.student(system.sigma, steps, size, rng, self.df)
@@ -35,9 +49,7 @@ class Process:
             forcing = draw.garch(system.sigma, steps, size, rng, *self.garch)
         else:
             forcing = draw.gaussian(system.sigma, steps, size, rng)
-        forcing += system.drift(self.terms, system.order, system.order + steps)[
-            ..., None
-        ]
+        forcing += self._drift(steps, burn)[..., None]
         start = np.repeat(self.start[..., None], size, axis=-1)
         with np.errstate(over="ignore", invalid="ignore"):
             x = system.recurse(np.concatenate([start, forcing]))[-nobs:]
@@ -50,30 +62,34 @@ class Process:
 
 
 def with_terms_of(process: Process, fit: Fit) -> Process:
-    """Give a process the constant, trend and seasonals of a fit.
+    """Give a process the deterministic terms of a fit, all outside the relations.
 
-    Every other regressor is held at its sample mean.
+    ``exog`` and ``exog_coint`` are held at their sample means.
     """
     system, terms = fit.system, fit.sample.terms
-    rows = len(fit.sample.levels)
     inside = system.alpha @ system.beta[system.n_series :].T
-    level, slope = np.zeros((2, system.n_series))
-    for restricted, coefficients, values in (
-        (False, system.phi, terms.unrestricted(0, rows)),
-        (True, inside, terms.restricted(1, rows + 1)),
-    ):
-        for name in terms.blocks(restricted):
-            columns = terms.columns_of(name)
-            if name in ("trend", "trend_coint"):
-                # The process's trend is dated t, and one in the relations t - 1.
-                offset = terms.trend_offset - 1 if restricted else terms.trend_offset
-                slope += coefficients[:, columns.start]
-                level += coefficients[:, columns.start] * offset
-            elif name != "seasonal":
-                level += coefficients[:, columns] @ values[:, columns].mean(axis=0)
-    phi = np.column_stack([level, system.phi[:, terms.columns_of("seasonal")], slope])
-    return replace(
-        process,
-        system=replace(process.system, phi=phi),
-        terms=Terms("colo", terms.seasons, terms.first_season),
+    own = Terms(
+        "colo",
+        terms.seasons,
+        terms.first_season,
+        trend_offset=terms.trend_offset,
+        breaks=terms.breaks,
+        outliers=terms.outliers,
+        k_ar_diff=terms.k_ar_diff,
     )
+    phi = np.zeros((system.n_series, own.n_unrestricted))
+    for restricted, coefficients in (False, system.phi), (True, inside):
+        for name in terms.blocks(restricted):
+            block = coefficients[:, terms.columns_of(name)]
+            if name in ("exog", "exog_coint"):
+                phi[:, 0] += block @ getattr(terms, name).mean(axis=0)
+            else:
+                phi[:, own.columns_of(name.removesuffix("_coint"))] += block
+    # Inside the relations the trend and the steps are dated t - 1.
+    if terms.has("li"):
+        phi[:, 0] -= inside[:, terms.columns_of("trend_coint").start]
+    steps = inside[:, terms.columns_of("step_coint")]
+    for step, row in zip(steps.T, terms.breaks, strict=False):
+        if row in own.impulses:
+            phi[:, own.columns_of("impulse").start + own.impulses.index(row)] -= step
+    return replace(process, system=replace(process.system, phi=phi), terms=own)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cointsel._input.arguments import choice, integer
 from cointsel._input.frames import build_sample
-from cointsel._input.sample import labelled
+from cointsel._input.sample import Sample
 from cointsel._parallel import Seed, block_size, map_blocks, split
 from cointsel._procedures.monte_carlo import StudyOutcomes
 from cointsel.simulation._process import VECMProcess, process_of
@@ -31,6 +31,8 @@ _DATA_KEYWORDS = (
     "deterministic",
     "seasons",
     "first_season",
+    "breaks",
+    "outliers",
 )
 
 
@@ -44,6 +46,41 @@ def _block(
     study: Study,
 ) -> Outcomes:
     return study.run(process_of(process).draw(nobs, burn, size, rng)[..., columns], rng)
+
+
+def _specimen(
+    process: VECMProcess, nobs: int, burn: int, data: dict[str, Any]
+) -> Sample:
+    """Put one sample through the input rules, to stand for all."""
+    sample = build_sample(process.simulate(nobs, burn=burn, rng=0), **data)
+    if not set(sample.series) <= set(process.names) or len(sample.levels) != nobs:
+        raise ValueError(
+            "In a study, conditioning holds names of the process's series, and exog "
+            "has nobs complete rows."
+        )
+    if sample.outlier_search:
+        raise ValueError(
+            'A built-in study fits the same model to all samples, and outliers="auto" '
+            "would give each its own. Give the rows, or pass a function as the rule, "
+            'such as lambda data: PartialVECM(data, outliers="auto").fit().coint_rank.'
+        )
+    return sample
+
+
+def _setting(name: str, value: Any) -> str:
+    """Write an option for the study's title, without the contents of a matrix."""
+    if np.ndim(np.array(value, object)) < 2:
+        return f"{name}={value!r}"
+    return f"{name}=..."
+
+
+def _joined(parts: list[Outcomes], sizes: list[int]) -> Outcomes:
+    """Join the blocks; a rule that a block lacks has no outcome there."""
+    outcomes: Outcomes = {name: [] for part in parts for name in part}
+    for part, size in zip(parts, sizes, strict=True):
+        for name, values in outcomes.items():
+            values += part.get(name, [None] * size)
+    return outcomes
 
 
 def monte_carlo(
@@ -89,7 +126,9 @@ def monte_carlo(
         As in :meth:`cointsel.PartialVECM.rank_test`.
     **options
         For a built-in study, also ``deterministic``, ``seasons``, ``conditioning`` (as
-        names) and ``exog``. ``k_ar_diff`` and ``coint_rank`` are by default the truth.
+        names), ``exog``, and ``breaks`` and ``outliers`` (as row numbers from 0, such
+        as ``process.breaks``). ``k_ar_diff`` and ``coint_rank`` are by default the
+        truth.
 
     Returns
     -------
@@ -112,10 +151,7 @@ def monte_carlo(
     nobs = integer("nobs", nobs, 1)
     reps = integer("reps", reps, 1)
     burn = integer("burn", burn)
-    settings = ", ".join(
-        f"{k}={v!r}" if np.ndim(np.array(v, object)) < 2 else f"{k}=..."
-        for k, v in options.items()
-    )
+    settings = ", ".join(_setting(name, value) for name, value in options.items())
     names, columns = process.names, list(range(len(process.names)))
     if callable(rule):
         if options:
@@ -128,19 +164,7 @@ def monte_carlo(
         title = choice("rule", rule, STUDIES)
         data = {k: options.pop(k) for k in _DATA_KEYWORDS if k in options}
         check_options(title, options)
-        # One sample goes through the input rules, and stands for all.
-        sample = build_sample(
-            pd.DataFrame(
-                process.simulate(nobs, burn=burn, rng=0).to_numpy(),
-                columns=labelled(names),
-            ),
-            **data,
-        )
-        if not set(sample.series) <= set(names) or len(sample.levels) != nobs:
-            raise ValueError(
-                "In a study, conditioning holds names of the process's series, and "
-                "exog has nobs complete rows."
-            )
+        sample = _specimen(process, nobs, burn, data)
         study = STUDIES[title](sample, process, **options)
         columns = [names.index(n) for n in sample.series]
 
@@ -151,14 +175,7 @@ def monte_carlo(
     parts = list(
         map_blocks(work, blocks, n_jobs=n_jobs, progress=progress, label="Monte Carlo")
     )
-    outcomes = {
-        name: [
-            value
-            for part, (size, _) in zip(parts, blocks, strict=True)
-            for value in part.get(name, [None] * size)
-        ]
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
+    outcomes = _joined(parts, [size for size, _ in blocks])
     if settings:
         title += f" ({settings})"
     return MonteCarloResults(process, StudyOutcomes(nobs, reps, title, outcomes))

@@ -29,7 +29,8 @@ def _array(
 ) -> Array:
     """Read a matrix; a vector is one column."""
     array = np.array(value, float)
-    array = array.reshape(-1, 1) if array.ndim < 2 else array
+    if array.ndim < 2:
+        array = array.reshape(-1, 1)
     wanted = tuple(
         have if want is None else want
         for have, want in zip(array.shape, (rows, columns), strict=False)
@@ -39,6 +40,33 @@ def _array(
             f"{name} must be finite and of shape {wanted}, not {array.shape}."
         )
     return array
+
+
+def _lag_matrices(gamma: Any, n: int) -> Array:
+    """Read the lag coefficients, given side by side or as a list."""
+    if gamma is None:
+        return np.empty((n, 0))
+    if np.ndim(gamma) == 3:
+        gamma = np.hstack(list(gamma))
+    matrices = _array("gamma", gamma, n)
+    if matrices.shape[1] % n:
+        raise ValueError(
+            f"gamma must have {n} columns for each lag, not {matrices.shape[1]} in all."
+        )
+    return matrices
+
+
+def _covariance(sigma: Any, n: int) -> Array:
+    """Read a covariance matrix, and check it in a way that no units can upset."""
+    if sigma is None:
+        return np.eye(n)
+    covariance = _array("sigma", sigma, n, n)
+    size = np.sqrt(np.abs(covariance.diagonal())) + np.finfo(float).tiny
+    correlation = covariance / size / size[:, None]
+    symmetric = np.allclose(correlation, correlation.T)
+    if not symmetric or np.linalg.eigvalsh(correlation)[0] < 1e-14:
+        raise ValueError("sigma must be symmetric and positive definite.")
+    return covariance
 
 
 @saved_as("process")
@@ -102,29 +130,12 @@ class VECMProcess(Saved):
         alpha = _array("alpha", alpha, None)
         n, rank = alpha.shape
         beta = _array("beta", beta, n, rank)
-        gamma = np.empty((n, 0)) if gamma is None else gamma
-        gamma = _array(
-            "gamma", np.hstack(list(gamma)) if np.ndim(gamma) == 3 else gamma, n
-        )
-        if gamma.shape[1] % n:
-            raise ValueError(
-                f"gamma must have {n} columns for each lag, not {gamma.shape[1]} in "
-                "all."
-            )
-        sigma = np.eye(n) if sigma is None else _array("sigma", sigma, n, n)
-        size = np.sqrt(np.abs(sigma.diagonal())) + np.finfo(float).tiny
-        correlation = sigma / size / size[:, None]
-        if (
-            not np.allclose(correlation, correlation.T)
-            or np.linalg.eigvalsh(correlation)[0] < 1e-14
-        ):
-            raise ValueError("sigma must be symmetric and positive definite.")
-        phi = np.hstack(
-            [
-                np.zeros((n, 1)) if v is None else _array(name, v, n, 1)
-                for name, v in (("const", const), ("trend", trend))
-            ]
-        )
+        gamma, sigma = _lag_matrices(gamma, n), _covariance(sigma, n)
+        phi = np.zeros((n, 2))
+        if const is not None:
+            phi[:, :1] = _array("const", const, n, 1)
+        if trend is not None:
+            phi[:, 1:] = _array("trend", trend, n, 1)
         system = System(alpha, beta, gamma, phi, sigma)
         if start is None:
             start = np.zeros((system.order, n))
@@ -158,7 +169,8 @@ class VECMProcess(Saved):
     def from_results(cls, results: Any, **options: Any) -> VECMProcess:
         """Take the process that a fitted model describes, started where its data start.
 
-        A partial system is completed by its marginal model. Seasonals are kept.
+        A partial system is completed by its marginal model. Seasonals, breaks and
+        outliers are kept; ``breaks`` and ``outliers`` give their rows in a sample.
 
         Parameters
         ----------
@@ -214,6 +226,16 @@ class VECMProcess(Saved):
         return self._record.system.order - 1
 
     @property
+    def breaks(self) -> list[int]:
+        """The rows of a sample at which a new regime begins, whatever the ``burn``."""
+        return self._record.drawn_rows(self._record.terms.breaks)
+
+    @property
+    def outliers(self) -> list[int]:
+        """The rows of a sample that have an outlier, whatever the ``burn``."""
+        return self._record.drawn_rows(self._record.terms.outliers)
+
+    @property
     def roots(self) -> Array:
         """The companion matrix's eigenvalues, largest modulus first."""
         return self._record.system.roots.copy()
@@ -252,11 +274,9 @@ class VECMProcess(Saved):
         x = self._record.draw(
             integer("nobs", nobs, 1), integer("burn", burn), size, generator
         )
-        return (
-            pd.DataFrame(x[0], columns=labelled(self._record.names))
-            if reps is None
-            else x
-        )
+        if reps is None:
+            return pd.DataFrame(x[0], columns=labelled(self._record.names))
+        return x
 
 
 def process_of(process: VECMProcess) -> Process:

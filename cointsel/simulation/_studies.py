@@ -33,6 +33,7 @@ from cointsel._core.model.restrictions import Restrictions
 from cointsel._core.selection.search import Search
 from cointsel._input import requests
 from cointsel._input.arguments import choice, integer, probability, resampling
+from cointsel._input.breaks import refuse_presample_outliers, refuse_residual_test
 from cointsel._input.columns import positions
 from cointsel._input.reduction import default_maxlags, reduce_sample
 from cointsel._input.restrictions import check_feasible, read_restrictions
@@ -53,7 +54,10 @@ Outcomes = dict[Hashable, list[Any]]
 
 @dataclass(frozen=True)
 class Study:
-    """``run`` takes levels ``(samples, rows, N)``; ``width`` sizes its blocks."""
+    """A function of a batch of levels, ``(samples, rows, N)``, and its block size.
+
+    A block holds at most ``most`` samples, each taking ``width`` numbers a row.
+    """
 
     run: Callable[[Array, np.random.Generator], Outcomes]
     width: int
@@ -62,16 +66,17 @@ class Study:
 
 def _design(sample: Sample, process: VECMProcess, k_ar_diff: int | None) -> Design:
     """Check the lag, by default the true one, on one sample."""
-    return reduce_sample(
-        sample, process.k_ar_diff if k_ar_diff is None else k_ar_diff
-    ).design
+    if k_ar_diff is None:
+        k_ar_diff = process.k_ar_diff
+    design = reduce_sample(sample, k_ar_diff).design
+    refuse_presample_outliers(sample, design.k_ar_diff)
+    return design
 
 
 def _rank(sample: Sample, process: VECMProcess, coint_rank: int | None) -> int:
-    rank = (
-        min(process.coint_rank, sample.n_modelled) if coint_rank is None else coint_rank
-    )
-    return integer("coint_rank", rank, 0, sample.n_modelled)
+    if coint_rank is None:
+        return min(process.coint_rank, sample.n_modelled)
+    return integer("coint_rank", coint_rank, 0, sample.n_modelled)
 
 
 def _plan(bootstrap: str | None, reps: int, signif: float) -> Plan | None:
@@ -269,6 +274,8 @@ def irreducible_study(
     rank = None if test == "residual" else _rank(sample, process, coint_rank)
     size = requests.search_size(n, rank, test, rule_of_thumb, max_size)
     trend = residual.trend_order(sample.terms)
+    if test == "residual":
+        refuse_residual_test(sample)
 
     def found(trials: list[irreducible.SubsetTest], *which: int) -> tuple[Any, ...]:
         rows = (
@@ -278,18 +285,13 @@ def irreducible_study(
         )
         return tuple(tuple(sample.series[i] for i in row) for row in rows)
 
+    def by_residuals(levels: Array) -> tuple[Any, ...]:
+        tester = residual.residual_test(levels, trend, signif)
+        return found(irreducible.search(tester, n, size))
+
     def run(x: Array, rng: np.random.Generator) -> Outcomes:
         if rank is None:
-            return {
-                test: [
-                    found(
-                        irreducible.search(
-                            residual.residual_test(one, trend, signif), n, size
-                        )
-                    )
-                    for one in x
-                ]
-            }
+            return {test: [by_residuals(levels) for levels in x]}
         reduced = design.reduce(x, simulated=True)
         space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
         trials = irreducible.search(
@@ -312,22 +314,20 @@ def _own_rule(
     outcomes: Outcomes = {}
     for i, sample in enumerate(x):
         result = rule(pd.DataFrame(sample, columns=labelled(names)))
-        named = (
-            result
-            if isinstance(result, Mapping)
-            else {getattr(rule, "__name__", "rule").strip("<>"): result}
-        )
-        for name, value in named.items():
-            value = value.item() if isinstance(value, np.generic) else value
+        if not isinstance(result, Mapping):
+            result = {getattr(rule, "__name__", "rule").strip("<>"): result}
+        for name, value in result.items():
+            if isinstance(value, np.generic):
+                value = value.item()
             if not isinstance(value, Hashable):
                 raise ValueError(
                     f"The rule returned a {type(value).__name__}, which cannot be "
                     "counted. Return a number, a bool, a string or a tuple, or a dict "
                     "of those."
                 )
-            outcomes.setdefault(name, [None] * len(x))[i] = (
-                None if value != value else value
-            )
+            values = outcomes.setdefault(name, [None] * len(x))
+            if value == value:  # NaN is no outcome
+                values[i] = value
     return outcomes
 
 

@@ -226,8 +226,7 @@ def _impulses(terms: Terms, rows: Array) -> Array:
     return (rows[:, None] == np.array(terms.impulses)).astype(float)
 
 
-# A break shifts the constant, and a trend inside the relations (Johansen, Mosconi and
-# Nielsen 2000).
+# A break shifts the constant and the trend (Johansen, Mosconi and Nielsen 2000).
 BLOCKS = {
     "const": Block(
         restricted=False,
@@ -252,6 +251,12 @@ BLOCKS = {
         width=lambda terms: terms.has("co") * len(terms.breaks),
         values=_steps,
         label=lambda terms, column, date: f"step_{date(terms.breaks[column])}",
+    ),
+    "ramp": Block(
+        restricted=False,
+        width=lambda terms: terms.has("lo") * len(terms.breaks),
+        values=_ramps,
+        label=lambda terms, column, date: f"ramp_{date(terms.breaks[column])}",
     ),
     "impulse": Block(
         restricted=False,

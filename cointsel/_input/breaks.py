@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Real
@@ -53,6 +54,10 @@ def _as_date(value: Any, index: pd.Index) -> pd.Index | None:
     elif isinstance(value, pd.Period):
         dates = pd.PeriodIndex([value])
     elif isinstance(value, str | Real):
+        # Only the data's frequency tells whether 1983:1 is a quarter or a month.
+        letter = _FREQUENCIES.get(periods_per_year(index) or 0)
+        if letter in ("Q", "M") and re.fullmatch(r"\d{4}:\d\d?", str(value)):
+            value = str(value).replace(":", letter)
         with contextlib.suppress(ValueError):
             value = float(value)
         dates = pd.Index([value], name="date")

@@ -61,12 +61,11 @@ def known_at(sample: Sample, origin: int, k_ar_diff: int) -> Sample:
     that has not yet changed, so its column is left out.
     """
     known = sample.window(0, origin).estimable(k_ar_diff)
-    # Columns that are collinear even in the whole sample stay, for the model to refuse.
-    if _first_dependent(known, k_ar_diff) and not _first_dependent(
-        sample.estimable(k_ar_diff), k_ar_diff
-    ):
-        while dependent := _first_dependent(known, k_ar_diff):
-            known = _without(known, *dependent)
+    whole = sample.with_terms(breaks=(), outliers=())
+    while dependent := _first_dependent(known, k_ar_diff):
+        if _first_dependent(whole, k_ar_diff):
+            break  # collinear even in the whole sample, which the model refuses
+        known = _without(known, *dependent)
     return known
 
 

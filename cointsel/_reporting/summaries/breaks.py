@@ -23,7 +23,7 @@ def dated_rows(sample: Sample) -> list[tuple[str, str]]:
         rows.append((f"Breaks in {shifted}", _dates(sample, sample.breaks)))
     outliers = _dates(sample, sample.outliers) if sample.outliers else "none"
     if sample.outlier_search == "done":
-        rows.append(("Outliers, by search", outliers))
+        rows.append(("Outliers, after a search", outliers))
     elif sample.outliers:
         rows.append(("Outliers", outliers))
     return rows

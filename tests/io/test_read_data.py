@@ -20,16 +20,6 @@ VALUES = {"gdp": [1234.5, 1240, 1250.75], "r": [0.25, -1.5, 2]}
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_data(path, **options)
-
-    return read
-
-
-@pytest.fixture
 def workbook(tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
 

@@ -129,7 +129,7 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
         for column in columns
         if (column is columns[0] and runs_like_dates(column))
         or _runs_in_a_panel(column, columns)
-        or _runs_like_day_numbers(column)
+        or runs_like_day_numbers(column)
         or _runs_like_ticks(column)
     )
     found = headed[0] if headed else next(running, None)
@@ -178,7 +178,7 @@ def runs_like_dates(column: Column) -> bool:
     return bool(index.is_monotonic_increasing or index.is_monotonic_decreasing)
 
 
-def _runs_like_day_numbers(column: Column) -> bool:
+def runs_like_day_numbers(column: Column) -> bool:
     """Whether numbers of five digits advance by months, quarters or years of days."""
     numbers = whole_numbers(column, r"\d{5}")
     if numbers is None:

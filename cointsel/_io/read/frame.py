@@ -33,7 +33,9 @@ def to_frame(table: Table, options: Options, notes: list[str]) -> pd.DataFrame:
     series = [c for c in columns if c not in dates and not _is_row_numbers(c)]
     if not dates:
         return _frame_in_file_order(series, table, options, notes)
-    filled = filled_rows(dates + series)
+    # A series that is picked may end before the others do, together with its dates.
+    asked = [column for column in series if column.name in (options.series or [])]
+    filled = filled_rows(dates + (asked or series))
     if not filled.all():
         dates, series = _take(dates, filled), _take(series, filled)
     dates, series = _one_frequency(dates, series, options)

@@ -32,6 +32,7 @@ VALUE = _words(
     r"obs[ _]?value|observation[ _]value|value|valeur|wert|valor|valore|waarde|värde"
     r"|verdi|wartość|hodnota|значение"
 )
+TOTAL = _words(r"(?:grand )?(?:totals?|sum|summe|average|mean):?")
 # Rows of these, above or below the names, describe the series.
 METADATA = _words(
     r"(?:unit|einheit|unidad|source|quelle|fuente|fonte|freq|note|comment|kommentar"

@@ -21,6 +21,7 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _DIGIT = re.compile(r"\d")
 _SAMPLE = 200
 
@@ -30,7 +31,9 @@ def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
     known = encoding or _marked_encoding(raw)
     for candidate in [known] if known else ["utf-8", "cp1252"]:
         try:
-            if known or not raw.isascii():
+            if candidate == "cp1252" and not known:
+                raw = _decode_leniently(raw).encode()
+            elif known or not raw.isascii():
                 raw = raw.decode(candidate).lstrip("\ufeff").encode()
         except LookupError:
             raise ValueError(
@@ -50,6 +53,20 @@ def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
     raise ValueError(
         f"this is not text in {known or 'UTF-8 or cp1252'}; save it as CSV or xlsx, "
         'or name its code page, as in encoding="cp1250"'
+    )
+
+
+def _decode_leniently(raw: bytes) -> str:
+    """Decode as cp1252, but only the stray bytes if the rest is UTF-8.
+
+    Otherwise one label could come out in two spellings, and split its series.
+    """
+    text = raw.decode("utf-8", "surrogateescape")
+    unusual = len(text) - len(text.encode("ascii", "ignore"))
+    if 2 * len(_STRAY_BYTE.findall(text)) > unusual:
+        return raw.decode("cp1252")
+    return _STRAY_BYTE.sub(
+        lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), text
     )
 
 

@@ -11,7 +11,9 @@ import io
 import re
 import warnings
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -153,7 +155,7 @@ def _records(body: _Body) -> tuple[np.ndarray, np.ndarray]:
     """
     lines = np.arange(body.first_line, body.last_line + 1)
     sep, quoted = body.sep.encode(), body.has(b'"')
-    if body.sep != " " and not quoted:
+    if body.sep != " " and body.width > 1 and not quoted:
         # A short row could be offset only by a long one, which pandas refuses.
         separators = body.content.count(sep, body.start, body.end)
         empty = body.has(b"\n" + sep * (body.width - 1) + b"\n")
@@ -216,11 +218,19 @@ def _check_text_numbers(columns: int, rows: int) -> None:
         )
 
 
+@cache
+def _pandas_rounds_correctly() -> bool:
+    """Whether pandas' default parser is exact, as in its newest versions."""
+    numbers = [1 / k for k in range(1, 100)]
+    parsed = pd.read_csv(io.StringIO("\n".join(map(repr, numbers))), header=None)
+    return bool(parsed[0].tolist() == numbers)
+
+
 def _has_long_numbers(body: _Body, decimal: str) -> bool:
     """Whether any number has over 15 digits or an exponent.
 
-    Other numbers are a ratio of two exact floats, which pandas' fast parser rounds
-    correctly. Its exact parser takes three times as long.
+    Other numbers are a ratio of two exact floats, which even an older pandas rounds
+    correctly. Its exact parser is much slower.
     """
     shapes = bytearray(_SHAPES)
     shapes[ord(decimal)] = ord("0")
@@ -232,7 +242,9 @@ def _has_long_numbers(body: _Body, decimal: str) -> bool:
 
 
 def _parse(body: _Body, rows: int, plain: list[int], decimal: str) -> pd.DataFrame:
-    exact = _has_long_numbers(body, decimal)
+    precision: dict[str, Any] = {}
+    if not _pandas_rounds_correctly() and _has_long_numbers(body, decimal):
+        precision["float_precision"] = "round_trip"
     try:
         with warnings.catch_warnings():
             # A column of mixed types is parsed again, as text.
@@ -248,7 +260,7 @@ def _parse(body: _Body, rows: int, plain: list[int], decimal: str) -> pd.DataFra
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 decimal=decimal,
-                float_precision="round_trip" if exact else None,
+                **precision,
             )
     except pd.errors.ParserError:
         raise _IrregularError("its lines differ in their number of cells") from None

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cointsel._io.read import headings
 from cointsel._io.read.cells import (
     EMPTY,
     as_text,
@@ -50,6 +51,16 @@ def transpose(
         left = listed([column.label for column in numeric])
         notes.append(f"Dropped columns that are not headed by a date: {left}.")
 
+    if (
+        len(rows) > 2
+        and options.series is None
+        and headings.TOTAL.fullmatch(names[rows[-1]])
+    ):
+        notes.append(
+            f"The last row, {names[rows[-1]]!r}, is read as a series; leave it out of "
+            "a model that has its parts."
+        )
+
     dated = [columns[j].take(np.array(rows)) for j in places]
     used = np.flatnonzero([not column.holds(EMPTY).all() for column in dated])
     if len(used):
@@ -81,7 +92,8 @@ def _unpack(column: Column) -> list[Column]:
 
 
 def _names(columns: list[Column], lines: np.ndarray, notes: list[str]) -> list[str]:
-    if not columns:
+    if all(column.holds(["blank"]).all() for column in columns):
+        notes.append("The rows have no labels, so they are named by their lines.")
         return [f"line{line}" for line in lines]
     names = labels.name_series(columns)
     if len(set(names)) < len(names) or not all(names):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from typing import NamedTuple
 
 from cointsel._input.dates import is_date
@@ -16,7 +16,11 @@ from cointsel._io.read.cells import (
     resembles_date,
     unflagged,
 )
-from cointsel._io.read.date_columns import looks_like_dates, runs_like_dates
+from cointsel._io.read.date_columns import (
+    looks_like_dates,
+    runs_like_dates,
+    runs_like_day_numbers,
+)
 from cointsel._io.read.options import Options
 from cointsel._io.read.parts import spell_part
 from cointsel._io.read.table import (
@@ -70,7 +74,8 @@ def _dates_in(row: Row, following: Row, forced: bool) -> Heading | None:
     years = [text for text in map(following.text, heading.places) if text]
     if not all(re.fullmatch(r"[12]\d{3}", year) for year in years):
         return None
-    if max(map(int, years)) - min(map(int, years)) > len(heading.places) / 2:
+    span = max(map(int, years)) - min(map(int, years))
+    if len(heading.places) < 4 or span > len(heading.places) / 2:
         return None
     return Heading(Row(row.line, heading.row.cells), heading.places, following.line)
 
@@ -78,7 +83,8 @@ def _dates_in(row: Row, following: Row, forced: bool) -> Heading | None:
 def _in_one_row(row: Row, forced: bool) -> Heading | None:
     texts = [_PREFIX.sub("", row.text(j)) for j in range(len(row.cells))]
     numbers = [j for j, text in enumerate(texts) if re.fullmatch(r"\d{5,}", text)]
-    if len(numbers) > 5 and runs_like_dates(column_of([texts[j] for j in numbers])):
+    serial = column_of([texts[j] for j in numbers])
+    if len(numbers) > 5 and (runs_like_dates(serial) or runs_like_day_numbers(serial)):
         return Heading(row, numbers, row.line)  # a spreadsheet's days, or Unix times
     places = [j for j, text in enumerate(texts) if is_date(unflagged(text))]
     unread = [j for j, text in enumerate(texts) if j and _is_unread_date(text)]
@@ -89,8 +95,11 @@ def _in_one_row(row: Row, forced: bool) -> Heading | None:
         unread = [j for j in unread if j < last or len(texts[j].split()) <= 2]
     elif len(texts) > 12 and looks_like_dates(column_of(texts[1:])):
         unread = [j for j, text in enumerate(texts) if j and re.search(r"\d\d", text)]
-    elif len({re.sub(r"\D", "", texts[j]) for j in unread}) < 3:
-        return None
+    else:
+        # gdp1990, gdp1991 and gdp1992 are one series; gdp2010 and cpi2015 are not.
+        wordings = {re.sub(r"\d", "", texts[j]) for j in unread}
+        if len(unread) < 3 or (len(wordings) > 1 and len(unread) < 8):
+            return None
     places = sorted(places + unread)
     if len({texts[j] for j in places}) < 2:
         return None
@@ -135,6 +144,8 @@ def _in_two_rows(years: Row, parts: Row) -> Heading | None:
         if part and year.isdigit():
             texts[j] = f"{year} {part}"
             places.append(j)
+    if len(places) > 1 and not _follow_each_other([texts[j] for j in places]):
+        return None
     if len(places) < 2:
         # Below a repeated year stand its parts, even if they cannot be read.
         words = {text for text in below if kind(text) == "text"}
@@ -147,14 +158,26 @@ def _in_two_rows(years: Row, parts: Row) -> Heading | None:
     return Heading(Row(years.line, [*texts]), places, parts.line)
 
 
+def _follow_each_other(texts: list[str]) -> bool:
+    """Tell quarters or months in turn from money, say, under the names M1 and M3."""
+    for letter in "QMH":
+        alike = [text for text in texts if re.fullmatch(rf"\d+ {letter}\d+", text)]
+        numbers = [int(text.split(letter)[1]) for text in alike]
+        steps = [b - a for a, b in pairwise(numbers)]
+        if steps and 2 * max(steps.count(1), steps.count(-1)) >= len(steps):
+            return len(alike) > 3 or letter == "Q"
+    return any(not text[-1].isdigit() for text in texts)  # the names of months
+
+
 def _is_heading(heading: Heading, above: list[Row], below: list[Row]) -> bool:
     """Tell a row of dates from an observation, or from names that are dates."""
     places = heading.places
     spelled = len(places) > 3 and {*heading.row.kinds(places)} == {"date"}
-    for row in above:
-        names = {row.text(j) for j in places if row.kinds([j]) == ["text"]}
-        if len(names) == len(places) and not spelled:
-            return False
+    for row in [] if spelled else above:
+        kinds = {*row.kinds(places)}
+        distinct = len({row.text(j) for j in places}) == len(places)
+        if not kinds & {*EMPTY} and (distinct or kinds == {"number"}):
+            return False  # names, or an earlier observation
     below = [row for row in below[:_SEARCHED] if row.line > heading.last_line]
     below = [row for row in below if {*row.kinds(places)} & {*NUMBERS}]
     if not below or all("date" in row.kinds(places) for row in below):

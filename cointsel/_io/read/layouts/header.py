@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from cointsel._input.dates import is_date
@@ -73,10 +73,17 @@ def find_places(rows: list[Row]) -> Places:
             "blank"
         ):
             years.append(j)
-    date = (
-        values[0] if values[:1] == years[:1] and years else min(spelled, default=None)
-    )
+    date = min(spelled, default=None)
+    if years and years[0] == values[0] and _advances(rows, years[0]):
+        date = years[0]
     return Places(values, [j for j in numbers if j != date], years, date)
+
+
+def _advances(rows: list[Row], place: int) -> bool:
+    """Tell dates from prices near 2000, which rise and fall."""
+    texts = [row.text(place) for row in rows if _is_time(row.text(place))]
+    steps = [(a < b) - (a > b) for a, b in pairwise(texts) if a != b]
+    return abs(sum(steps)) >= 0.6 * len(steps)
 
 
 def _is_time(cell: Cell) -> bool:
@@ -109,7 +116,6 @@ def find_header(rows: list[Row], places: Places, notes: list[str]) -> Header:
     above, first = rows[:start], rows[start]
     ranks = {}
     for i, row in enumerate(above):
-        # An empty line sets a title off from the table.
         adjoins = first.line - row.line == len(above) - i
         if rank := _rank(row, places, adjoins):
             ranks[i] = rank
@@ -118,7 +124,10 @@ def find_header(rows: list[Row], places: Places, notes: list[str]) -> Header:
     top = max(ranks.values())
     best = [above[i] for i, rank in ranks.items() if rank == top]
     if not top.unique or not top.names_every_series:
-        stack = _stack(best[0], above, places)
+        # An empty line sets a title off from the names.
+        gap = best[0].line - above.index(best[0])
+        block = [row for i, row in enumerate(above) if row.line - i == gap]
+        stack = _stack(best[0], block, places)
         if len(stack) > 1 or stack != best[:1]:
             return stacked_header(stack, places, above)
     if len(best) > 1:
@@ -229,9 +238,10 @@ def _rank(row: Row, places: Places, adjoins: bool) -> _Rank | None:
     if {*kinds} <= {*EMPTY} or not names or 2 * count < len(cells) - 1:
         return None
     series = places.numbers if places.date is not None else places.numbers[1:]
+    # R leaves out the heading of the row names, so that all others move left.
+    is_one_short = len(row.cells) == places.values[-1] and "" not in row.cells
     return _Rank(
-        names_every_series=all(row.text(j) for j in series)
-        and not {*kinds} & {"number", "date"},
+        names_every_series=all(row.text(j) for j in series) or is_one_short,
         names_dates=dated and not {*kinds} & {"number", "date"},
         names=count,
         unique=len(set(names)) == len(names),

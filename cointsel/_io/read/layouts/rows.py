@@ -9,6 +9,7 @@ import numpy as np
 from cointsel._input.dates import is_date
 from cointsel._io.read import headings
 from cointsel._io.read.cells import (
+    EMPTY,
     NUMBERS,
     VALUES,
     Cell,
@@ -33,7 +34,6 @@ from cointsel._io.read.table import Column, Table, listed, objects
 
 # FRED-MD and FRED-QD keep codes, not observations, in these rows.
 _CODES = re.compile(r"(factors|transform|tcode):?", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|average|mean):?", re.IGNORECASE)
 _SAMPLE = 1000
 
 
@@ -171,7 +171,7 @@ def _dates_down(
         raise ValueError(f"there are no rows of data below line {rows[start - 1].line}")
     body = rows[start:end]
     if not header.lines and options.header_line is None and places.date is None:
-        _check_split(body, sep)
+        _check_nameless(body, sep)
     dated = places.date is not None
     names = header.names or _positional_names(body, dated, options, notes)
     return names, body, skipped
@@ -183,15 +183,23 @@ def _given_header(stack: list[Row], places: Places) -> Header:
     return Header(names_in(stack[0]), [stack[0].line]) if stack else Header([], [])
 
 
-def _check_split(body: list[Row], sep: str | None) -> None:
-    """Without names or dates, nothing shows whether 1,5 is one number or two."""
+def _check_nameless(body: list[Row], sep: str | None) -> None:
+    """Without names or dates, take nothing but a plain block of numbers."""
+    first = body[0]
+    if len(body) == 1:
+        raise ValueError(f"there are no rows of data below {first.cited}")
+    if "text" in map(kind, first.cells):
+        raise ValueError(
+            f"neither names nor dates were found; pass header_line={first.line} if "
+            f"{first.cited} names the columns, or header_line=False if no line does"
+        )
     if sep == "," and all(
         len(row.cells) <= 2
         and re.fullmatch(r"-?[\d. ]+,\d*", f"{row.text(0)},{row.text(1)}")
         for row in body[:_SAMPLE]
     ):
         raise ValueError(
-            f"{body[0].cited} could be one number with a decimal comma, or two; "
+            f"{first.cited} could be one number with a decimal comma, or two; "
             'pass sep=";" for one column or header_line=False for two'
         )
 
@@ -225,7 +233,9 @@ def _describes(row: Row, places: Places) -> bool:
 def _is_footer(row: Row, places: Places) -> bool:
     if _is_note(row, places) or _is_total(row, places):
         return True
-    if places.date is None or not row.text(places.date) or is_observation(row, places):
+    if places.date is None or is_observation(row, places):
+        return False
+    if row.kinds([places.date])[0] in EMPTY:
         return False
     # A numbered footnote, or a statistic such as "Std. dev.", but no mistyped date.
     worded = "text" in row.kinds(places.numbers)
@@ -254,7 +264,9 @@ def _is_total(row: Row, places: Places) -> bool:
     dated = "date" in map(kind, row.cells) or any(
         is_date(row.text(j)) for j in places.years
     )
-    return not dated and any(_TOTAL.fullmatch(as_text(cell)) for cell in row.cells)
+    return not dated and any(
+        headings.TOTAL.fullmatch(as_text(cell)) for cell in row.cells
+    )
 
 
 def _columns(names: list[str], body: list[Row], sep: str | None) -> list[Column]:

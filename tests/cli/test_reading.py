@@ -1,0 +1,86 @@
+import argparse
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cointsel._cli import main
+from cointsel._cli.reading import add_reading_options, load, offers_as_flags
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def loaded(path, flags=""):
+    parser = argparse.ArgumentParser()
+    add_reading_options(parser)
+    args = argparse.Namespace(file=str(path), example=None, formula=None)
+    args.start = args.end = None
+    return load(parser.parse_args(shlex.split(flags), args))
+
+
+def test_picking_series(tmp_path):
+    rows = [
+        f"{geo},{unit},{2001 + t},{k + t}.5"
+        for k, geo in enumerate(["DE", "FR", "IT"])
+        for unit in ["EUR", "USD"]
+        for t in range(4)
+    ]
+    path = tmp_path / "long.csv"
+    path.write_text("\n".join(["geo,unit,year,value", *rows]))
+    data, code = loaded(path, "--where geo=DE --where geo=IT --where unit=EUR")
+    assert data.iloc[0].to_dict() == {"DE": 0.5, "IT": 2.5}
+    assert "where={'geo': ['DE', 'IT'], 'unit': ['EUR']}" in code
+    assert list(loaded(path, "--series 'FR*'")[0]) == ["FR_EUR", "FR_USD"]
+
+
+DAYS = pd.bdate_range("2023-01-02", periods=300)
+UNIX = (DAYS - pd.Timestamp(0)).total_seconds()
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        UNIX * 1000 + 86_399_999,
+        (
+            DAYS.tz_localize("America/New_York") - pd.Timestamp(0, tz="UTC")
+        ).total_seconds(),
+        UNIX / 86_400 + 25_569,
+        DAYS.strftime("%Y%m%d"),
+        DAYS.year,
+    ],
+    ids=["milliseconds", "summer time", "spreadsheet", "digits", "year"],
+)
+def test_a_second_copy_of_the_date_is_not_modelled(tmp_path, copy):
+    steps = np.random.default_rng(0).normal(1, 0.3, (len(DAYS), 2))
+    frame = pd.DataFrame(steps.cumsum(axis=0), DAYS.rename("date"), ["a", "b"])
+    frame.assign(other=np.asarray(copy)).to_csv(tmp_path / "bars.csv")
+    with pytest.warns(UserWarning, match="Left out, as repeating the dates: other"):
+        data, code = loaded(tmp_path / "bars.csv")
+    assert list(data) == ["a", "b"]
+    assert "drop(columns=['other'])" in code
+
+
+@pytest.mark.parametrize(
+    ("offer", "words"),
+    [
+        ('date_column=["Year", "Q 1"]', ["--date-column=Year", "--date-column=Q 1"]),
+        ('where={"Series Code": "NY.GDP"}', ["--where=Series Code=NY.GDP"]),
+        ('series="GDP (US$)"', ["--series=GDP (US$)"]),
+        ('na_values="-999"', ["--na-values=-999"]),
+        ("header_line=False", ["--no-header"]),
+    ],
+)
+def test_offers_become_flags(offer, words):
+    assert shlex.split(offers_as_flags(offer)) == words
+
+
+def test_the_flags_in_an_error_read_the_file(tmp_path, capsys):
+    rows = [f"{2001 + i // 4},{i % 4 + 1},{i}.5" for i in range(12)]
+    path = tmp_path / "data.csv"
+    path.write_text("\n".join(["Gads,Cet,x", *rows]))
+    assert main([str(path)]) == 2
+    flags = capsys.readouterr().err.partition("case pass ")[2].partition(", in")[0]
+    assert loaded(path, flags)[0].index.equals(
+        pd.period_range("2001Q1", "2003Q4", freq="Q")
+    )

@@ -1,0 +1,140 @@
+import bz2
+import gzip
+import io
+import lzma
+import pickle
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cointsel._io.read import source
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+CSV = b"date,gdp,r\n1974Q3,1234.5,0.25\n1974Q4,1240,\n1975Q1,1250.75,2\n"
+EXPECTED = pd.DataFrame(
+    {"gdp": [1234.5, 1240, 1250.75], "r": [0.25, np.nan, 2]},
+    index=pd.period_range("1974Q3", periods=3, freq="Q"),
+)
+GDT = """<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE gretldata SYSTEM "gretldata.dtd">
+<gretldata name="x" frequency="{}" startobs="{}" type="{}">
+<variables count="2"><variable name="gdp"/><variable name="r" label="rate"/></variables>
+<observations count="3" labels="false">
+<obs>1234.5 0.25 </obs><obs>1240 NA </obs><obs>1250.75 2 </obs>
+</observations></gretldata>"""
+
+
+def assert_expected(frame):
+    pd.testing.assert_frame_equal(frame, EXPECTED, check_exact=True, check_names=False)
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def stata(frame, **options):
+    buffer = io.BytesIO()
+    frame.to_stata(buffer, write_index=False, **options)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_compressed(read, module):
+    packed = module.compress(CSV)
+    assert_expected(read(packed))
+    with pytest.raises(ValueError, match="damaged"):
+        read(packed[:-12])
+
+
+def test_metadata_beside_the_data(read):
+    assert_expected(read(zipped({"1_MetaData.csv": CSV * 2, "1.csv": CSV})))
+    with pytest.warns(UserWarning, match="Read tiedot.csv from the archive"):
+        assert_expected(
+            read(zipped({"kuvaus.csv": "id,7\nunit,EUR", "tiedot.csv": CSV}))
+        )
+    with pytest.raises(ValueError, match=r"2 files of data \(a.csv, b.csv\)"):
+        read(zipped({"a.csv": CSV, "b.csv": CSV}))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda raw: zipped({"a": raw})])
+def test_size_limit(read, monkeypatch, pack):
+    monkeypatch.setattr(source, "MAX_BYTES", source.MEGABYTE)
+    with pytest.raises(ValueError, match="over the limit of 1 MB"):
+        read(pack(CSV * 20_000))
+
+
+@pytest.mark.parametrize("version", [114, 118])
+@pytest.mark.parametrize("unit", ["tq", "tm", "td", "tc"])
+def test_stata_dates(read, unit, version):
+    frame = EXPECTED.to_timestamp().reset_index(names="t")
+    assert_expected(read(stata(frame, convert_dates={"t": unit}, version=version)))
+
+
+def test_stata_value_labels(read):
+    labels = {"id": {0: "DE", 1: "FR"}}
+    panel = pd.DataFrame(
+        {"id": [0, 0, 1, 1], "year": [2001, 2002] * 2, "x": [1.5, 2.5, 3.5, 4.5]}
+    )
+    frame = read(stata(panel, value_labels=labels))
+    assert frame.to_dict("list") == {"DE": [1.5, 2.5], "FR": [3.5, 4.5]}
+    dummy = read(stata(panel.assign(year=range(2001, 2005)), value_labels=labels))
+    assert list(dummy["id"]) == [0, 0, 1, 1]
+
+
+STAMPED = EXPECTED.to_timestamp()
+FRAMES = {
+    "periods": EXPECTED,
+    "a time zone": STAMPED.tz_localize("Asia/Tokyo"),
+    "dates in a column": STAMPED.assign(day=STAMPED.index.date).reset_index(drop=True),
+    "long": STAMPED.melt(ignore_index=False).astype({"variable": "category"}),
+    "across": EXPECTED.rename(index=str).T,
+    "nullable": EXPECTED.astype("Float64"),
+}
+
+
+@pytest.mark.parametrize("form", FRAMES)
+def test_parquet(read, form):
+    pytest.importorskip("pyarrow")
+    assert_expected(read(FRAMES[form].to_parquet()))
+
+
+def test_parquet_extra_is_named(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
+    with pytest.raises(ImportError, match=r"pip install pyarrow.*\[parquet\]"):
+        read(b"PAR1\x15\x04")
+
+
+def test_gretl(read):
+    quarterly = GDT.format(4, "1974:3", "time-series")
+    assert_expected(read(quarterly))
+    assert_expected(read(gzip.compress(quarterly.encode())))
+    assert str(read(GDT.format(12, "1974:11", "time-series")).index[-1]) == "1975-01"
+    assert list(read(GDT.format(5, "2024-03-01", "time-series")).index.day) == [1, 4, 5]
+    with pytest.raises(ValueError, match="gretl panel"):
+        read(GDT.format(3, "1:1", "stacked-time-series"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"$FL2@(#) SPSS", "an SPSS file, which is not read"),
+        (b"New MicroTSP Workfile\0", "an EViews workfile"),
+        (pickle.dumps([1.5]), "a Python pickle"),
+        ('{"observations": [1, 2]}', "JSON"),
+        (zipped({"mimetype": "x", "content.xml": ""}), "OpenDocument"),
+        (b"<stata_dta><header>", "Stata file is damaged"),
+        (GDT[:300], "gretl file is damaged"),
+    ],
+    ids=lambda value: value if len(value) < 40 and isinstance(value, str) else "",
+)
+def test_what_is_not_read_is_named(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -46,6 +45,10 @@ def terms_pvalue(smaller: Sample, larger: Sample, k_ar_diff: int, rank: int) -> 
     return float(chi2_pvalue(statistic, n_params[1] - n_params[0]))
 
 
+def _significant(pvalue: float | None) -> bool:
+    return pvalue is not None and pvalue < TERMS_SIGNIF
+
+
 @dataclass(frozen=True)
 class Candidate:
     """A deterministic case, with the lag and the rank that are chosen under it."""
@@ -74,11 +77,16 @@ class Candidate:
         """The given rank, or the rule's on the whole sample."""
         return resolve_rank(self.data, self.request.coint_rank)[0]
 
-    def _trend_pvalue(self, k_ar_diff: int) -> float:
-        co, coli = (
-            self.data.sample.with_terms(deterministic=c) for c in ("co", "coli")
-        )
-        return terms_pvalue(co, coli, k_ar_diff, self.rank)
+    def _trend_pvalue(self, k_ar_diff: int) -> float | None:
+        """Test a trend in the relations; ``None`` if the sample has no room for it."""
+        if not self.rank:
+            return np.nan
+        sample = self.data.sample
+        co, coli = (sample.with_terms(deterministic=case) for case in ("co", "coli"))
+        try:
+            return terms_pvalue(co, coli, k_ar_diff, self.rank)
+        except ValueError:
+            return None
 
     @cached_property
     def tests(self) -> dict[str, Any]:
@@ -91,15 +99,14 @@ class Candidate:
         """
         lag, full = self.data.k_ar_diff, self.data.sample.full_system()
         trend = longer = self._trend_pvalue(lag)
-        if trend < TERMS_SIGNIF and self.request.k_ar_diff is None:
-            with suppress(ValueError):  # the sample has no room for another lag
-                longer = self._trend_pvalue(lag + 1)
+        if _significant(trend) and self.request.k_ar_diff is None:
+            longer = self._trend_pvalue(lag + 1)
         ci, co = (full.with_terms(deterministic=case) for case in ("ci", "co"))
         growth = growth_pvalues(full, lag)
         growing = np.flatnonzero(growth < TERMS_SIGNIF)
         return {
             "trend": trend,
-            "trend_longer": longer,
+            "trend_longer": trend if longer is None else longer,
             "drift": terms_pvalue(ci, co, lag, self.rank),
             "growth": float(growth.min()),
             "growing": [full.series[i] for i in growing],
@@ -108,12 +115,12 @@ class Candidate:
     @property
     def needs_trend(self) -> bool:
         """Whether a trend in the relations is significant, at a longer lag too."""
-        return all(self.tests[t] < TERMS_SIGNIF for t in ("trend", "trend_longer"))
+        return all(_significant(self.tests[t]) for t in ("trend", "trend_longer"))
 
     @property
     def needs_drift(self) -> bool:
         """Whether either test of a drift is significant."""
-        return any(self.tests[t] < TERMS_SIGNIF for t in ("drift", "growth"))
+        return any(_significant(self.tests[t]) for t in ("drift", "growth"))
 
 
 def choose_deterministic(sample: Sample, request: Request) -> tuple[Candidate, Caveat]:

@@ -77,7 +77,7 @@ def test_steps_that_do_not_apply_are_skipped_with_their_reason():
     )
     assert str(report).count("Skipped.") == 2
     assert (
-        "at most 0" in quick(np.diff(walks(200, 2), axis=0)).skipped["weak_exogeneity"]
+        "full rank" in quick(np.diff(walks(200, 2), axis=0)).skipped["weak_exogeneity"]
     )
     assert (
         "max_size"

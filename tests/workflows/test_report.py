@@ -199,3 +199,9 @@ def test_a_released_report_keeps_its_choices_and_reasons():
     report = cointsel.load(Path(__file__).parents[1] / "released/0.1.0/report.pickle")
     assert "rank 1 (by PIC on the grid)" in said(report)
     assert "neither a trend nor a drift (p = 0.394)" in said(report)
+
+
+def test_a_sample_too_short_for_a_trend_still_gets_a_report():
+    report = analyze(DANISH.iloc[:9, :2], coint_rank=1)
+    assert "no room for a trend" in said(report)
+    assert "Unit-root tests are left out" in str(report)

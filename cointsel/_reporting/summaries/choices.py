@@ -44,6 +44,8 @@ def model_keywords(fit: Fit, **changes: Any) -> str:
 
 def _trend(tests: dict[str, Any]) -> str:
     pvalue, longer = tests["trend"], tests["trend_longer"]
+    if pvalue is None:
+        return "the sample has no room for a trend"
     if math.isnan(pvalue):
         return "at rank 0 there is no relation to hold a trend"
     if pvalue >= TERMS_SIGNIF:
@@ -63,8 +65,7 @@ def _drift(tests: dict[str, Any]) -> str:
     if not names:
         pvalue = growth if math.isnan(drift) else drift
         return f"no drift is significant ({text.stated(pvalue)})"
-    subject = f"{names[0]} has" if len(names) == 1 else f"{text.listing(names)} have"
-    clause = f"{subject} a significant mean change"
+    clause = f"average growth is significant in {text.listing(names)}"
     if math.isnan(drift):
         return clause
     return f"{clause} (though the model's own test of a drift has {text.stated(drift)})"
@@ -105,7 +106,7 @@ def specification(analysis: Analysis) -> str:
     sentence = (
         f"The model has {text.count(fit.data.k_ar_diff, 'lagged difference')} "
         f"({how_chosen(analysis.choices['k_ar_diff'])}) and "
-        f"{_CASES.get(case, 'its own deterministic terms')}"
+        f"{_CASES.get(case, 'the deterministic case')}"
     )
     if breaks := fit.sample.breaks:
         sentence += f", which {_SHIFTS[case]} at {text.listing(map(show, breaks))}"

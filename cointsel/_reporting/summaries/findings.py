@@ -25,8 +25,8 @@ from cointsel._reporting.summaries.common import data_doubts
 from cointsel._reporting.summaries.rank import rank_range
 from cointsel._reporting.summaries.residuals import residual_findings
 
-# The most relations, or sets of series, that one sentence holds.
-_MOST = 4
+# The most relations or sets that a sentence holds, and the most series in a relation.
+_MOST, _MOST_TERMS = 4, 8
 _TRACE_TESTS = {
     "bootstrap": "the bootstrap trace test",
     "trace": "the asymptotic trace test",
@@ -43,6 +43,12 @@ def equations(fit: Fit) -> list[str]:
             text.equation([labels[i] for i in order], vector[order], constant)
         )
     return written
+
+
+def _quotable(fit: Fit) -> bool:
+    """Tell whether the relations are soundly normalised, and fit into a sentence."""
+    free = fit.design.n_series - fit.rank
+    return fit.rank <= _MOST and free <= _MOST_TERMS and not fit.weakly_normalised
 
 
 def adjusting(test: RestrictionTest) -> list[object]:
@@ -86,6 +92,11 @@ def _shown(analysis: Analysis) -> str:
 
 def _rank(analysis: Analysis) -> str:
     fit, sentences = analysis.fit, [_support(analysis), _shown(analysis)]
+    if analysis.rank_test.plausible == range(1):
+        sentences.append(
+            f"A relation that adjusts too slowly to show in {fit.data.nobs} "
+            "observations cannot be ruled out."
+        )
     full = fit.design.n_series
     if analysis.not_stationary and full in (fit.rank, *analysis.rank_test.plausible):
         sentences.append(
@@ -113,7 +124,7 @@ def _difference(analysis: Analysis, other: Neighbour) -> str:
     clause = f"there are {fit.rank} relations"
     if fit.rank == 1:
         clause = "there is one relation"
-        if not (firm := firmly_normalised(fit)).weakly_normalised:
+        if _quotable(firm := firmly_normalised(fit)):
             clause += f", {equations(firm)[0]}"
     if test is None:
         return clause
@@ -161,7 +172,7 @@ def _relations(analysis: Analysis) -> list[str]:
     if fit.rank in (0, fit.design.n_series):
         return []
     firm, sentences = firmly_normalised(fit), []
-    if fit.rank <= _MOST and not firm.weakly_normalised:
+    if _quotable(firm):
         error = "a stationary error"
         if fit.sample.terms.has("co"):
             error = "a constant and a stationary error"

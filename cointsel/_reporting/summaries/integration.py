@@ -42,7 +42,8 @@ def doubts_about_i0(
     """Name the series that look stationary, and say what that means for the rank."""
     if orders is None or rank == len(sample.series):
         return []
-    names = orders.index[orders["highest"] == 0]
+    # Among many series some pass at 5% by chance.
+    names = orders.index[(orders["highest"] == 0) & (orders["level_adf_pvalue"] < 0.01)]
     if names.empty:
         return []
     about = " about a trend" if sample.terms.has("co", "li", "lo") else ""

@@ -16,7 +16,7 @@ from cointsel._procedures.fit import Fit
 from cointsel._procedures.rank import RANK_CRITERIA
 from cointsel._procedures.report import Analysis, firmly_normalised
 from cointsel._procedures.restrictions import RestrictionTest
-from cointsel._procedures.rules import RULES
+from cointsel._procedures.rules import RULES, automatic_rule
 from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.summary import Summary, Table
@@ -49,10 +49,7 @@ _SKIPPED = {
     "sentence": "{text}",  # as format 1 saved it
     "no_loadings": "At rank 0 there are no loadings to test.",
     "no_relations": "At rank 0 there are no relations to search for.",
-    "full_rank": (
-        "At the full rank of {rank} every series adjusts, so at most 0 can be weakly "
-        "exogenous."
-    ),
+    "full_rank": "At the full rank of {rank} no series can be weakly exogenous.",
     "too_many_subsets": (
         "There are too many subsets of {n_series} series to search them all. In "
         "Python, IrreducibleVectors can stop at a max_size."
@@ -134,10 +131,11 @@ def _rank(analysis: Analysis) -> Summary:
     nulls = (f"rank {r}" for r in range(test.data.design.n_modelled))
     notes = [
         f"At this lag the rank (*) is {'; '.join(votes)}.",
-        f"The plausible ranks ({rank.rank_range(test.plausible)}) run from the choice "
-        "of a strict sequence of tests to that of a lenient one, both corrected for "
-        "the sample size. No range can rule out a further relation that adjusts slowly "
-        "enough.",
+        "The plausible ranks run from the choice of a strict sequence of tests to that "
+        "of a lenient one, both corrected for the sample size. The guarded rule takes "
+        "the plausible rank nearest to the choice of "
+        f"{RULES[automatic_rule(test.data.design)].title}. No range can rule out a "
+        "further relation that adjusts slowly enough.",
         *rank.table_notes(test),
         *bootstrap_notes(test.bootstrap, nulls, test.signif),
     ]
@@ -212,8 +210,13 @@ def _exogeneity(analysis: Analysis) -> Summary | None:
 def _irreducible(analysis: Analysis) -> Summary | None:
     if (search := analysis.irreducible) is None:
         return None
-    tables = irreducible.summarize(search).tables[1:]
-    return Summary(tables, irreducible.search_notes(search))
+    notes = irreducible.search_notes(search)
+    if analysis.fit.rank > 1 and search.subsets:
+        notes.append(
+            "These standard errors allow for the estimated loadings, so they can "
+            "exceed those of the same coefficients under Estimates."
+        )
+    return Summary(irreducible.summarize(search).tables[1:], notes)
 
 
 def _outlier_table(fit: Fit, found: Caveat) -> Table:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from cointsel._input.calendar import where
 from cointsel._input.caveats import Caveat
+from cointsel._input.sample import Sample
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
 from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.rank import rank_range
 
-# The most dates that a sentence names, and that its advice spells out.
-_MOST_DATES, _MOST_ADVISED = 5, 12
+_MOST_DATES = 5
+# In characters: a flag's value must fit on one line of the report.
+_LONGEST_LIST = 80
 
 
 def _outcome(rank: int, plausible: range) -> str:
-    clause = f"the plausible rank is {rank_range(plausible)}"
+    subject = "rank is" if len(plausible) == 1 else "ranks are"
+    clause = f"the plausible {subject} {rank_range(plausible)}"
     return clause if rank in plausible else f"{clause}, not {rank}"
 
 
@@ -53,14 +56,20 @@ def _autocorrelation(analysis: Analysis) -> list[str]:
     return []
 
 
+def _all_outliers(sample: Sample, rows: list[int]) -> list[str] | str:
+    """Return the model's outliers with these, or ask for a search if they are many."""
+    own = sample.terms.outliers
+    dates = [sample.date(row) for row in sorted({*rows, *own})]
+    if len(",".join(dates)) <= _LONGEST_LIST or sample.outlier_search is not None:
+        return dates
+    return [*map(sample.date, own), "auto"] if own else "auto"
+
+
 def _outlier_remedy(analysis: Analysis, found: Caveat) -> str:
     fit, plausible = analysis.fit, found.values["plausible"]
     if plausible is None:
         return "The sample has no room for a dummy for each."
-    rows = sorted({*found.values["rows"], *fit.sample.terms.outliers})
-    advice = keywords(outliers="auto")
-    if len(rows) <= _MOST_ADVISED:
-        advice = keywords(outliers=[fit.sample.date(row) for row in rows])
+    advice = keywords(outliers=_all_outliers(fit.sample, found.values["rows"]))
     dummies = "a dummy for it" if len(found.values["rows"]) == 1 else "a dummy for each"
     return (
         f"With {dummies}, at this lag, {_outcome(fit.rank, plausible)}: try {advice}."

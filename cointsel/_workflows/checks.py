@@ -21,6 +21,8 @@ from cointsel._workflows.pretests import terms_pvalue
 
 # The multiplications that an optional step may take: about a second's worth.
 _BUDGET = 1e9
+# With fewer degrees of freedom, what is left after an outlier fits almost exactly.
+_FEWEST_SPARE = 10
 
 
 def affordable(data: LaggedSample, fits: int) -> bool:
@@ -103,6 +105,8 @@ def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
 
 def outliers(fit: Fit) -> list[Caveat]:
     """Find the outliers that have no dummy, and the plausible ranks with dummies."""
+    if fit.data.nobs - fit.design.width < _FEWEST_SPARE:
+        return []
     # With heavy tails the search refits for up to a tenth of the observations.
     if not affordable(fit.data, fit.data.nobs // 3):
         return [Caveat("outliers_not_sought")]

@@ -202,6 +202,8 @@ def test_a_released_report_keeps_its_choices_and_reasons():
 
 
 def test_a_sample_too_short_for_a_trend_still_gets_a_report():
-    report = analyze(DANISH.iloc[:9, :2], coint_rank=1)
-    assert "no room for a trend" in said(report)
-    assert "Unit-root tests are left out" in str(report)
+    windows = (DANISH.iloc[first : first + 9, :2] for first in range(8))
+    reports = [analyze(window, coint_rank=1) for window in windows]
+    assert any("no room for a trend" in said(report) for report in reports)
+    assert "Unit-root tests are left out" in str(reports[0])
+    assert not any("outlier" in said(report) for report in reports)

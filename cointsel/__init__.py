@@ -10,6 +10,7 @@ from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import PartialVECM
+from cointsel._results.break_search import BreakSearchResults
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.evaluation import ForecastEvaluation
@@ -24,6 +25,7 @@ from cointsel._results.responses import ImpulseResponses, StructuralResponses
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
+from cointsel._results.stability import StabilityResults
 from cointsel._results.structural import OveridentificationResults, StructuralResults
 from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
@@ -31,6 +33,7 @@ from cointsel._workflows.analysis import analyze
 from cointsel._workflows.evaluation import evaluate_forecasts
 
 __all__ = [
+    "BreakSearchResults",
     "DiagnosticsResults",
     "ForecastEvaluation",
     "ForecastResults",
@@ -51,6 +54,7 @@ __all__ = [
     "SelectionResults",
     "ShortRunRankTestResults",
     "SpaceTestResults",
+    "StabilityResults",
     "StructuralResponses",
     "StructuralResults",
     "VarianceDecomposition",

@@ -8,7 +8,7 @@ from cointsel._core.estimation.estimates import Specification
 from cointsel._input.arguments import choice, integer, probability
 from cointsel._input.requests import check_short_run
 from cointsel._io.saved.registry import saved_as
-from cointsel._models.base import FixedLagModel
+from cointsel._models.estimable import EstimableModel
 from cointsel._procedures.fit import fit_model
 from cointsel._procedures.short_run import ShortRunRankTest, resolve_ranks
 from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
@@ -16,7 +16,7 @@ from cointsel._results.short_run import ShortRunRankTestResults
 
 
 @saved_as("reduced_rank_vecm")
-class ReducedRankVECM(FixedLagModel):
+class ReducedRankVECM(EstimableModel):
     r"""A VECM with :math:`[\Gamma_1 \dots \Gamma_k] = C D'` of rank s.
 
     Parameters

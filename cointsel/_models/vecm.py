@@ -8,7 +8,7 @@ from cointsel._core.estimation.estimates import Specification
 from cointsel._input.arguments import probability, resampling
 from cointsel._input.restrictions import check_feasible, read_restrictions
 from cointsel._io.saved.registry import saved_as
-from cointsel._models.base import FixedLagModel
+from cointsel._models.estimable import EstimableModel
 from cointsel._parallel import Seed
 from cointsel._procedures.fit import fit_model
 from cointsel._procedures.rank import rank_test, resolve_rank
@@ -17,7 +17,7 @@ from cointsel._results.rank import RankTestResults
 
 
 @saved_as("partial_vecm")
-class PartialVECM(FixedLagModel):
+class PartialVECM(EstimableModel):
     r"""A vector error-correction model, perhaps conditional on some I(1) series.
 
     With :math:`X = (Y, Z)`, and :math:`X^*` for :math:`X` with the restricted terms,

@@ -56,6 +56,8 @@ def one_of_each():
         "history": structural.historical_decomposition(),
         "over-identification": structural.test_overidentification(),
         "diagnostics": fit.diagnostics(),
+        "stability": fit.stability(reps=19, rng=0),
+        "break search": model.find_breaks(reps=19, rng=0),
         "evaluation": cointsel.evaluate_forecasts(data, ["var", "pic"], horizon=1),
         "study": monte_carlo(process, "order", 50, maxlags=1, reps=10, rng=0),
         "report": cointsel.analyze(data, reps=19, rng=0),

@@ -233,6 +233,14 @@ def bootstrap_test(
         The outcome for each experiment.
     """
     draws = replicate(reduced.design, x, experiments, plan)
+    systems = [experiment.system for experiment in experiments]
+    return compare_draws(draws, observed, systems, plan)
+
+
+def compare_draws(
+    draws: Array, observed: Array, systems: Sequence[System], plan: Plan
+) -> BootstrapTest:
+    """Test each observed statistic by its row of ``(statistics, reps)`` draws."""
     valid = np.isfinite(draws).sum(axis=1)
     exceeding = (np.isfinite(draws) & (draws >= observed[:, None])).sum(axis=1)
     pvalue = np.where(valid, (1 + exceeding) / (1 + valid), np.nan)
@@ -242,7 +250,7 @@ def bootstrap_test(
         pvalue,
         np.sqrt(pvalue * (1 - pvalue) / np.maximum(valid, 1)),
         plan.reps - valid,
-        np.array([experiment.system.explosive for experiment in experiments]),
+        np.array([system.explosive for system in systems]),
     )
 
 

@@ -84,6 +84,12 @@ SCHEMA = {
     ),
     "diagnostics": _RESULTS,
     "diagnostics_record": Kind("data table n_dummied_out"),
+    "break_search": _RESULTS,
+    "break_search_record": Kind(
+        "data rank rule raised_from_zero trim candidates ratios bootstrap critical"
+    ),
+    "stability": _RESULTS,
+    "stability_record": Kind("fit restrictions_dropped first statistics bootstrap"),
     "forecast": _RESULTS,
     "forecast_record": Kind(
         "data predicted_mean se_mean conditioning scenario fixed first_row "

@@ -25,6 +25,7 @@ from cointsel._procedures.new_data import apply_fit, estimate_again, without_sou
 from cointsel._procedures.parameters import normal_quantile, stack, t_values
 from cointsel._procedures.price_discovery import price_discovery
 from cointsel._procedures.responses import CholeskyShocks
+from cointsel._procedures.stability import stability
 from cointsel._procedures.structural import identify
 from cointsel._reporting.plots import fit as plots
 from cointsel._reporting.plots.canvas import Size
@@ -33,6 +34,7 @@ from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.statsmodels_names import StatsmodelsNames
 from cointsel._results.forecast import ForecastResults
 from cointsel._results.restrictions import RestrictionTestResults
+from cointsel._results.stability import StabilityResults
 from cointsel._results.structural import StructuralResults
 from cointsel._results.vector_tests import SpaceTestResults
 
@@ -415,6 +417,47 @@ class FittedVECM(StatsmodelsNames):
             arch_lags,
         )
         return DiagnosticsResults(self.model, tests)
+
+    def stability(
+        self,
+        *,
+        trim: float = 0.2,
+        bootstrap: str | None = "iid",
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> StabilityResults:
+        """Estimate recursively, and test that beta and the eigenvalues are constant.
+
+        The short run is estimated once, on the whole sample (Hansen and Johansen 1999).
+        The rank is the fit's, and any other restrictions are dropped. These tests miss
+        large shifts, for which there is the model's ``find_breaks``.
+
+        Parameters
+        ----------
+        trim : float, default 0.2
+            The share of the observations in the first recursive estimate. It is raised
+            where too few would be left, and to reach past the model's last break.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`, but with ``"iid"`` by default.
+
+        Returns
+        -------
+        StabilityResults
+            The tests, the paths and their plot.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> fit = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
+        >>> fit.stability(reps=199, rng=0).table["statistic"].round(2).to_dict()
+        {'beta_sup': 1.06, 'beta_mean': 0.41, 'eigenvalues': 1.41}
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        fit = self._record.estimated_here("A test of stability")
+        return StabilityResults(self.model, stability(fit, trim, plan))
 
     # The forecasts.
 

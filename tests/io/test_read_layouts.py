@@ -107,6 +107,7 @@ LAYOUTS = {
     "across, years below quarters": lines(
         "," + dates("Q{t.quarter}"), "," + dates("{t.year}"), across()
     ),
+    "across, from R": lines(dates(sep="\t"), across(sep="\t")),
     "across, a flagged date": lines("geo," + dates() + " (p)", across()),
     "across, a second table": lines(
         "geo," + dates(), across(), "", "Changes", "geo," + dates(), "DE,1,2,3,4,5,6"
@@ -178,7 +179,18 @@ def test_names_join_what_varies(read):
     assert list(read(groups, header_line=[1, 2])["FR_a"]) == VALUES["FR"]
 
 
-@pytest.mark.parametrize("labels", [("NA", "ND"), ("3M", "6M"), ("F", "Total")])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("NA", "ND"),
+        ("3M", "6M"),
+        ("F", "Total"),
+        ("I", "II", "III"),
+        ("S1", "S11"),
+        ("M1", "M2"),
+        ("Final sales", "Final demand"),
+    ],
+)
 def test_labels_that_look_like_something_else(read, labels):
     rows = [
         f"{label},{2001 + i},{i + k}.5"
@@ -188,6 +200,15 @@ def test_labels_that_look_like_something_else(read, labels):
     frame = read(lines("id,year,x", rows))
     assert list(frame) == list(labels)
     assert list(frame[labels[1]]) == [1.5, 2.5, 3.5, 4.5]
+
+
+@pytest.mark.parametrize("mark", ["", ":", "x"])
+def test_missing_values_do_not_end_a_long_table(read, mark):
+    values = [mark, mark, 1.5, 2.5, 3.5, mark, mark]
+    rows = [f"{geo},{2001 + i},{x},c" for geo in VALUES for i, x in enumerate(values)]
+    frame = read(lines("geo,year,value,flag", rows), na_values="x")
+    assert frame.shape == (7, 2)
+    assert list(frame["FR"].dropna()) == [1.5, 2.5, 3.5]
 
 
 def test_numbers_as_labels(read):

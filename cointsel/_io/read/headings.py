@@ -49,4 +49,5 @@ ATTRIBUTE = _words(
     r"flag|(?<![a-z])(?:obs|conf)_(?!value)|^(?:status|statut|stato|situa[cç]\w+)$"
     r"|footnote|^notes?$|comment|kommentar|remark|bemerkung|anmerkung|_q$|qualit[yéä]t?$"
     r"|^decimals$|^terminated$|unit_mult|^scalar_|^powercode|^time_format$"
+    r"|^base[ _](?:year|per)"
 )

@@ -117,6 +117,8 @@ def could_divide_dates(column: Column, dates: list[Column], index: pd.Index) -> 
     if _counts_to(column, 1, count):
         return count in (2, 4, 12, 52, 53)
     texts = [as_text(cell) for cell in column.distinct]
+    if set(texts) == {"S1", "S2"}:
+        return True
     like_codes = all(text.isascii() and text.isupper() for text in texts)
     if count == 4:
         return {re.sub(r"\D", "", text) for text in texts} == {"1", "2", "3", "4"}
@@ -218,9 +220,16 @@ def _spells_parts(column: Column) -> bool:
         return False
     texts = [as_text(cell) for cell in column.distinct]
     parts = [part for part in map(spell_part, texts) if part]
-    # M1, M2 and M3 are money, and MAR is Morocco: months come in numbers.
-    fewest = 2 if all(part[0] in "QH" and part[1:].isdigit() for part in parts) else 6
-    return len(parts) >= fewest and 2 * len(parts) > len(texts)
+    if 2 * len(parts) <= len(texts) or re.search(
+        "quartile", column.name, re.IGNORECASE
+    ):
+        return False
+    # Only a full set is sure: M1 to M3 are money, Q1 to Q5 quintiles, S1 a sector.
+    if all(re.fullmatch(r"Q\d+", part) for part in parts):
+        return set(parts) == {"Q1", "Q2", "Q3", "Q4"}
+    if all(re.fullmatch(r"H\d+", part) for part in parts):
+        return set(parts) == {"H1", "H2"} and "S1" not in texts
+    return len(parts) >= 12 or (len(parts) >= 6 and len(parts) == len(texts))
 
 
 def _whole(cell: Cell) -> str:

@@ -117,7 +117,8 @@ def _in_one_row(row: Row, forced: bool) -> Heading | None:
     # A choice of years, such as 1990, 2000, 2019 and 2020.
     whole = all(re.fullmatch(r"(19|20)\d\d", year) for year in years)
     in_order = years in (sorted(set(years)), sorted(set(years), reverse=True))
-    return heading if whole and in_order and len(years) > 2 and places[0] else None
+    labelled = places[0] > 0 and (len(years) > 2 or kind(texts[0]) != "number")
+    return heading if whole and in_order and labelled else None
 
 
 def _is_unread_date(text: str) -> bool:
@@ -172,8 +173,10 @@ def _follow_each_other(texts: list[str]) -> bool:
 def _is_heading(heading: Heading, above: list[Row], below: list[Row]) -> bool:
     """Tell a row of dates from an observation, or from names that are dates."""
     places = heading.places
-    spelled = len(places) > 3 and {*heading.row.kinds(places)} == {"date"}
-    for row in [] if spelled else above:
+    dates = column_of([heading.row.text(j) for j in places])
+    certain = len(places) > 3 and {*dates.kinds} == {"date"}
+    certain = certain or (len(places) > 5 and runs_like_dates(dates))
+    for row in [] if certain else above:
         kinds = {*row.kinds(places)}
         distinct = len({row.text(j) for j in places}) == len(places)
         if not kinds & {*EMPTY} and (distinct or kinds == {"number"}):

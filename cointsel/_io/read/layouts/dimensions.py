@@ -18,11 +18,11 @@ from cointsel._io.read.date_columns import looks_like_dates
 from cointsel._io.read.layouts import labels
 from cointsel._io.read.layouts.labels import count_groups, group, is_numeric
 from cointsel._io.read.options import Options, offer
-from cointsel._io.read.parts import could_divide_dates
+from cointsel._io.read.parts import could_divide_dates, spell_part
 from cointsel._io.read.table import Column
 
 _STATUS = re.compile(
-    r"(provis|prelim|vorläufig|final|d[eé]finiti|endgültig|revis|révis|estim).*", re.I
+    r"(provis|prelim|vorläufig|final|d[eé]finiti|endgültig|revis|révis|estim)\w*", re.I
 )
 
 
@@ -44,7 +44,8 @@ def find_dimensions(
     worded = [column for column in candidates if not is_numeric(column)]
     # Codes such as a firm's number are a last resort: they look like values.
     chosen = worded.copy()
-    for column in candidates:
+    spare = sum(map(holds_values, columns)) > 1
+    for column in candidates if spare else []:
         needed = is_numeric(column) and count_groups([when, *chosen]) < len(when)
         if needed and _fills_a_panel(column, when, chosen):
             chosen.append(column)
@@ -60,7 +61,8 @@ def find_dimensions(
         if could_divide_dates(column, dates, index):
             parts = [c.key for c in (*dates, column)]
             as_date = f"pass {offer('date_column', parts)}"
-            if not is_numeric(column) or len(column.distinct) in (48, 96):
+            is_read = is_numeric(column) or spell_part(column.text(0))
+            if not is_read or len(column.distinct) in (48, 96):
                 as_date = "write the whole date in one column"
             raise ValueError(
                 f"column {column.label} (as in {column.text(0)!r}) could be a part of "
@@ -95,9 +97,7 @@ def fill_blocks(column: Column) -> Column:
 
 def is_flag(column: Column) -> bool:
     """Whether a column describes observations, by its heading or its cells."""
-    if headings.ATTRIBUTE.search(column.name) or headings.PUBLICATION.search(
-        column.name
-    ):
+    if headings.ATTRIBUTE.search(column.name):
         return True
     if column.is_converted:
         return False
@@ -145,8 +145,10 @@ def check_repeats(
     advice = "delete one of the rows"
     # An option is offered only if it leaves no repeats.
     for column in others:
-        is_label = not holds_values(column) or _could_label(column, when)
-        if headings.ATTRIBUTE.search(column.name) or not is_label:
+        spare = any(holds_values(other) for other in others if other is not column)
+        is_label = not holds_values(column) or (spare and _could_label(column, when))
+        is_attribute = headings.ATTRIBUTE.search(column.name)
+        if not is_label or (is_attribute and not _separates(column, when, dimensions)):
             continue
         if count_groups([when, *dimensions, column]) == len(when):
             option = offer("dimensions", [c.key for c in (*dimensions, column)])

@@ -10,7 +10,6 @@ from cointsel._input.dates import is_date
 from cointsel._io.read import headings
 from cointsel._io.read.cells import (
     EMPTY,
-    NUMBERS,
     VALUES,
     Cell,
     Row,
@@ -55,8 +54,11 @@ def find_table(
 
     if heading := date_row.find_heading(rows, options):
         body, skipped = date_row.series_rows(rows, heading, notes)
-        columns = _columns(names_in(heading.row), body, sep)
-        table = Table(columns, heading.places, heading.row.line, sep=sep)
+        names, places = names_in(heading.row), heading.places
+        # R leaves out the heading of the labels.
+        if places[0] == 0 and all(len(row.cells) == len(names) + 1 for row in body):
+            names, places = ["", *names], [j + 1 for j in places]
+        table = Table(_columns(names, body, sep), places, heading.row.line, sep=sep)
     else:
         names, body, skipped = _dates_down(
             _first_table(rows, notes), options, sep, notes
@@ -83,7 +85,7 @@ def _first_table(rows: list[Row], notes: list[str]) -> list[Row]:
             corners.add(row.cells[0])
             run = 0
         elif set_off or i > end or row.cells[0] in corners:
-            is_header = _has_values(rows[i + 1]) and _is_worded(row)
+            is_header = _has_values(rows[i + 1]) and _is_worded(rows, i)
             if is_header:
                 notes.append(
                     f"Only the first table is read. Another begins at {row.cited}; "
@@ -120,9 +122,12 @@ def _heads_dates(rows: list[Row], i: int) -> bool:
     return named and _starts_dated(rows[i + 1])
 
 
-def _is_worded(row: Row) -> bool:
-    """Whether a row has names beyond its first cell, unlike a title."""
-    return any(kind(cell) in ("text", *NUMBERS) for cell in row.cells[1:])
+def _is_worded(rows: list[Row], i: int) -> bool:
+    """Whether a row has names, unlike a title or a long table's missing value."""
+    kinds = list(map(kind, rows[i].cells))
+    if "number" in kinds or "date" in kinds:
+        return _heads_dates(rows, i)
+    return "text" in kinds[1:] or "annotated" in kinds[1:]
 
 
 def _dates_down(

@@ -37,7 +37,11 @@ def roots_and_relations(
     directions, ratios = left_singular(batched.divide(xy, r[:, changes, changes]))
     first = directions[..., :rank]
     alpha = np.einsum("bmn,bmr->bnr", xy, first)
-    return ratios, alpha, np.einsum("bim,bmr->bir", inverse(r[:, levels, levels]), first)
+    return (
+        ratios,
+        alpha,
+        np.einsum("bim,bmr->bir", inverse(r[:, levels, levels]), first),
+    )
 
 
 def normalised(alpha: Array, beta: Array, scale: Array) -> tuple[Array, Array]:

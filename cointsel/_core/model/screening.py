@@ -96,14 +96,12 @@ class Baskets:
 
 
 def _column_numbers(design: Design, members: Array, n_series: int) -> Array:
-    """Locate the baskets' columns, ``(width, baskets)``, in the design of all series."""
+    """Locate the baskets' columns, ``(width, baskets)``, among those of all series."""
     whole = replace(design, n_modelled=n_series, n_series=n_series)
-    lags = range(whole.lags.start, whole.lags.stop, n_series)
-    out = np.empty((design.width, len(members)), np.intp)
-    starts = [*lags, whole.levels.start, whole.changes.start]
     own, shared = _own_and_shared(design)
-    out[own] = np.add.outer(starts, members.T).swapaxes(0, 1)
-    out[shared] = _own_and_shared(whole)[1][:, None]
+    of_series, of_terms = _own_and_shared(whole)
+    out = np.empty((design.width, len(members)), np.intp)
+    out[own], out[shared] = of_series[members].transpose(1, 2, 0), of_terms[:, None]
     return out
 
 
@@ -213,7 +211,7 @@ class _PairSums:
 def _cholesky(moments: Array, sizes: Array) -> tuple[Array, Array]:
     """Factor ``(width, width, baskets)``, and tell which factors are inaccurate."""
     r = batched.cholesky(moments.transpose(2, 0, 1))
-    return r, ~(diagonal(r).T ** 2 > _SMALLEST_PIVOT * sizes).all(axis=0)
+    return r, ~(_SMALLEST_PIVOT * sizes < diagonal(r).T ** 2).all(axis=0)
 
 
 def own_factors(columns: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Test very many baskets of series for cointegration."""

@@ -1,0 +1,193 @@
+"""From series to selected baskets: set aside, test, check the candidates, adjust."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from cointsel._core.inference.screening import adjusted_pvalues
+from cointsel._core.linalg import Array
+from cointsel._core.model.design import Design
+from cointsel._core.model.terms import Terms
+from cointsel._input.caveats import Caveat
+from cointsel._input.screening import (
+    Panel,
+    all_baskets,
+    duplicated_series,
+    unusable_series,
+)
+from cointsel._procedures.screening.blocks import Runner, Values, least_observations
+from cointsel._procedures.screening.record import Screen, Status
+
+# The chance that any random walk is set aside as stationary, however many there are.
+_PRETEST_LEVEL = 0.01
+# The chance that a basket with one relation is dropped for having a second.
+_SECOND_RELATION_LEVEL = 0.001
+# A mean change of so many standard errors is a drift.
+_DRIFT = 4
+
+
+def least_rows(deterministic: str, k_ar_diff: int, size: int) -> int:
+    """Count the rows that the series of a basket must share."""
+    design = Design(Terms(deterministic), size, size, k_ar_diff)
+    return k_ar_diff + 1 + least_observations(design)
+
+
+def _pretest(runner: Runner, series: Array) -> dict[int, Caveat]:
+    """Find the series that are stationary beyond doubt, or have no shocks at all.
+
+    One that this misses is caught later, as the other series of its baskets get no
+    significant weight. So the test can be strict, and spare the random walks.
+    """
+    case = "colo" if Terms(runner.deterministic).has("li", "lo") else "co"
+    alone = replace(runner, deterministic=case, n_jobs=1, progress=False)
+    values = alone.estimates(series[:, None], np.arange(len(series)))
+    found = {
+        i: Caveat("deterministic") for i in series[np.isnan(values["trace"])].tolist()
+    }
+    level = _PRETEST_LEVEL / len(series)
+    suspects = series[(values["pvalue"] < level) & np.isfinite(values["half_life"])]
+    if suspects.size:
+        stationary = alone.checks(suspects[:, None])["trace"] < level
+        found |= {i: Caveat("stationary") for i in suspects[stationary].tolist()}
+    return found
+
+
+def _set_aside(runner: Runner, series: Array) -> dict[int, Caveat]:
+    panel = runner.panel
+    least = least_rows(runner.deterministic, runner.k_ar_diff, 2)
+    found = unusable_series(panel, series, least)
+    if (series := np.setdiff1d(series, list(found))).size:
+        found |= _pretest(runner, series)
+    if (series := np.setdiff1d(series, list(found))).size:
+        found |= duplicated_series(panel, series)
+    return dict(sorted(found.items()))
+
+
+def _series_caveats(panel: Panel, series: Array, deterministic: str) -> list[Caveat]:
+    """Name the series that the deterministic case does not suit."""
+    if deterministic not in ("n", "ci"):
+        return []
+    drifting, far = [], []
+    for i in series:
+        x = panel.values[i, slice(*panel.spans[i])]
+        changes = x[1:] - x[:-1]
+        if (x[-1] - x[0]) ** 2 > _DRIFT**2 * (changes @ changes):
+            drifting.append(str(panel.series[i]))
+        if deterministic == "n" and abs(x.mean()) > 3 * x.std():
+            far.append(str(panel.series[i]))
+    names = {"drift": drifting, "no_constant": far}
+    return [Caveat(code, {"names": found}) for code, found in names.items() if found]
+
+
+def _observations(runner: Runner, members: Array) -> tuple[Array, Array]:
+    """Return each basket's T, and whether that is enough for its size."""
+    # The padding, -1, picks a last span that holds every row.
+    starts, stops = np.vstack([runner.panel.spans, [0, runner.panel.n_fitted]]).T
+    rows = stops[members.T].min(axis=0) - starts[members.T].max(axis=0)
+    least = [
+        least_rows(runner.deterministic, runner.k_ar_diff, size)
+        for size in range(members.shape[1] + 1)
+    ]
+    enough = rows >= np.array(least)[(members.T >= 0).sum(axis=0)]
+    return np.maximum(rows - runner.k_ar_diff - 1, 0), enough
+
+
+def _holds_another(members: Array, chosen: Array) -> Array:
+    """Tell which of the chosen baskets hold a smaller one that is chosen too."""
+    out = np.zeros(len(members), bool)
+    sizes = np.unique((members[chosen] >= 0).sum(axis=1)).tolist()
+    if len(sizes) < 2:
+        return out
+    sets = [tuple(sorted(basket[basket >= 0].tolist())) for basket in members[chosen]]
+    known = set(sets)
+    out[chosen] = [
+        any(
+            part in known
+            for size in sizes
+            if size < len(basket)
+            for part in combinations(basket, size)
+        )
+        for basket in sets
+    ]
+    return out
+
+
+def _judge(
+    runner: Runner, members: Array, values: Values, n_tests: int, signif: float
+) -> tuple[Array, Array]:
+    """Return the adjusted p-value and the status of each candidate.
+
+    A discovery is false if the basket does not cointegrate, or if a part of it does.
+    So its p-value is the largest of those for either null (Berger 1982).
+    """
+    checks = runner.checks(members)
+    cointegration = np.maximum(values["pvalue"], checks["trace"])
+    reverts = np.isfinite(values["half_life"])
+    pvalue = np.maximum(cointegration, checks["exclusion"])
+    # Two relations can always be combined into one without some series.
+    pvalue[(checks["further"] < _SECOND_RELATION_LEVEL) | ~reverts] = 1
+    pvalue[_holds_another(members, adjusted_pvalues(pvalue, n_tests) <= signif)] = 1
+    adjusted = adjusted_pvalues(pvalue, n_tests)
+
+    status = np.full(len(members), Status.NOT_SIGNIFICANT)
+    cointegrated = adjusted_pvalues(cointegration, n_tests) <= signif
+    status[cointegrated & (pvalue > cointegration)] = Status.REDUCIBLE
+    status[cointegrated & ~reverts] = Status.NOT_REVERTING
+    status[adjusted <= signif] = Status.SELECTED
+    return adjusted, status
+
+
+def _column_names(runner: Runner, size: int) -> list[str]:
+    names = ["nobs", "trace", "pvalue", "adjusted_pvalue", "half_life"]
+    names += [f"weight{i + 1}" for i in range(size)]
+    names += {"ci": ["const"], "coli": ["trend"]}.get(runner.deterministic, [])
+    if runner.panel.n_fitted < len(runner.panel.index):
+        names += ["holdout_nobs", "holdout_mean", "holdout_rms", "holdout_crossings"]
+    return names
+
+
+def screen_baskets(
+    runner: Runner, size: int, given: Array | None, signif: float
+) -> Screen:
+    """Test the given baskets, or all of this size, and order them, best first."""
+    panel = runner.panel
+    series = np.arange(len(panel.series))
+    if given is not None:
+        series = np.intersect1d(series, given)
+    set_aside = _set_aside(runner, series)
+    series = np.setdiff1d(series, list(set_aside))
+    members = all_baskets(series, size) if given is None else given
+
+    nobs, enough = _observations(runner, members)
+    status = np.where(enough, Status.COLLINEAR, Status.TOO_SHORT).astype(np.int8)
+    if given is not None:
+        status[np.isin(members, list(set_aside)).any(axis=1)] = Status.SET_ASIDE
+    values = runner.estimates(members, np.flatnonzero(status == Status.COLLINEAR))
+    names = _column_names(runner, members.shape[1])
+    values["nobs"] = nobs
+    values |= {n: np.full(len(members), np.nan) for n in names if n not in values}
+    tested = ~np.isnan(values["pvalue"])
+    status[tested], values["adjusted_pvalue"][tested] = Status.NOT_SIGNIFICANT, 1
+
+    # The checks only raise a p-value, so one that is adjusted to 1 needs none.
+    order, n_tests = np.argsort(values["pvalue"]), int(tested.sum())
+    plain = adjusted_pvalues(values["pvalue"][order[:n_tests]], n_tests)
+    if (best := order[: np.count_nonzero(plain < 1)]).size:
+        own = {name: values[name][best] for name in ("pvalue", "half_life", "trace")}
+        adjusted, status[best] = _judge(runner, members[best], own, n_tests, signif)
+        values["adjusted_pvalue"][best] = adjusted
+        best[:] = best[np.lexsort([-own["trace"], own["pvalue"], adjusted])]
+    return Screen(
+        panel,
+        runner.k_ar_diff,
+        runner.deterministic,
+        signif,
+        members[order],
+        {name: values.pop(name)[order] for name in names},
+        status[order],
+        set_aside,
+        tuple(_series_caveats(panel, series, runner.deterministic)),
+    )

@@ -23,6 +23,7 @@ from cointsel._results.rank import RankTestResults
 from cointsel._results.report import Report
 from cointsel._results.responses import ImpulseResponses, StructuralResponses
 from cointsel._results.restrictions import RestrictionTestResults
+from cointsel._results.rolling import RollingResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
 from cointsel._results.stability import StabilityResults
@@ -31,6 +32,8 @@ from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
 from cointsel._workflows.evaluation import evaluate_forecasts
+from cointsel._workflows.screening import screen
+from cointsel._workflows.screening.results import ScreenResults
 
 __all__ = [
     "BreakSearchResults",
@@ -51,6 +54,8 @@ __all__ = [
     "ReducedRankVECMResults",
     "Report",
     "RestrictionTestResults",
+    "RollingResults",
+    "ScreenResults",
     "SelectionResults",
     "ShortRunRankTestResults",
     "SpaceTestResults",
@@ -68,5 +73,6 @@ __all__ = [
     "rank_pvalue",
     "read_data",
     "restore",
+    "screen",
     "simulation",
 ]

@@ -64,8 +64,8 @@ def split(reps: int, size: int, rng: Seed) -> list[Block]:
 
 
 def _in_parallel(
-    work: Callable[[int, np.random.Generator], _Result],
-    tasks: Iterator[tuple[int, np.random.Generator]],
+    work: Callable[..., _Result],
+    tasks: Iterator[tuple[object, ...]],
     n_jobs: int | None,
 ) -> Iterator[_Result]:
     backend, _ = joblib.parallel.get_active_backend()
@@ -93,27 +93,42 @@ def map_blocks(
 
     With ``progress=None`` a bar appears once the run has taken two seconds.
     """
+    tasks = ((size, np.random.default_rng(seed)) for size, seed in blocks)
+    sizes = [size for size, _ in blocks]
+    return map_tasks(work, tasks, sizes, n_jobs=n_jobs, progress=progress, label=label)
+
+
+def map_tasks(
+    work: Callable[..., _Result],
+    tasks: Iterator[tuple[object, ...]],
+    sizes: Sequence[int],
+    *,
+    n_jobs: int | None = 1,
+    progress: bool | None = None,
+    label: str = "",
+    unit: str = "draws",
+) -> Iterator[_Result]:
+    """Yield ``work(*task)`` for every task, in order; the bar counts their sizes."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(
             f"n_jobs must be a number of workers, or -1 for all, not "
             f"{_described(n_jobs)}."
         )
-    tasks = ((size, np.random.default_rng(seed)) for size, seed in blocks)
     results: Iterator[_Result]
     if n_jobs == 1:
         results = itertools.starmap(work, tasks)
     else:
         results = _in_parallel(work, tasks, n_jobs)
-    if progress is False or (progress is None and len(blocks) == 1):
+    if progress is False or (progress is None and len(sizes) <= 1):
         yield from results
         return
     with tqdm(
-        total=sum(size for size, _ in blocks),
+        total=sum(sizes),
         desc=label,
-        unit=" draws",
+        unit=f" {unit}",
         leave=False,
         delay=0 if progress else _QUIET_SECONDS,
     ) as bar:
-        for result, (size, _) in zip(results, blocks, strict=True):
+        for result, size in zip(results, sizes, strict=True):
             bar.update(size)
             yield result

@@ -22,6 +22,11 @@ from cointsel._cli.reading import (
     load,
     offers_as_flags,
 )
+from cointsel._cli.screening import (
+    add_screening_options,
+    check_screening_options,
+    run_screen,
+)
 from cointsel._io.writing import writable_target
 from cointsel._procedures.rules import rank_rules
 from cointsel._reporting.plots.report import write_page
@@ -41,6 +46,7 @@ _FLAGS = {
     "k_ar_diff(?==| must)": "--lags",
     "coint_rank(?==| must)": "--rank",
     "n_jobs": "--jobs",
+    **{f"{name}(?==| must)": f"--{name}" for name in ("holdout", "size")},
     "breaks(?= has| names| takes| cannot)": "--break",
     'outliers(?= has| takes)|outliers=(?![\\w"])': "--outliers",
     **{
@@ -53,6 +59,7 @@ examples:
   cointsel --example danish
   cointsel money.csv --seasons 4 --html report.html
   cointsel fred.csv "np.log(C) + np.log(I) ~ np.log(Y)" --start 1984Q1
+  cointsel prices.csv --screen --holdout 250 --csv pairs.csv
 
 A formula is Python code: do not run one that you do not trust.
 A mistake gives one line on standard error and the exit status 2.
@@ -192,6 +199,7 @@ def _parser() -> argparse.ArgumentParser:
         help="workers, -1 for all (default: 1)",
     )
 
+    add_screening_options(parser)
     add_reading_options(parser)
     return parser
 
@@ -261,6 +269,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         args.file, args.formula = None, args.file
     if not args.example and args.file is None:
         parser.error("give a FILE, or try --example danish")
+    check_screening_options(parser, args)
     if args.exog and args.formula is None:
         parser.error(
             '--exog needs a FORMULA that names the series, such as "a + b ~ 1"'
@@ -270,7 +279,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(record=True) as caught:
-            summary = _run(args)
+            summary = run_screen(args) if args.screen else _run(args)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("note", message)
         print(summary, flush=True)

@@ -7,14 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.linalg import Array
+from cointsel._core.model.collinearity import pivot_floors, series_of_columns
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
 from cointsel._input.breaks import check_regimes, longest_lag_of_regimes
 from cointsel._input.sample import Sample
 
-# The share of a change, and of any column, that must be left unexplained.
-_CHANGE_FLOOR, _FLOOR = 1e-7, 1e-13
 _NEARLY = 1e-3
 
 
@@ -64,20 +62,11 @@ def check_size(design: Design, rows: int, argument: str) -> None:
     )
 
 
-def _series_of_columns(design: Design) -> Array:
-    """Return the series whose change each column holds, or -1."""
-    out = np.full(design.width, -1)
-    out[design.conditioning] = range(design.n_modelled, design.n_series)
-    out[design.lags] = np.tile(np.arange(design.n_series), design.k_ar_diff)
-    out[design.changes] = range(design.n_modelled)
-    return out
-
-
 def _involved(sample: Sample, reduced: ReducedData, column: int) -> list[str]:
     """Name the variable of a column, then those that explain it."""
     design, r = reduced.design, reduced.r
     labels = (*sample.short_run_labels(design.k_ar_diff), *sample.level_labels)
-    series, sizes = _series_of_columns(design), np.linalg.norm(r, axis=0)
+    series, sizes = series_of_columns(design), np.linalg.norm(r, axis=0)
     weights = (
         np.abs(np.linalg.solve(r[:column, :column], r[:column, column]))
         * sizes[:column]
@@ -95,10 +84,8 @@ def reduce_sample(
     check_regimes(sample, design.k_ar_diff, argument)
     check_size(design, len(sample.levels), argument)
     reduced = design.reduce(sample.levels)
-    sizes, series = np.linalg.norm(reduced.r, axis=0), _series_of_columns(design)
-    # A change carries the rounding error of the level that it came from.
-    rounding = 16 * np.finfo(float).eps * sizes[design.levels][series]
-    floor = np.where(series < 0, _FLOOR * sizes, _CHANGE_FLOOR * sizes + rounding)
+    sizes, series = np.linalg.norm(reduced.r, axis=0), series_of_columns(design)
+    floor = pivot_floors(design, reduced.r)
     dependent = np.abs(reduced.r.diagonal()) <= floor
     if not dependent.any():
         return reduced
@@ -127,7 +114,7 @@ def reduce_sample(
 def nearly_collinear(sample: Sample, reduced: ReducedData) -> list[str]:
     """Name the series in an identity that rounding has blurred, if there is one."""
     share = np.abs(reduced.r.diagonal()) / np.linalg.norm(reduced.r, axis=0)
-    close = (share < _NEARLY) & (_series_of_columns(reduced.design) >= 0)
+    close = (share < _NEARLY) & (series_of_columns(reduced.design) >= 0)
     return _involved(sample, reduced, int(close.argmax())) if close.any() else []
 
 

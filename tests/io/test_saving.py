@@ -59,6 +59,8 @@ def one_of_each():
         "stability": fit.stability(reps=19, rng=0),
         "break search": model.find_breaks(reps=19, rng=0),
         "evaluation": cointsel.evaluate_forecasts(data, ["var", "pic"], horizon=1),
+        "rolling": model.rolling(40, step=5),
+        "screen": cointsel.screen(data.assign(flat=1), holdout=5),
         "study": monte_carlo(process, "order", 50, maxlags=1, reps=10, rng=0),
         "report": cointsel.analyze(data, reps=19, rng=0),
     }
@@ -67,7 +69,7 @@ def one_of_each():
 def numbers(result):
     """Return what a user reads from a result, as a flat list."""
     names = "params", "table", "grid", "predicted_mean", "orth_irfs", "decomp", "losses"
-    names += "impact", "irfs", "contributions", "statistic"
+    names += "impact", "irfs", "contributions", "statistic", "trace"
     result = getattr(result, "results", result)
     values = next(v for name in names if (v := getattr(result, name, None)) is not None)
     if isinstance(values, pd.DataFrame):

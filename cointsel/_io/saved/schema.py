@@ -40,6 +40,7 @@ SCHEMA = {
         "term_dates outlier_search"
     ),
     "lagged_sample": Kind("sample k_ar_diff"),
+    "panel": Kind("values index series n_fitted caveats"),
     # Parts of records.
     "bootstrap_test": Kind("scheme reps pvalue stderr failed explosive"),
     "estimates": Kind("alpha beta short_run factor converged indices confirmed"),
@@ -112,6 +113,14 @@ SCHEMA = {
     "forecast_evaluation": _RESULTS,
     "evaluation_record": Kind(
         "sample baseline differences orders first reselect forecasts"
+    ),
+    "rolling": _RESULTS,
+    "rolling_record": Kind(
+        "data window step rule stops trace trace_pvalue ranks alpha beta converged"
+    ),
+    "screen": Kind("record"),
+    "screen_record": Kind(
+        "panel k_ar_diff deterministic signif members columns status set_aside caveats"
     ),
     "monte_carlo": _RESULTS,
     "study_record": Kind("nobs reps title outcomes"),

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from cointsel._input.caveats import Caveat
 from cointsel._input.sample import Sample
 
 _SENTENCES = {
@@ -38,12 +41,21 @@ _SENTENCES = {
         "The term {term} is not defined in {count} of the trimmed rows, first at "
         "{first}, as the logarithm or root of a negative number is not."
     ),
+    "empty_rows": (
+        "Rows on which no series has a value were dropped, {count} in all and the "
+        "first at {first}; the others count as consecutive."
+    ),
     "trimmed": (
         "Incomplete rows were trimmed: {first} at the start and {last} at the end."
     ),
 }
 
 
+def caveat_notes(caveats: Iterable[Caveat]) -> list[str]:
+    """Word each caveat about the rows of some data."""
+    return [_SENTENCES[item.code].format(**item.values) for item in caveats]
+
+
 def sample_notes(sample: Sample) -> list[str]:
     """Word each caveat of a sample."""
-    return [_SENTENCES[item.code].format(**item.values) for item in sample.caveats]
+    return caveat_notes(sample.caveats)

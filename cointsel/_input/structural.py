@@ -121,6 +121,8 @@ def zero_pattern(value: Any, series: Labels, names: Labels, argument: str) -> Ar
     if isinstance(value, pd.DataFrame):
         return _from_frame(value, series, names, argument)
     if isinstance(value, np.ndarray):
+        if value.shape == (n, n) and value.dtype.kind in "biuf":
+            return _zero_cells(value.tolist(), argument)
         value = value.tolist()
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
         items = list(value)

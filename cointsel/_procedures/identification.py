@@ -48,6 +48,22 @@ def _contradiction(fit: Fit, zeros: Zeros, names: Labels, excess: Shortfall) -> 
     )
 
 
+def _no_effect(fit: Fit, zeros: Zeros, names: Labels, shocks: list[int]) -> str:
+    """Say that some shocks have as many restrictions as there are series."""
+    sentences = [
+        f"they leave {_shocks(names, shocks)} no effect on any series. Remove at least "
+        "1 restriction per shock.",
+        _counts(zeros, names),
+    ]
+    transitory = identification.transitory_shocks(fit.system, zeros)
+    if fit.rank == 1 and set(shocks) & set(transitory):
+        sentences.append(
+            "At cointegrating rank 1 the impact of the transitory shock is a multiple "
+            "of alpha, so impose a zero there as a restriction on alpha in fit()."
+        )
+    return " ".join(sentences)
+
+
 def _counts(zeros: Zeros, names: Labels) -> str:
     counts = [f"{k} on {_shock(names[j])}" for j, k in enumerate(zeros.ranks)]
     return (
@@ -79,10 +95,7 @@ def _advice(fit: Fit, zeros: Zeros, names: Labels, missing: Shortfall) -> list[s
 def check_identified(fit: Fit, zeros: Zeros, names: Labels) -> None:
     """Refuse contradictory zeros, and too few."""
     if unmoving := [j for j, rank in enumerate(zeros.ranks) if rank == len(names)]:
-        raise ValueError(
-            f"{_CONTRADICTORY} they leave {_shocks(names, unmoving)} no effect on any "
-            f"series. Remove at least 1 restriction per shock. {_counts(zeros, names)}"
-        )
+        raise ValueError(f"{_CONTRADICTORY} {_no_effect(fit, zeros, names, unmoving)}")
     bases = identification.free_directions(fit.system, zeros)
     excess = identification.contradiction(bases)
     if excess.count:

@@ -102,6 +102,12 @@ class Structure:
         impacts = np.where(self.impact == 0, 0.0, estimates.impact)
         return ShockDraws(systems, impacts).keep(found)
 
+    @property
+    def share_near_unit_root(self) -> float:
+        """The share of draws with an estimated root of modulus above ``1 - 1/T``."""
+        roots = self.draws.systems.largest_free_root
+        return float(np.mean(roots > 1 - 1 / self.fit.data.nobs))
+
     def bands(self, alpha: float, long_run: bool) -> tuple[Array, Array]:
         """Return the bands of B, or of ``Xi B``."""
         effects = self.draws.impacts

@@ -185,7 +185,7 @@ class StructuralResults(Results[Structure]):
         Returns
         -------
         Figure
-            A panel for each series.
+            A row for each series. Hollow dots are fixed at zero.
         """
         record = with_options(self._record, options)
         signif = probability("signif", signif)

@@ -22,7 +22,9 @@ def _stack(ax: Any, time: Any, parts: Array) -> list[Any]:
     """Stack ``parts[date, shock]``: the positive upwards, the negative downwards."""
     up, down = np.maximum(parts, 0), np.minimum(parts, 0)
     above, below = up.cumsum(axis=1) - up, down.cumsum(axis=1) - down
-    width = 0.85 * np.abs(np.diff(time)).min()
+    steps = np.abs(np.diff(time))
+    # Gaps between many thin bars would show as stripes.
+    width = 0.85 * steps.min() if len(time) <= 100 else 1.04 * steps.min()
     handles = []
     for j, color in enumerate(shock_colors(parts.shape[1])):
         style = {"color": color, "linewidth": 0}

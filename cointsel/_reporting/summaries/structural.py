@@ -138,6 +138,12 @@ def summarize(structure: Structure, alpha: float) -> Summary:
         if failed := plan.reps - len(structure.draws.impacts):
             note += f" Of these, {failed} failed and are left out."
         notes.append(note)
+        if (share := structure.share_near_unit_root) > 0.1:
+            notes.append(
+                f"{share:.0%} of the replications have almost one unit root more than "
+                "the rank allows, so the data barely determine the long-run effects. "
+                "Check whether the rank is too high."
+            )
     if structure.zeros.n_overidentifying:
         notes.append("test_overidentification() tests the zeros.")
     return Summary(tables, notes + structural_notes(structure))

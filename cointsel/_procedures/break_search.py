@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
 
 import numpy as np
@@ -21,6 +21,7 @@ from cointsel._input.reduction import LaggedSample
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import brief
 from cointsel._procedures.fit import fit_model
+from cointsel._procedures.outliers import find_outliers
 from cointsel._procedures.rank import resolve_rank
 
 MAX_PAIRS = 200_000
@@ -78,6 +79,13 @@ class BreakSearch:
     def pvalue(self) -> float:
         """Its bootstrap p-value, or NaN."""
         return np.nan if self.bootstrap is None else float(self.bootstrap.pvalue[0])
+
+    @cached_property
+    def outlying_rows(self) -> list[int]:
+        """The outliers that the best breaks' impulse dummies would absorb."""
+        lags = range(self.data.k_ar_diff + 1)
+        dummied = {row + lag for row in self.rows for lag in lags}
+        return sorted({found.row for found in find_outliers(self.data)} & dummied)
 
     def profile(self) -> tuple[Array, Array]:
         """Return each row, and the largest ratio with a break there."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from cointsel._procedures.break_search import BreakSearch
-from cointsel._procedures.outliers import find_outliers
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
@@ -26,10 +25,13 @@ def _verdict(search: BreakSearch) -> str:
             f"{text.listing(dates)}, is within what the search finds by chance."
         )
     known = [search.data.sample.date(row) for row in search.data.sample.terms.breaks]
-    verdict = (
-        f"At 5% the data show {subject}, at {text.listing(dates)}. "
-        f"To model that, pass breaks={[*known, *dates]!r}."
-    )
+    verdict = f"At 5% the data show {subject}, at {text.listing(dates)}."
+    if search.outlying_rows:
+        verdict = (
+            f"At 5% the model without {subject} is rejected, with the best fit at "
+            f"{text.listing(dates)}, but outliers may be the cause."
+        )
+    verdict += f" To model {subject} there, pass breaks={[*known, *dates]!r}."
     if len(dates) == 2:
         verdict += (
             " One break would be enough to reject: to test for a second, put the first "
@@ -45,14 +47,13 @@ def _doubts(search: BreakSearch) -> list[str]:
             "Without a break the rule selects rank 0. Since a break can hide a "
             "relation, the search is made at rank 1."
         )
-    dummied = {row + i for row in search.rows for i in range(data.k_ar_diff + 1)}
-    outlying = [found.row for found in find_outliers(data) if found.row in dummied]
-    if outlying:
-        dates = text.listing(data.sample.date(row) for row in sorted(outlying))
+    if search.outlying_rows:
+        dates = [data.sample.date(row) for row in search.outlying_rows]
+        known = [data.sample.date(row) for row in data.sample.terms.outliers]
         notes.append(
-            f"The residual at {dates} is an outlier. A sudden shift causes one, but so "
-            "does a passing shock: to tell them apart, put that date in outliers= and "
-            "search again."
+            f"The residuals are extreme at {text.listing(dates)}. A sudden shift "
+            "causes that, but so does a passing shock or a burst of volatility. To "
+            f"tell them apart, search again with outliers={[*known, *dates]!r}."
         )
     ends = {search.candidates.min(), search.candidates.max()}
     if ends & set(search.rows):

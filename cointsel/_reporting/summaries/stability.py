@@ -52,6 +52,8 @@ def summarize(record: Stability) -> Summary:
         "but hardly ever a large shift, because that wipes out the estimated "
         "adjustment; the model's find_breaks() looks for one. They also take the "
         "short-run dynamics as constant, and see little near the ends of the sample.",
+        "Recursive eigenvalues are biased upward in short samples, so their paths "
+        "tend to fall even if nothing changes. The bootstrap allows for that.",
     ]
     if np.isnan(record.statistics[0]):
         notes.append("At full rank there are no cointegrating vectors to test.")

@@ -23,6 +23,12 @@ def t_values(value: Array, stderr: Array) -> Array:
     return np.divide(value, stderr, out=np.zeros_like(value), where=stderr != 0)
 
 
+def relation_means(fit: Fit) -> Array:
+    """Return the mean of ``beta' X*_{t-1}`` over the estimation sample, ``(r,)``."""
+    fit = fit.estimation
+    return fit.equilibrium_errors[fit.data.k_ar_diff : -1].mean(axis=0)
+
+
 def stack(fit: Fit, beta: Array, equations: Array) -> pd.Series:
     """Stack the free elements of ``(M, r)`` beta, and then each equation's row."""
     sample, free = fit.sample, ~fit.fixed_beta.T

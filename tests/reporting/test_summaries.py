@@ -3,6 +3,7 @@ import io
 import re
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
 from helpers import each_fit
 from statsmodels.iolib.summary import Summary
@@ -101,10 +102,11 @@ def test_every_fit_has_a_summary_with_its_numbers(fit):
     summary = fit.summary().as_text()
     assert "1987Q3" in summary
     assert f"{fit.llf:.3f}" in summary
-    assert all(
-        text.number(value, error) in summary
-        for value, error in zip(fit.params, fit.bse, strict=True)
-    )
+    printed = np.array(re.findall(r"-?\d+\.\d{4,}(?:e[-+]\d+)?", summary), float)
+    for value in [*fit.params, *fit.bse.dropna()]:
+        nearest = printed[np.abs(printed - value).argmin()]
+        assert abs(nearest - value) <= 5e-5
+        assert nearest or abs(value) < 1e-12
 
 
 def test_numbers():

@@ -87,7 +87,9 @@ def heat_map(
 ) -> Figure:
     """Draw a labelled matrix, darker where ``shade`` (0 to 1) is higher."""
     n_rows, n_columns = shade.shape
-    default = (max(2.4 + 0.85 * n_columns, 6), 1.7 + 0.42 * min(n_rows, 60))
+    lines = max((cell.count("\n") + 1 for row in cells for cell in row), default=1)
+    height = max(0.42, 0.17 * lines)
+    default = (max(2.4 + 0.85 * n_columns, 6), 1.7 + height * min(n_rows, 60))
     figure, ((ax,),) = grid(1, 1, figsize, default)
     ax.imshow(shade.to_numpy(), cmap="Blues", vmin=0, vmax=1.15, aspect="auto")
     if n_rows <= 60:

@@ -24,7 +24,8 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
-_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[ *A-Z]*|-")
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[ *]*|-")
+_NUMBERS_ONLY = re.compile(r"([\[(]?-?\d+\.\d+(e[-+]\d+)?[\])*, ]*)+")
 
 
 def _inert(text: str) -> str:
@@ -52,3 +53,11 @@ def one_line(cell: Any) -> str:
 def latex(text: str) -> str:
     """Escape text for LaTeX."""
     return text.translate(_LATEX)
+
+
+def latex_cell(text: str) -> str:
+    """Escape a cell for LaTeX, and give its numbers real minus signs."""
+    text = text.strip()
+    if _NUMBERS_ONLY.fullmatch(text):
+        return latex(text).replace("-", r"\ensuremath{-}")
+    return latex(text)

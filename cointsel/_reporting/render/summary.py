@@ -6,17 +6,26 @@ statsmodels' own renderers pass a user's names through as markup, so each is rep
 from __future__ import annotations
 
 import html
+import math
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from statsmodels.iolib.summary import Summary as BaseSummary
 from statsmodels.iolib.table import SimpleTable
 
-from cointsel._reporting.render.escaping import NO_MATH, csv_rows, latex, one_line
+from cointsel._reporting.render.escaping import (
+    NO_MATH,
+    csv_rows,
+    latex,
+    latex_cell,
+    one_line,
+)
 
 WIDTH = 88
+_NARROWEST_WORDS = 30
 _TABLE_STYLE = "margin:0 0 1.2em;font-variant-numeric:tabular-nums"
 _CAPTION_STYLE = (
     "caption-side:top;text-align:left;font-weight:bold;color:inherit;white-space:nowrap"
@@ -53,15 +62,17 @@ class Table(SimpleTable):
         self._align, self._group = align.ljust(len(cells[0]), align[-1]), group
 
     def _folds(self, widths: list[int]) -> list[list[int]]:
+        """Deal the columns evenly into the fewest blocks that fit the terminal."""
+        starts = range(1, len(widths), self._group)
         folds = [[0]]
-        for start in range(1, len(widths), self._group):
-            group = list(range(start, min(start + self._group, len(widths))))
-            if (
-                len(folds[-1]) > 1
-                and sum(widths[i] + 2 for i in folds[-1] + group) > WIDTH + 2
-            ):
-                folds.append([0])
-            folds[-1] += group
+        for n_folds in range(1, len(starts) + 1):
+            cuts = [
+                1 + self._group * math.ceil(len(starts) * i / n_folds)
+                for i in range(n_folds + 1)
+            ]
+            folds = [[0, *range(a, min(b, len(widths)))] for a, b in pairwise(cuts)]
+            if all(sum(widths[i] + 2 for i in fold) <= WIDTH + 2 for fold in folds):
+                break
         return folds
 
     def as_text(self, **_: Any) -> str:
@@ -69,7 +80,10 @@ class Table(SimpleTable):
         cells = self._header + self._body
         widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
         lines = textwrap.wrap(self.title, WIDTH)
-        for columns in self._folds(widths):
+        needed = list(widths)
+        if self._align[len(widths) - 1] == "l":  # words, which can wrap
+            needed[-1] = min(needed[-1], _NARROWEST_WORDS)
+        for columns in self._folds(needed):
             rule = min(sum(widths[i] + 2 for i in columns) - 2, WIDTH)
             lines.append("=" * rule)
             for number, row in enumerate(cells):
@@ -82,7 +96,10 @@ class Table(SimpleTable):
                 if self._align[columns[-1]] == "l" and len(line) > WIDTH:
                     indent = " " * sum(widths[i] + 2 for i in columns[:-1])
                     line = textwrap.fill(
-                        line, max(WIDTH, len(indent) + 30), subsequent_indent=indent
+                        line,
+                        max(WIDTH, len(indent) + _NARROWEST_WORDS),
+                        subsequent_indent=indent,
+                        break_on_hyphens=False,
                     )
                 lines.append(line)
                 if number < len(self._header):
@@ -116,9 +133,7 @@ class Table(SimpleTable):
         """Render for LaTeX, which needs no packages for it."""
 
         def rows(block: list[list[str]]) -> list[str]:
-            lines = [
-                " & ".join(latex(c.strip()) for c in row) + r" \\" for row in block
-            ]
+            lines = [" & ".join(map(latex_cell, row)) + r" \\" for row in block]
             return [*lines, r"\hline"] if lines else []
 
         lines = [

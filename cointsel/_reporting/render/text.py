@@ -8,7 +8,7 @@ from typing import Any
 
 
 def number(value: float, stderr: float = 0) -> str:
-    """Write a coefficient without hiding a small one as 0.0000."""
+    """Write a number on its own; a column takes its format from ``numbers``."""
     if math.isnan(value):
         return "n/a"
     if value == 0 or 1e-3 <= max(abs(value), stderr) < 1e6:
@@ -39,8 +39,13 @@ def percent(share: float) -> str:
 
 
 def marked(text: str, mark: bool) -> str:
-    """Star a cell, or pad it to match those that are."""
+    """Star a cell, or pad it to match. A star always means that a null is rejected."""
     return text + ("*" if mark else " ")
+
+
+def star_note(signif: float = 0.05) -> str:
+    """Say what a star means."""
+    return f"* marks a null that is rejected at {percent(signif)}."
 
 
 def listing(items: Iterable[Any]) -> str:

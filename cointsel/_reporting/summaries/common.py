@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from cointsel._core.model.terms import Terms
@@ -21,6 +22,13 @@ _TERM_NAMES = {
     "co": "unrestricted constant",
     "li": "restricted trend",
     "lo": "unrestricted trend",
+}
+
+_CRITERION_NAMES = {
+    "aic": "Akaike",
+    "bic": "Schwarz (Bayesian)",
+    "hqic": "Hannan-Quinn",
+    "pic": "posterior",
 }
 
 _DATA_SENTENCES = {
@@ -84,7 +92,23 @@ def rank_row(rank: int, rule: str | None, name: str = "Cointegrating rank") -> R
     """State a rank, and the rule that chose it."""
     if rule is None:
         return name, rank
-    return name, f"{rank}, selected by {RULES[rule].title}"
+    title = RULES[rule].title
+    if rule in _CRITERION_NAMES:
+        title += f", the {_CRITERION_NAMES[rule]} information criterion"
+    return name, f"{rank}, selected by {title}"
+
+
+def criteria_note(names: Collection[str]) -> str:
+    """Spell out two or more information criteria."""
+    short = text.listing(RULES[name].title for name in names)
+    long = text.listing(_CRITERION_NAMES[name] for name in names)
+    return f"{short} are the {long} information criteria; lower is better."
+
+
+def selected_by(selected: Mapping[str, int | None], rank: int) -> str:
+    """Name the rules that select a rank."""
+    titles = (RULES[rule].title for rule, chosen in selected.items() if chosen == rank)
+    return ", ".join(title.removeprefix("the ") for title in titles)
 
 
 def data_notes(data: LaggedSample) -> list[str]:

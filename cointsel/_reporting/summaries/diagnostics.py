@@ -10,10 +10,10 @@ from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.common import data_notes, heading
 
 _TESTS = {
-    "lm": ("autocorrelation, LM (F)", "autocorrelation"),
-    "portmanteau": ("autocorrelation, portmanteau", "autocorrelation"),
+    "lm": ("no autocorrelation, LM (F)", "autocorrelation"),
+    "portmanteau": ("no autocorrelation, portmanteau", "autocorrelation"),
     "normality": ("normality, Doornik-Hansen", "non-normality"),
-    "arch": ("ARCH, LM", "ARCH"),
+    "arch": ("no ARCH, LM", "ARCH"),
 }
 
 _ADVICE = {
@@ -21,6 +21,11 @@ _ADVICE = {
     "non-normality": 'look for outliers, for example with outliers="auto"',
     "ARCH": 'prefer bootstrap="wild" for tests',
 }
+
+ABBREVIATIONS = (
+    "LM is a Lagrange multiplier test, and ARCH is autoregressive conditional "
+    "heteroskedasticity."
+)
 
 
 def findings(tests: Diagnostics) -> list[str]:
@@ -53,13 +58,15 @@ def _table(tests: Diagnostics) -> Table:
             ]
         )
     return Table(
-        "Tests of the residuals", ["", "lags", "statistic", "df", "p-value "], rows
+        "Tests of the residuals",
+        ["null, and test", "lags", "statistic", "df", "p-value "],
+        rows,
     )
 
 
 def summarize(tests: Diagnostics) -> Summary:
     """Tabulate the tests."""
-    notes = findings(tests)
+    notes = [*findings(tests), text.star_note(), ABBREVIATIONS]
     if tests.n_dummied_out:
         notes.append(
             "The tests of normality and ARCH leave out the observations that impulse "

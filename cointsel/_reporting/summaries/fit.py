@@ -6,19 +6,23 @@ import numpy as np
 
 from cointsel._core.selection.criteria import PENALISED
 from cointsel._procedures.fit import Fit
-from cointsel._procedures.parameters import normal_quantile
+from cointsel._procedures.parameters import normal_quantile, relation_means
 from cointsel._procedures.short_run import short_run_factors
 from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.render.tables import estimates_table
 from cointsel._reporting.summaries.common import (
     Row,
+    criteria_note,
     data_notes,
     full_rank_notes,
     heading,
     rank_row,
 )
 from cointsel._reporting.summaries.rank import implausible_notes
+
+MEAN_ROW = "mean of relation"
 
 
 def _heading(fit: Fit) -> Table:
@@ -40,20 +44,44 @@ def _heading(fit: Fit) -> Table:
     return heading(fit.data, title, *rows, *likelihood)
 
 
+def shows_means(fit: Fit) -> bool:
+    """Tell whether there are relations, and the constant stands outside them."""
+    return bool(fit.rank and fit.sample.terms.has("co"))
+
+
+def _beta_table(fit: Fit, critical: float) -> Table:
+    labels = list(fit.sample.level_labels)
+    values, stderr = fit.estimates.beta, fit.beta_stderr
+    if shows_means(fit):
+        labels.append(MEAN_ROW)
+        values = np.vstack([values, relation_means(fit)])
+        stderr = np.vstack([stderr, np.zeros(fit.rank)])
+    title = "Cointegrating relations, beta"
+    return estimates_table(title, labels, fit.relations, values, stderr, critical)
+
+
+def mean_notes(fit: Fit) -> list[str]:
+    """Explain the row of means."""
+    if not shows_means(fit):
+        return []
+    note = (
+        "The constant is outside the cointegrating relations, so each has its sample "
+        "mean in place of one. Written with a constant, a relation has minus that mean."
+    )
+    if fit.sample.terms.has("lo"):
+        note += " With an unrestricted trend, a relation may trend through its mean."
+    elif fit.sample.terms.breaks:
+        note += " The mean is over all regimes."
+    return [note]
+
+
 def _long_run_tables(fit: Fit, critical: float) -> list[Table]:
     if not fit.rank:
         return []
     return [
+        _beta_table(fit, critical),
         estimates_table(
-            "Cointegrating relations, beta",
-            fit.sample.level_labels,
-            fit.relations,
-            fit.estimates.beta,
-            fit.beta_stderr,
-            critical,
-        ),
-        estimates_table(
-            "Loadings, alpha",
+            "Loadings (adjustment coefficients), alpha",
             fit.sample.modelled,
             fit.relations,
             fit.estimates.alpha,
@@ -76,10 +104,8 @@ def _cofeature_tables(fit: Fit) -> list[Table]:
         return []
     cofeatures = short_run_factors(fit).cofeatures
     header = ["", *(f"cofeature{i + 1}" for i in range(cofeatures.shape[1]))]
-    rows = (
-        [name, *map(text.number, row)]
-        for name, row in zip(fit.sample.modelled, cofeatures, strict=True)
-    )
+    columns = (map(coefficient_format(column), column) for column in cofeatures.T)
+    rows = zip(fit.sample.modelled, *columns, strict=True)
     return [Table("Cofeatures: changes that the lags do not predict", header, rows)]
 
 
@@ -153,6 +179,22 @@ def model_doubts(fit: Fit) -> list[str]:
     return notes
 
 
+def reading_notes(fit: Fit, alpha: float = 0.05) -> list[str]:
+    """Say how to read the tables."""
+    labels = "D.x is the change in x"
+    if fit.data.k_ar_diff:
+        labels += ", and L1.D.x that change one period earlier"
+    if fit.rank:
+        labels += f"; {fit.relations[0]} is the first error-correction term"
+    return [
+        "Standard errors stand in parentheses. * marks a coefficient for which the "
+        f"null of zero is rejected at {text.percent(alpha)}.",
+        f"{labels}.",
+        criteria_note(PENALISED),
+        *mean_notes(fit),
+    ]
+
+
 def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
     """Tabulate the estimates, starring those that are significant at ``alpha``."""
     critical = normal_quantile(alpha)
@@ -163,11 +205,7 @@ def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
         *_cofeature_tables(fit),
         _short_run_table(fit, critical),
     ]
-    notes = [
-        "Standard errors stand in parentheses, and * marks significance at "
-        f"{text.percent(alpha)}.",
-        *model_doubts(fit),
-    ]
+    notes = [*reading_notes(fit, alpha), *model_doubts(fit)]
     if fit.sample.conditioning and fit.rank:
         notes.append(
             "The standard errors of beta assume that the conditioning variables are "

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cointsel._procedures.irreducible import IrreducibleSearch
 from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.common import data_notes, heading, rank_row
 
@@ -89,7 +90,10 @@ def _tests(search: IrreducibleSearch) -> Table:
         rows.append([test.Index, statistic, df, pvalue, unit_root, status])
     name = _STATISTICS[search.test]
     header = ["", name, "df", "p-value", "Phillips-Perron", "status"]
-    return Table("Tests of the relations", header, rows, "lrrrrl")
+    null = "the variables of the relation cointegrate"
+    if search.test == "residual":
+        null = "the relation has a unit root"
+    return Table(f"Tests of the relations. Null: {null}", header, rows, "lrrrrl")
 
 
 def _reasons(search: IrreducibleSearch) -> list[Table]:
@@ -100,12 +104,12 @@ def _reasons(search: IrreducibleSearch) -> list[Table]:
             continue
         own = np.flatnonzero((sets[i] > 0) & (sets.sum(axis=0) == 1))
         if len(own):
-            names = " or ".join(str(series[j]) for j in own)
-            reason = f"no other relation contains {names} (Theorem 5)"
+            name = series[own[0]]
+            reason = f"no other relation contains {name} (Davidson 1998, Theorem 5)"
         else:
-            reason = "every relation that shares a variable is larger (Theorem 4)"
-        rows.append([search.names[i], reason])
-    title = "Why a relation is called structural (Davidson 1998)"
+            reason = "smaller than any that overlaps it (Davidson 1998, Theorem 4)"
+        rows.append([search.names[i], f"structural: {reason}"])
+    title = "Why a relation is called structural"
     return [Table(title, None, rows, "l")] if rows else []
 
 
@@ -113,17 +117,18 @@ def _coefficients(search: IrreducibleSearch) -> list[Table]:
     """List the coefficients of each relation that has several variables."""
     variables, vectors, stderr = search.estimates
     drops, rows = search.drop_statistics.to_numpy(), []
+    write = coefficient_format(vectors[:_SHOWN], stderr[:_SHOWN])
     for j, name in enumerate(search.names[:_SHOWN]):
         if search.sets[j].sum() == 1:
             continue
         for n, i in enumerate(np.flatnonzero(vectors[j])):
-            error = text.number(stderr[j, i]) if stderr[j, i] else ""
+            error = write(stderr[j, i]) if stderr[j, i] else ""
             without = text.fixed(drops[i, j]) if i < len(drops) else ""
-            value = text.number(vectors[j, i])
+            value = write(vectors[j, i])
             rows.append(["" if n else name, variables[i], value, error, without])
     last = f"{_STATISTICS[search.test]} without it"
     header = ["", "variable", "coefficient", "std. error", last]
-    return [Table("Vectors", header, rows, "llr")] if rows else []
+    return [Table("Cointegrating vectors", header, rows, "llr")] if rows else []
 
 
 def doubts(search: IrreducibleSearch) -> list[str]:
@@ -152,6 +157,17 @@ def search_notes(search: IrreducibleSearch) -> list[str]:
     n_found, notes = len(search.sets), doubts(search)
     if not n_found:
         notes.append(f"No set cointegrates among the {len(search.tested)} tried.")
+    else:
+        notes.append(
+            "A relation is irreducible if it stops cointegrating when any variable is "
+            f'dropped; "{_STATISTICS[search.test]} without it" tests the variables '
+            "that then remain. The null of the Phillips-Perron test is a unit root in "
+            "the relation."
+        )
+    if "undetermined" in labels(search):
+        notes.append(
+            "An undetermined relation may be structural, or a combination of others."
+        )
     if "structural" in labels(search):
         notes.append(
             "A label of structural assumes that the data hold every relevant variable, "

@@ -11,7 +11,13 @@ from cointsel._procedures.rules import RULES, automatic_rule
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
-from cointsel._reporting.summaries.common import data_notes, full_rank_notes, heading
+from cointsel._reporting.summaries.common import (
+    criteria_note,
+    data_notes,
+    full_rank_notes,
+    heading,
+    selected_by,
+)
 
 _NO_TABLE = {
     "exog_coint": "exog_coint changes the limit distribution",
@@ -57,50 +63,59 @@ def votes(test: RankTest, without: Collection[str] = ()) -> dict[int, list[str]]
 
 
 def _tests_table(test: RankTest) -> Table:
-    columns, selected, bootstrap = test.columns, test.selected, test.bootstrap
-    header = ["rank", "eigenvalue"]
-    header += ["trace ", "crit.", "p-value", "max eig ", "crit.", "p-value"]
+    columns, bootstrap = test.columns, test.bootstrap
+    header = ["r", "eigenvalue"]
+    header += ["trace", "critical", "p-value ", "max-eig", "critical", "p-value "]
     if bootstrap is not None:
         header.append("bootstrap p ")
     rows = []
     for rank in range(test.data.design.n_modelled):
         cells = [str(rank), text.fixed(columns["eigenvalue"][rank], 4)]
         for name in "trace", "max_eig":
+            statistic, critical = columns[name][rank], columns[f"{name}_crit"][rank]
+            pvalue = text.pvalue(columns[f"{name}_pvalue"][rank])
             cells += [
-                text.marked(text.fixed(columns[name][rank]), selected[name] == rank),
-                text.fixed(columns[f"{name}_crit"][rank]),
-                text.pvalue(columns[f"{name}_pvalue"][rank]),
+                text.fixed(statistic),
+                text.fixed(critical),
+                text.marked(pvalue, statistic > critical),
             ]
         if bootstrap is not None:
             cell = with_error(bootstrap.pvalue[rank], bootstrap.stderr[rank])
-            cells.append(text.marked(cell, selected["bootstrap"] == rank))
+            cells.append(text.marked(cell, bootstrap.pvalue[rank] <= test.signif))
         rows.append(cells)
     source = "Harbo et al. (1998)" if test.data.sample.conditioning else "Johansen"
-    title = f"{source} tests of each rank against a higher one"
-    return Table(f"{title}, at {text.percent(test.signif)}", header, rows)
+    title = f"{source} tests at {text.percent(test.signif)}"
+    return Table(f"{title}. Null: at most r cointegrating relations", header, rows)
 
 
 def _criteria_table(test: RankTest) -> Table:
     rows = []
     for rank in range(test.data.design.n_modelled + 1):
-        cells = (
-            text.marked(text.fixed(test.columns[c][rank]), test.selected[c] == rank)
-            for c in RANK_CRITERIA
-        )
-        rows.append([rank, *cells])
-    header = ["rank", *(f"{RULES[c].title} " for c in RANK_CRITERIA)]
-    return Table("Information criteria", header, rows)
+        cells = (text.fixed(test.columns[name][rank]) for name in RANK_CRITERIA)
+        rows.append([rank, *cells, selected_by(test.selected, rank)])
+    header = ["rank", *(RULES[name].title for name in RANK_CRITERIA), "selected by"]
+    align = "l" + "r" * len(RANK_CRITERIA) + "l"
+    return Table("Information criteria, and each rule's choice", header, rows, align)
+
+
+def tests_note(test: RankTest) -> str:
+    """Say how to read the table of tests."""
+    return (
+        f"{text.star_note(test.signif)} The trace test is against any higher rank, and "
+        "the maximum-eigenvalue test (max-eig) against r + 1. Each selects the first r "
+        "that it does not reject."
+    )
 
 
 def _choice_notes(test: RankTest) -> list[str]:
     by_rank = votes(test)
     if len(by_rank) == 1:
-        notes = [f"Every rule selects rank {max(by_rank)} (*)."]
+        notes = [f"Every rule selects rank {max(by_rank)}."]
     else:
         choices = (f"{rank} by {text.listing(by)}" for rank, by in by_rank.items())
         automatic = RULES[automatic_rule(test.data.design)].title
         notes = [
-            f"The rules disagree on the rank (*): {'; '.join(choices)}.",
+            f"The rules disagree on the rank: {'; '.join(choices)}.",
             f'Prefer coint_rank="guarded", which moves the choice of {automatic} '
             '("auto") to the nearest plausible rank. In short samples AIC, PIC and the '
             "asymptotic tests can overstate the rank; BIC and PIC can miss a relation "
@@ -128,8 +143,8 @@ def table_notes(test: RankTest) -> list[str]:
     if test.selected["max_eig"] is None:
         notes.append(
             "The tables end at 12 trends and 8 conditioning variables. Beyond "
-            "them the trace test uses a gamma approximation, and the max. "
-            "eigenvalue test is unavailable (n/a)."
+            "them the trace test uses a gamma approximation, and the "
+            "maximum-eigenvalue test is unavailable (n/a)."
         )
     if design.n_conditioning:
         notes.append(
@@ -177,6 +192,8 @@ def summarize(test: RankTest) -> Summary:
             _criteria_table(test),
         ],
         [
+            tests_note(test),
+            criteria_note(RANK_CRITERIA),
             *_choice_notes(test),
             *table_notes(test),
             *bootstrap_notes(test.bootstrap, nulls, test.signif),

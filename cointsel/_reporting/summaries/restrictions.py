@@ -13,11 +13,17 @@ from cointsel._reporting.summaries.common import Row, data_notes, heading, rank_
 from cointsel._reporting.summaries.rank import implausible_notes
 
 _SUBJECTS = {
-    "exogeneity": ("Weak exogeneity", "no relation enters the variable's equation"),
-    "exclusion": ("Exclusion from the relations", "the variable enters no relation"),
+    "exogeneity": (
+        "Weak exogeneity",
+        "no cointegrating relation enters the variable's equation",
+    ),
+    "exclusion": (
+        "Exclusion from the cointegrating relations",
+        "the variable enters no cointegrating relation",
+    ),
     "stationarity": (
         "Stationarity",
-        "the variable is a relation by itself, with the restricted terms",
+        "the variable is stationary by itself, about any terms in the relations",
     ),
     "restrictions": ("Restrictions on alpha and beta", "the restrictions hold"),
 }
@@ -51,18 +57,31 @@ def _verdict(test: RestrictionTest) -> str:
     pairs = zip(test.nulls, test.pvalues, strict=True)
     rejected = [label for label, pvalue in pairs if pvalue <= 0.05]
     if not test.several:
-        verdict = "rejects the null (*)" if rejected else "does not reject the null"
+        verdict = "rejects the null" if rejected else "does not reject the null"
     elif rejected:
-        verdict = f"rejects the null for {text.listing(rejected)} (*)"
+        verdict = f"rejects the null for {text.listing(rejected)}"
     else:
         verdict = "rejects none of the nulls"
     return f"At 5% the {name} test {verdict}."
 
 
+def _columns_note(test: RestrictionTest) -> str:
+    note = (
+        f"{text.star_note()} LR is the likelihood-ratio statistic, and chi2 p its "
+        "asymptotic p-value."
+    )
+    if "f_pvalue" in test.columns:
+        note += (
+            " The modified LR test and the F test correct it for the sample size "
+            "(Brüggemann 2002)."
+        )
+    return note
+
+
 def _notes(test: RestrictionTest) -> list[str]:
     fit, df, notes = test.alternative, test.columns["df"], []
     if df.any():
-        notes.append(_verdict(test))
+        notes += [_verdict(test), _columns_note(test)]
     if not df.all():
         notes.append(
             "With 0 degrees of freedom there is nothing to test: such restrictions "

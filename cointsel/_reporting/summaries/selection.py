@@ -6,43 +6,27 @@ import pandas as pd
 
 from cointsel._procedures.critical_values import missing_table
 from cointsel._procedures.data_checks import is_thin
+from cointsel._procedures.rank import RANK_CRITERIA
 from cointsel._procedures.rules import RULES
 from cointsel._procedures.selection import Selection
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
-from cointsel._reporting.summaries.common import data_notes, full_rank_notes, heading
+from cointsel._reporting.summaries.common import (
+    criteria_note,
+    data_notes,
+    full_rank_notes,
+    heading,
+)
 from cointsel._reporting.summaries.rank import why_no_table
 
-_LETTERS = {"pic": "P", "aic": "A", "bic": "B", "hqic": "H", "hq-pic": "T"}
 
-
-def grid_view(
-    selection: Selection, criterion: str | None
-) -> tuple[str, pd.DataFrame, list[list[str]]]:
-    """Return a title, the distances from the best model, and the marked cells."""
+def grid_view(selection: Selection, criterion: str | None) -> tuple[str, pd.DataFrame]:
+    """Return a title, and each model's distance from the best."""
     criterion, distances = selection.distances(criterion)
-    marks: dict[tuple[int, int], str] = {}
-    for rule, letter in _LETTERS.items():
-        if rule in selection.selected:
-            lag, rank, _ = selection.selected[rule]
-            marks[rank, lag] = marks.get((rank, lag), "") + letter
-    cells = [
-        [
-            f"{marks.get((rank, lag), '')} {text.fixed(distance, 1)}".strip()
-            for lag, distance in row.items()
-        ]
-        for rank, row in distances.iterrows()
-    ]
     title = f"{RULES[criterion].title} above its minimum"
     if selection.short_run:
         title += ", at the best short-run rank"
-    return title, distances, cells
-
-
-def legend(selection: Selection) -> str:
-    """Explain the letters in the grid."""
-    rules = (rule for rule in _LETTERS if rule in selection.selected)
-    return ", ".join(f"{_LETTERS[rule]} {RULES[rule].title}" for rule in rules)
+    return title, distances
 
 
 def lag_notes(selection: Selection, k_ar_diff: int) -> list[str]:
@@ -70,9 +54,14 @@ def _notes(selection: Selection) -> list[str]:
     if selection.short_run:
         chosen.append(f"short-run rank {order.short_run_rank}")
     notes = [
-        f"Winners in the grid: {legend(selection)}.",
-        f"{RULES[rule].title} (*) selects {text.listing(chosen)}.",
+        f"{RULES[rule].title}, the default rule, selects {text.listing(chosen)}.",
+        criteria_note(RANK_CRITERIA) + " Lags are lagged differences.",
     ]
+    if selection.short_run:
+        notes.append(
+            "HQ-PIC and BIC-PIC choose the lag and the short-run rank by the first "
+            "criterion, and then the cointegrating rank by PIC."
+        )
     if (guarded := selected["guarded"].coint_rank) != order.coint_rank:
         notes.append(
             "At that lag, on the whole sample and within the plausible ranks, the rank "
@@ -104,15 +93,17 @@ def _notes(selection: Selection) -> list[str]:
 
 def summarize(selection: Selection, criterion: str | None = None) -> Summary:
     """Show the grid, each rule's choice and the runners-up."""
-    title, distances, cells = grid_view(selection, criterion)
+    title, distances = grid_view(selection, criterion)
     axes = ["lags", "rank"]
     if selection.short_run:
         axes.append("short-run rank")
     choices = []
     for rule, order in selection.selected.items():
-        name = text.marked(RULES[rule].title, rule == selection.evidence.automatic_rule)
+        name = RULES[rule].title
+        if rule == selection.evidence.automatic_rule:
+            name += " (default)"
         numbers = ("-" if n is None else n for n in order[: len(axes)])
-        choices.append([name.strip(), *numbers])
+        choices.append([name, *numbers])
     leaders = selection.grid["weight"].nlargest(5).items()
     weights = [
         [place, *order, text.pvalue(weight)]
@@ -125,9 +116,12 @@ def summarize(selection: Selection, criterion: str | None = None) -> Summary:
             Table(
                 title,
                 ["rank", *(text.count(k, "lag") for k in distances)],
-                ([rank, *row] for rank, row in enumerate(cells)),
+                (
+                    [rank, *(text.fixed(d, 1) for d in row)]
+                    for rank, row in distances.iterrows()
+                ),
             ),
-            Table("Selected", ["rule", *axes], choices),
+            Table("Each rule's choice", ["rule", *axes], choices),
             Table("Leading models by PIC weight", ["place", *axes, "weight"], weights),
         ],
         _notes(selection),

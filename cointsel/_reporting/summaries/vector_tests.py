@@ -46,12 +46,15 @@ def _table(test: VectorTest, shown: list[_Columns]) -> Table:
                 int(values[columns.df]),
                 text.marked(text.pvalue(pvalue), pvalue < test.signif),
             ]
-    return Table("Null: the space holds such a vector", header, rows, group=3)
+    title = "Null: some cointegrating vector has this form"
+    if len(rows) > 1:
+        title = "Null: these variables cointegrate by themselves"
+    return Table(title, header, rows, group=3)
 
 
 def _verdict(test: VectorTest, column: str) -> str:
     if not test.stands(column):
-        return "rejects the null (*)"
+        return "rejects the null"
     if len(test.table) == 1:
         return "does not reject the null"
     if test.is_irreducible(column):
@@ -64,7 +67,10 @@ def summarize(test: VectorTest) -> Summary:
     shown = [columns for columns in (_LR, _WALD) if columns.pvalue in test.table]
     name, pvalue = shown[0].name, shown[0].pvalue
     verdict = _verdict(test, pvalue)
-    notes = [f"At {text.percent(test.signif)} the {name} test {verdict}."]
+    notes = [
+        f"At {text.percent(test.signif)} the {name} test {verdict}.",
+        text.star_note(test.signif),
+    ]
     if len(shown) > 1:
         notes.append(
             "The verdict rests on the likelihood-ratio (LR) test, since the Wald "

@@ -190,7 +190,6 @@ def reading_notes(fit: Fit, alpha: float = 0.05) -> list[str]:
         "Standard errors stand in parentheses. * marks a coefficient for which the "
         f"null of zero is rejected at {text.percent(alpha)}.",
         f"{labels}.",
-        criteria_note(PENALISED),
         *mean_notes(fit),
     ]
 
@@ -205,7 +204,7 @@ def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
         *_cofeature_tables(fit),
         _short_run_table(fit, critical),
     ]
-    notes = [*reading_notes(fit, alpha), *model_doubts(fit)]
+    notes = [*reading_notes(fit, alpha), criteria_note(PENALISED), *model_doubts(fit)]
     if fit.sample.conditioning and fit.rank:
         notes.append(
             "The standard errors of beta assume that the conditioning variables are "

@@ -65,7 +65,8 @@ def _verdict(test: RestrictionTest) -> str:
     return f"At 5% the {name} test {verdict}."
 
 
-def _columns_note(test: RestrictionTest) -> str:
+def columns_note(test: RestrictionTest) -> str:
+    """Say how to read the table of tests."""
     note = (
         f"{text.star_note()} LR is the likelihood-ratio statistic, and chi2 p its "
         "asymptotic p-value."
@@ -81,7 +82,7 @@ def _columns_note(test: RestrictionTest) -> str:
 def _notes(test: RestrictionTest) -> list[str]:
     fit, df, notes = test.alternative, test.columns["df"], []
     if df.any():
-        notes += [_verdict(test), _columns_note(test)]
+        notes += [_verdict(test), columns_note(test)]
     if not df.all():
         notes.append(
             "With 0 degrees of freedom there is nothing to test: such restrictions "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import Any
 
 from cointsel._core.linalg import Array
@@ -32,7 +33,7 @@ def plot_title(structure: Structure, signif: float) -> str:
 
 def shock_headers(structure: Structure) -> list[Any]:
     """Label columns by shock; a bare number would not read as one."""
-    return [f"shock {n}" if isinstance(n, int) else n for n in structure.names]
+    return [f"shock {n}" if isinstance(n, Integral) else n for n in structure.names]
 
 
 def _zeros_row(structure: Structure, title: str, pattern: Array) -> Row:

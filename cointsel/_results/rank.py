@@ -65,7 +65,7 @@ class RankTestResults(Results[RankTest]):
         return bootstrap_frame(self._record.bootstrap, self.table.index[:-1])
 
     def summary(self) -> Summary:
-        """Summarise the tests and criteria, with the selected ranks starred.
+        """Summarise the tests and criteria, with each rule's choice.
 
         Returns
         -------

@@ -52,7 +52,7 @@ class ShortRunRankTestResults(Results[ShortRunRankTest]):
         return self._record.selected
 
     def summary(self) -> Summary:
-        """Summarise the tests and criteria, with the selected ranks starred.
+        """Summarise the tests and criteria, with each rule's choice.
 
         Returns
         -------

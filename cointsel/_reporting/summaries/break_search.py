@@ -78,7 +78,7 @@ def summarize(search: BreakSearch) -> Summary:
             f"{span}; each regime has at least {text.percent(search.trim)}",
         ),
     ]
-    header = ["new regime from", "largest LR"]
+    header = ["new regime from", "largest likelihood ratio"]
     cells = [", ".join(map(sample.date, search.rows)), text.fixed(search.statistic)]
     if test is not None:
         header += ["5% critical value", "bootstrap p-value"]

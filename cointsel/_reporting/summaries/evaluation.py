@@ -69,7 +69,10 @@ def summarize(contest: Evaluation) -> Summary:
     notes = [
         "A gain is 100 times the log of the baseline's loss over the model's, so "
         "higher is better.",
-        "TMSFE depends on the units of the series; the two determinants do not.",
+        "TMSFE and |MSFE| are the trace and the determinant of the matrix of mean "
+        "squared forecast errors. GFESM, the generalised forecast error second moment, "
+        "is that determinant over all horizons up to this one. TMSFE depends on the "
+        "units of the series; the two determinants do not.",
     ]
     if origins < 3 * n * horizon:
         notes.append(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cointsel._procedures.historical import History
-from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import common_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.structural import (
     shock_headers,
@@ -21,11 +21,11 @@ def summarize(history: History) -> Summary:
     header = ["", "data", "baseline", *shock_headers(structure)]
     tables = [structural_heading(structure, "Historical decomposition")]
     for i, name in enumerate(sample.series):
-        rows = []
+        rows, write = [], common_format(history.contributions[-shown:, i])
         for t in range(-shown, 0):
             levels = history.observed[t, i], history.baseline[t, i]
             numbers = [*levels, *history.contributions[t, i]]
-            rows.append([sample.date(t), *map(text.number, numbers)])
+            rows.append([sample.date(t), *map(write, numbers)])
         tables.append(Table(f"Parts of {name}", header, rows))
     notes = [
         "The baseline is the model's path from the observed start without shocks. With "

@@ -29,7 +29,7 @@ from cointsel._reporting.summaries import (
 )
 from cointsel._reporting.summaries import fit as estimates
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes
-from cointsel._reporting.summaries.common import heading, sample_span
+from cointsel._reporting.summaries.common import criteria_note, heading, sample_span
 from cointsel._reporting.summaries.findings import adjusting, equations, findings
 from cointsel._reporting.summaries.sample import sample_notes
 
@@ -81,22 +81,19 @@ def _lag_table(analysis: Analysis) -> Table:
         grid = grid.xs(analysis.fit.rank, level="coint_rank", drop_level=False)
     best = grid[list(RANK_CRITERIA)].groupby(level="k_ar_diff").min()
     excess = best - best.min()
-    header = ["lags", *(f"{RULES[name].title} " for name in RANK_CRITERIA)]
+    header = ["lags", *(RULES[name].title for name in RANK_CRITERIA)]
     if checked is not None:
         header += ["plausible ranks", "LM p-value "]
         excess = excess.reindex(excess.index.union(checked.index))
     rows = []
     for lag, values in excess.iterrows():
-        cells = [
-            "" if np.isnan(value) else text.marked(text.fixed(value, 1), value == 0)
-            for value in values
-        ]
+        cells = ["" if np.isnan(value) else text.fixed(value, 1) for value in values]
         if checked is not None:
             pvalue = checked.loc[lag, "lm_pvalue"]
             cells.append(rank.rank_range(analysis.plausible_at(lag)))
             cells.append(text.marked(text.pvalue(pvalue), pvalue <= 0.05))
         rows.append([lag, *cells])
-    return Table("Criteria above their minimum (*), and checks, by lag", header, rows)
+    return Table("Criteria above their minimum, and checks, by lag", header, rows)
 
 
 def _lag(analysis: Analysis) -> Summary:
@@ -106,12 +103,14 @@ def _lag(analysis: Analysis) -> Summary:
         at_rank = f"rank {fit.rank}"
     notes = [
         f"The criteria score each lag at {at_rank}, on the sample that the longest "
-        f"leaves: {sample_span(searched)}. PIC is the posterior information criterion."
+        f"leaves: {sample_span(searched)}.",
+        criteria_note(RANK_CRITERIA),
     ]
     if analysis.lags is not None:
         notes.append(
-            "The checks use every observation. The LM test of residual autocorrelation "
-            f"is at rank {fit.rank}, and * marks its rejection at 5%."
+            "The checks use every observation. The null of the Lagrange multiplier "
+            f"(LM) test is no residual autocorrelation, at rank {fit.rank}. "
+            f"{text.star_note()}"
         )
     if searched.k_ar_diff and is_thin(searched):
         notes.append(
@@ -130,7 +129,8 @@ def _rank(analysis: Analysis) -> Summary:
     votes = (f"{r} by {text.listing(by)}" for r, by in rank.votes(test).items())
     nulls = (f"rank {r}" for r in range(test.data.design.n_modelled))
     notes = [
-        f"At this lag the rank (*) is {'; '.join(votes)}.",
+        rank.tests_note(test),
+        f"At this lag the rank is {'; '.join(votes)}.",
         "The plausible ranks run from the choice of a strict sequence of tests to that "
         "of a lenient one, both corrected for the sample size. The guarded rule takes "
         "the plausible rank nearest to the choice of "
@@ -144,7 +144,7 @@ def _rank(analysis: Analysis) -> Summary:
 
 def _estimates(analysis: Analysis) -> Summary:
     fit = analysis.fit
-    notes = ["Standard errors stand in parentheses, and * marks significance at 5%."]
+    notes = estimates.reading_notes(fit)
     if fit.sample.conditioning and fit.rank:
         notes.append(
             "The standard errors of beta assume that the conditioning variables are "
@@ -195,7 +195,7 @@ def _neighbours(analysis: Analysis) -> Summary | None:
 def _exogeneity(analysis: Analysis) -> Summary | None:
     if (test := analysis.exogeneity) is None:
         return None
-    notes = ["* marks a rejection at 5%."]
+    notes = [restrictions.columns_note(test)]
     if analysis.fit.sample.conditioning:
         notes.append("The test is in the full system, at the same lag and rank.")
     if test.bootstrap is None:
@@ -230,7 +230,7 @@ def _outlier_table(fit: Fit, found: Caveat) -> Table:
 
 
 def _diagnostics(analysis: Analysis) -> Summary:
-    notes = ["* marks a rejection at 5%."]
+    notes = [text.star_note(), diagnostics.ABBREVIATIONS]
     if analysis.diagnostics.table["pvalue"].hasnans:
         notes.append("Where n/a stands, the sample is too short for the test.")
     tables = diagnostics.summarize(analysis.diagnostics).tables[1:]

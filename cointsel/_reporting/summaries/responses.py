@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from cointsel._core.linalg import Array
 from cointsel._procedures.decomposition import Decomposition
 from cointsel._procedures.responses import (
@@ -13,6 +11,7 @@ from cointsel._procedures.responses import (
 )
 from cointsel._procedures.structural import Structure
 from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import Writer, common_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.common import heading, rank_row
 from cointsel._reporting.summaries.structural import (
@@ -62,7 +61,7 @@ def _by_horizon(
     caption: str,
     values: Array,
     first: int,
-    write: Callable[[float], str],
+    write: Writer | None = None,
 ) -> Summary:
     """Make a table of horizons by shocks from ``values[variable]``."""
     fit, series = shocks.fit, shocks.fit.sample.series
@@ -77,7 +76,10 @@ def _by_horizon(
             *fit_notes(fit),
         ]
     for name, block in zip(series, values, strict=True):
-        rows = ([h, *map(write, row)] for h, row in enumerate(block, first))
+        rows = (
+            [h, *map(write or common_format(block), row)]
+            for h, row in enumerate(block, first)
+        )
         tables.append(Table(f"{caption} {name}, by shock", ["horizon", *names], rows))
     return Summary(tables, notes)
 
@@ -85,13 +87,13 @@ def _by_horizon(
 def summarize_responses(responses: Responses) -> Summary:
     """Tabulate the orthogonal responses."""
     title, values = _TITLES["orth"], responses.values("orth").swapaxes(0, 1)
-    return _by_horizon(responses.shocks, title, "Response of", values, 0, text.number)
+    return _by_horizon(responses.shocks, title, "Response of", values, 0)
 
 
 def summarize_structural_responses(responses: ResponsesToStructure) -> Summary:
     """Tabulate the responses to structural shocks."""
     title, values = _TITLES["structural"], responses.values().swapaxes(0, 1)
-    return _by_horizon(responses.shocks, title, "Response of", values, 0, text.number)
+    return _by_horizon(responses.shocks, title, "Response of", values, 0)
 
 
 def summarize_shares(record: Decomposition) -> Summary:

@@ -12,6 +12,7 @@ from cointsel._procedures.critical_values import missing_table
 from cointsel._procedures.rolling import Rolling
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.common import Row, data_notes, heading
 from cointsel._reporting.summaries.rank import why_no_table
@@ -62,18 +63,24 @@ def _tests_table(rolling: Rolling) -> Table:
         known = pvalues[~np.isnan(pvalues)]
         share = f"{np.mean(known <= _SIGNIF):.0%}" if known.size else "n/a"
         rows.append([rank, *map(text.fixed, _spread(rolling.trace[:, rank])), share])
-    header = ["rank", *_SPREAD, f"rejected at {text.percent(_SIGNIF)}"]
-    return Table("Trace statistics across the windows", header, rows)
+    header = ["r", *_SPREAD, f"rejected at {text.percent(_SIGNIF)}"]
+    return Table(
+        "Trace statistics across the windows. Null: at most r cointegrating relations",
+        header,
+        rows,
+    )
 
 
 def _estimates_table(
     title: str, rolling: Rolling, values: Array, labels: Sequence[Hashable]
 ) -> Table:
-    rows = [
-        [f"{relation}: {label}", *map(text.number, _spread(values[:, i, j]))]
+    spreads = [
+        (f"{relation}: {label}", _spread(values[:, i, j]))
         for j, relation in enumerate(rolling.relations)
         for i, label in enumerate(labels)
     ]
+    write = coefficient_format([spread for _, spread in spreads])
+    rows = ([name, *map(write, spread)] for name, spread in spreads)
     return Table(f"{title} across the windows", ["", *_SPREAD], rows)
 
 

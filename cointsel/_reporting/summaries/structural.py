@@ -13,6 +13,7 @@ from cointsel._procedures.structural import (
     has_long_run_zeros,
 )
 from cointsel._reporting.render import text
+from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
 from cointsel._reporting.summaries.common import Row, data_notes, heading, rank_row
@@ -108,12 +109,12 @@ def _effects(structure: Structure, alpha: float, long_run: bool) -> Table:
     """Tabulate an impact matrix, with each band under its estimate."""
     values = structure.long_run if long_run else structure.impact
     band = None if structure.plan is None else structure.bands(alpha, long_run)
-    rows = []
+    rows, write = [], coefficient_format(values)
     for i, name in enumerate(structure.fit.sample.series):
-        rows.append([name, *(text.number(v) if v else "0" for v in values[i])])
+        rows.append([name, *(write(v) if v else "0" for v in values[i])])
         if band is not None and values[i].any():
             cells = [
-                f"[{text.number(lower)}, {text.number(upper)}]" if value else ""
+                f"[{write(lower)}, {write(upper)}]" if value else ""
                 for value, lower, upper in zip(
                     values[i], band[0][i], band[1][i], strict=True
                 )

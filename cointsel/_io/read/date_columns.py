@@ -12,6 +12,7 @@ from cointsel._input.dates import is_date
 from cointsel._io.read import headings, parts
 from cointsel._io.read.cells import EMPTY, as_text, kind, resembles_date
 from cointsel._io.read.index import holds_years, serial_days, try_dates, whole_numbers
+from cointsel._io.read.layouts.labels import count_groups
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import Column, named
 
@@ -126,7 +127,8 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
     headed += [column for column in columns if _is_headed_as_dates(column)]
     running = (
         column
-        for column in columns
+        # Years, in a table of amounts that could pass for Unix times, come first.
+        for column in sorted(columns, key=lambda c: len(c.text(0)) > 8)
         if (column is columns[0] and runs_like_dates(column))
         or _runs_in_a_panel(column, columns)
         or runs_like_day_numbers(column)
@@ -222,10 +224,16 @@ def _runs_in_a_panel(column: Column, columns: list[Column]) -> bool:
         recent or len(steps) > 1
     ):
         return True
-    # In no order, they still recur about equally often, beside labels.
+    # In no order, they still recur beside labels: equally often, or once for each.
+    worded = [c for c in columns if any(kind(cell) == "text" for cell in c.sample)]
     counts = np.bincount(column.codes)
-    labelled = any(other.mostly(lambda cell: kind(cell) == "text") for other in columns)
-    return labelled and counts.min() > 1 and np.median(counts) >= 0.75 * counts.max()
+    if not worded or counts.mean() < 1.3:
+        return False
+    balanced = counts.min() > 1 and np.median(counts) >= 0.75 * counts.max()
+    if balanced or len(worded[0]) != len(column):
+        return bool(balanced)
+    codes = [c for c in columns if len(c.distinct) <= len(c) / 8]
+    return count_groups([column, *worded, *codes]) == len(column)
 
 
 def looks_like_dates(column: Column) -> bool:

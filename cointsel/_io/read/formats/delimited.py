@@ -149,7 +149,9 @@ def _separator(lines: list[str]) -> str:
     share, spaced = fits[best].share, fits[" "].share
     # Spaces also occur within cells, so they must do better to be chosen.
     clear = not share or (spaced >= 0.75 and fits[" "].digits >= fits[best].digits)
-    clear = clear and not (share and _splits_names(lines, sample[0], best))
+    clear = clear and not (
+        share and _splits_names(lines, sample[len(sample) // 2], best)
+    )
     if spaced > share and clear and (best == "," or share < 0.5):
         if all(kind(line.strip()) == "number" for line in sample):
             raise ValueError(
@@ -160,12 +162,11 @@ def _separator(lines: list[str]) -> str:
     return best if share else ""
 
 
-def _splits_names(lines: list[str], last: str, sep: str) -> bool:
-    """Whether sep splits the first line as it does the last, unlike spaces."""
+def _splits_names(lines: list[str], row: str, sep: str) -> bool:
+    """Whether sep, unlike spaces, splits some names as it does a row of data."""
     return any(
-        line.count(sep) == last.count(sep) > 0
-        and len(line.split()) != len(last.split())
-        for line in lines[:1]
+        line.count(sep) == row.count(sep) > 0 and len(line.split()) != len(row.split())
+        for line in lines[:30]
         if not _DIGIT.search(line) and f"{sep} " not in line
     )
 

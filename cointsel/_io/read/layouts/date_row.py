@@ -117,8 +117,12 @@ def _in_one_row(row: Row, forced: bool) -> Heading | None:
     # A choice of years, such as 1990, 2000, 2019 and 2020.
     whole = all(re.fullmatch(r"(19|20)\d\d", year) for year in years)
     in_order = years in (sorted(set(years)), sorted(set(years), reverse=True))
-    labelled = places[0] > 0 and (len(years) > 2 or kind(texts[0]) != "number")
-    return heading if whole and in_order and labelled else None
+    if not (whole and in_order and places[0] > 0):
+        return None
+    adjacent = abs(int(years[0]) - int(years[1])) == 1
+    return (
+        heading if len(years) > 2 or (adjacent and kind(texts[0]) != "number") else None
+    )
 
 
 def _is_unread_date(text: str) -> bool:

@@ -45,8 +45,10 @@ def find_dimensions(
     # Codes such as a firm's number are a last resort: they look like values.
     chosen = worded.copy()
     spare = sum(map(holds_values, columns)) > 1
-    for column in candidates if spare else []:
-        needed = is_numeric(column) and count_groups([when, *chosen]) < len(when)
+    for column in sorted(candidates, key=lambda c: len(c.distinct)):
+        needed = (
+            spare and is_numeric(column) and count_groups([when, *chosen]) < len(when)
+        )
         if needed and _fills_a_panel(column, when, chosen):
             chosen.append(column)
     # In SDMX, whatever precedes the date is a dimension, even if no dates overlap.

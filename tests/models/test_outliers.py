@@ -84,3 +84,17 @@ def test_a_selector_hands_its_outliers_to_the_model_that_it_chooses():
 def test_a_search_that_finds_nothing_is_stated():
     fit = PartialVECM(walks(120, 2), outliers="auto", coint_rank=1).fit()
     assert "Outliers, after a search none" in " ".join(fit.summary().as_text().split())
+
+
+def test_a_series_that_moves_only_once_keeps_that_move():
+    x = walks(120, 2)
+    x[:, 1] = np.arange(120) >= 70
+    assert (
+        PartialVECM(x, k_ar_diff=0, deterministic="co", outliers="auto").outliers == []
+    )
+
+
+def test_many_outliers_in_a_long_sample_are_all_found():
+    rows = list(range(30, 3000, 60))
+    x = with_jumps(rows, 12, nobs=3000)
+    assert PartialVECM(x, deterministic="co", outliers="auto").outliers == rows

@@ -12,12 +12,14 @@ import pandas as pd
 
 from cointsel._input.caveats import Caveat
 from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.diagnostics import Diagnostics
 from cointsel._procedures.fit import Fit, fit_model
 from cointsel._procedures.irreducible import IrreducibleSearch
 from cointsel._procedures.rank import RankTest
 from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._procedures.selection import Selection
+from cointsel._procedures.stability import Stability
 
 # The level of the tests that choose or question the deterministic terms.
 TERMS_SIGNIF = 0.01
@@ -55,6 +57,9 @@ class Analysis:
         of autocorrelation at the rank of ``fit``.
     integration : DataFrame or None
         The tests of each series' order of integration.
+    stability, break_search
+        The tests of constancy and the search for a break. If one is ``None``, a
+        caveat says why.
     """
 
     fit: Fit
@@ -69,6 +74,8 @@ class Analysis:
     neighbours: tuple[Neighbour, ...]
     lags: pd.DataFrame | None
     integration: pd.DataFrame | None
+    stability: Stability | None
+    break_search: BreakSearch | None
 
     def caveat(self, code: str) -> Caveat | None:
         """Return the caveat with this code, if there is one."""

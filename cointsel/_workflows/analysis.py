@@ -26,6 +26,7 @@ from cointsel._results.base import record_of
 from cointsel._results.report import Report
 from cointsel._workflows import checks
 from cointsel._workflows.pretests import Candidate, Request, choose_deterministic
+from cointsel._workflows.stability import check_constancy
 
 
 def _literal(name: str, value: Any) -> str:
@@ -112,8 +113,9 @@ def analyze(
 
     The lag follows PIC in a full system and HQ in a partial one, and the rank the
     guarded rule. Then come the rank tests, the fit, weak exogeneity, the irreducible
-    relations, the diagnostics and each series' order of integration. A step that does
-    not apply, or would be slow, is skipped with its reason.
+    relations, the diagnostics, outliers, stability and each series' order of
+    integration. A step that does not apply, or would be slow, is skipped with its
+    reason.
 
     Parameters
     ----------
@@ -202,6 +204,7 @@ def analyze(
     rank_test = model.rank_test(rng=seeds[0], **options)
     diagnostics = results.diagnostics()
     caveats = checks.missing_seasons(fit, maxlags) + checks.outliers(fit)
+    constancy = check_constancy(fit, further, maxlags)
     skipped: dict[str, Caveat] = {}
 
     exogeneity = irreducible = None
@@ -228,10 +231,12 @@ def analyze(
         diagnostics=record_of(diagnostics),
         choices=choices,
         skipped=skipped,
-        caveats=tuple(caveats),
+        caveats=(*caveats, *constancy.caveats),
         neighbours=tuple(checks.neighbour(fit, rank, further) for rank in neighbours),
         lags=checks.compare_lags(fit, selection.data),
         integration=integration_orders(sample),
+        stability=constancy.tests,
+        break_search=constancy.search,
     )
     return Report(
         model,

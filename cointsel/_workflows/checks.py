@@ -10,6 +10,7 @@ from cointsel._input.calendar import periods_per_year
 from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample, at_lag, longest_lag
 from cointsel._input.requests import search_size
+from cointsel._input.sample import Sample
 from cointsel._models.selector import PICSelector
 from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.fit import Fit, fit_model
@@ -28,6 +29,15 @@ _FEWEST_SPARE = 10
 def affordable(data: LaggedSample, fits: int) -> bool:
     """Tell whether so many fits of this size are quick."""
     return fits * data.nobs * data.design.width**2 <= _BUDGET
+
+
+def has_room(sample: Sample, maxlags: int | None) -> bool:
+    """Tell whether the search over lags would accept this sample."""
+    try:
+        PICSelector(sample, maxlags=maxlags)
+    except ValueError:
+        return False
+    return True
 
 
 def why_no_exogeneity(fit: Fit) -> Caveat | None:
@@ -133,9 +143,8 @@ def missing_seasons(fit: Fit, maxlags: int | None) -> list[Caveat]:
     seasonal = sample.with_terms(seasons=seasons)
     try:
         pvalue = terms_pvalue(sample, seasonal, fit.data.k_ar_diff, fit.rank)
-        if not pvalue < TERMS_SIGNIF:
-            return []
-        PICSelector(seasonal, maxlags=maxlags)
     except ValueError:  # too few observations, or exog holds the dummies already
+        return []
+    if not (pvalue < TERMS_SIGNIF and has_room(seasonal, maxlags)):
         return []
     return [Caveat("seasonal", {"seasons": seasons, "pvalue": pvalue})]

@@ -102,7 +102,7 @@ def test_the_page_is_self_contained(danish, tmp_path, monkeypatch):
     page = path.read_text(encoding="utf-8")
     assert [source[:15] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == [
         "data:image/png;"
-    ] * 5
+    ] * 7
     assert "<script" not in page
     assert "&lt;script&gt;ø" in page
     monkeypatch.setattr(report_module, "find_spec", lambda _: None)

@@ -207,3 +207,44 @@ def test_a_sample_too_short_for_a_trend_still_gets_a_report():
     assert any("no room for a trend" in said(report) for report in reports)
     assert "Unit-root tests are left out" in str(reports[0])
     assert not any("outlier" in said(report) for report in reports)
+
+
+@pytest.mark.parametrize(("drift", "case"), [(0, "ci"), (1, "coli")])
+def test_a_break_is_found_and_the_advice_treats_it(drift, case):
+    data = pair().add(drift * np.arange(160), axis=0)
+    data.loc["1995Q1":, "a"] += 15
+    report = analyze(data, bootstrap="iid")
+    (finding,) = (each for each in report.findings if "finds a shift" in each)
+    assert report.model.breaks == []
+    (advice,) = advice_in(finding)
+    assert advice == {"breaks": ["1995Q1"], "deterministic": case}
+    treated = analyze(data, **advice)
+    assert treated.results.coint_rank == 1
+    assert "outlier" not in said(treated)
+
+
+def test_advice_on_a_break_shortens_a_search_that_would_not_fit():
+    data = pair()
+    data.loc["1986Q2":, "a"] += 15
+    options = {"maxlags": 25, "deterministic": "ci"}
+    report = analyze(data, bootstrap="iid", **options)
+    (finding,) = (each for each in report.findings if "finds a shift" in each)
+    (advice,) = advice_in(finding)
+    assert advice["maxlags"] < 25
+    assert analyze(data, **options | advice).model.breaks == [pd.Period("1986Q2")]
+
+
+def test_a_changed_slope_is_reported():
+    noise, steps = np.random.default_rng(0).standard_normal((2, 160))
+    slope = np.linspace(1, 1.5, 160)
+    data = np.column_stack([slope * steps.cumsum() + noise, steps.cumsum()])
+    options = {"k_ar_diff": 0, "coint_rank": 1, "deterministic": "ci"}
+    report = analyze(data, bootstrap="iid", reps=99, **options)
+    assert "Constancy over the sample is rejected for beta" in said(report)
+
+
+def test_stability_is_left_out_with_its_reason():
+    assert "stability need a bootstrap" in str(report_of("danish"))
+    options = {"maxlags": 0, "deterministic": "ci", "bootstrap": "iid", "reps": 499}
+    text = " ".join(str(analyze(walks(1000, 10), coint_rank=0, **options)).split())
+    assert "slow at this size. They are run with reps=199." in text

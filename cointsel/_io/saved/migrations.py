@@ -171,6 +171,8 @@ def _report(old: Parts) -> Parts:
         "neighbours": (),
         "lags": None,
         "integration": None,
+        "stability": None,
+        "break_search": None,
     }
     return old
 

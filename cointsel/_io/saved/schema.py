@@ -130,7 +130,7 @@ SCHEMA = {
     ),
     "report_record": Kind(
         "fit selection rank_test exogeneity irreducible diagnostics choices skipped "
-        "caveats neighbours lags integration"
+        "caveats neighbours lags integration stability break_search"
     ),
     "neighbour_record": Kind("fit exogeneity"),
 }

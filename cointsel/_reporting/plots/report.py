@@ -12,8 +12,8 @@ import numpy as np
 
 from cointsel._io.writing import whole_file
 from cointsel._procedures.report import Analysis
+from cointsel._reporting.plots import break_search, irreducible, stability
 from cointsel._reporting.plots import fit as fit_plots
-from cointsel._reporting.plots import irreducible
 from cointsel._reporting.plots.canvas import (
     BLUE,
     data_uri,
@@ -57,6 +57,11 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, str, Figure]]:
         yield "irreducible", "The variables in each relation", figure
     yield "diagnostics", "The residuals", _residuals(analysis)
     yield "diagnostics", "The companion roots", fit_plots.roots(fit)
+    if analysis.stability is not None:
+        yield "stability", "Recursive estimates", stability.paths(analysis.stability)
+    if analysis.break_search is not None:
+        figure = break_search.profile(analysis.break_search)
+        yield "stability", "The likelihood ratio of a break, by date", figure
 
 
 def write_page(

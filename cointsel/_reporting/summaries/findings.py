@@ -14,7 +14,7 @@ from cointsel._procedures.report import (
 )
 from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._reporting.render import text
-from cointsel._reporting.summaries import integration
+from cointsel._reporting.summaries import constancy, integration
 from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.choices import (
     how_chosen,
@@ -261,11 +261,13 @@ def findings(analysis: Analysis) -> list[str]:
         *integration.doubts_about_i2(orders),
         *_seasonal(analysis.caveat("seasonal")),
         *_explosive(fit),
+        *constancy.break_findings(analysis),
         *_relations(analysis),
         *integration.doubts_about_i0(orders, fit.sample, fit.rank),
         *_adjustment(analysis),
         *_neighbours(analysis),
         specification(analysis),
         *residual_findings(analysis),
+        *constancy.constancy_findings(analysis),
         *saved_doubts,
     ]

@@ -21,6 +21,7 @@ from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries import (
+    constancy,
     diagnostics,
     integration,
     irreducible,
@@ -43,6 +44,7 @@ TITLES = {
     "weak_exogeneity": "Weak exogeneity",
     "irreducible": "Irreducible relations",
     "diagnostics": "Diagnostics",
+    "stability": "Stability",
 }
 _MOST_OUTLIERS = 12
 _SKIPPED = {
@@ -257,6 +259,7 @@ _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
     "weak_exogeneity": _exogeneity,
     "irreducible": _irreducible,
     "diagnostics": _diagnostics,
+    "stability": constancy.summarize,
 }
 
 

@@ -117,23 +117,25 @@ def deterministic_choices(reps, seed, jobs):
 def main():
     args = common.arguments(__doc__, reps=1000)
     reps, seed = args.reps, args.seed
+    analyses = max(reps // 5, 1)  # each is a whole report
     common.write(
         args.out,
         "extensions",
         "## Our own extensions",
-        f"`python replication/extensions.py`, with {reps:,} samples and seed "
-        f"{seed}. Figures are percentages; near 5 their standard error is "
-        f"{100 * np.sqrt(0.0475 / reps):.1f}. The process has four series, one "
-        "relation and one lagged difference.",
+        f"`python replication/extensions.py`, with seed {seed}. Figures are "
+        "percentages.",
         "### The gamma approximation",
         "Size at 5% of the trace test beyond the tables: the lowest and the highest "
-        f"over the deterministic cases, in {4 * reps:,} draws from its limit.",
+        f"over the deterministic cases, in {4 * reps:,} draws from its limit. Their "
+        f"standard error is {100 * np.sqrt(0.0475 / (4 * reps)):.1f}.",
         common.markdown(gamma_sizes(4 * reps, seed)),
         "### The deterministic case",
-        "How often `analyze` chooses each case; the shocks have a standard deviation "
+        f"How often `analyze` chooses each case in {analyses:,} samples, a standard "
+        f"error of at most {50 / np.sqrt(analyses):.1f}. The process has four series, "
+        "one relation, one lagged difference and shocks with a standard deviation "
         "of 1.2. Tests at 1% often miss a weak drift or trend, and in short samples "
         "they find too many trends that are not there.",
-        common.markdown(deterministic_choices(reps, seed, args.jobs)),
+        common.markdown(deterministic_choices(analyses, seed, args.jobs)),
     )
 
 

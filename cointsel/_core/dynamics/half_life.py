@@ -100,21 +100,24 @@ def half_lives(system: System) -> Array:
         power, start = _state_space(system)
         # The states are those of horizons passed to passed + L, and the power is A^L.
         states = np.stack([start, _product(power, start)], axis=1)
-        while systems.size and passed + states.shape[1] <= _LAST_HORIZON:
+        while passed + states.shape[1] <= _LAST_HORIZON + 1:
+            full = passed or states.size >= _MOST_NUMBERS
+            if full or states.shape[1] >= _FIRST_HORIZONS:
+                cells = np.ix_(relations, systems)
+                known, found = times[cells], passed + _time_along(states, relations)
+                times[cells] = np.where(np.isnan(known), found, known)
+                unknown = np.isnan(times[cells])
+                rows, columns = unknown.any(axis=1), unknown.any(axis=0)
+                if not unknown.any():
+                    break
+                relations, systems = relations[rows], systems[columns]
+                states = states.compress(columns, axis=-1).compress(rows, axis=2)
+                power = power.compress(columns, axis=-1)
             later = _product(power, states[:, 1:])
             if states.size < _MOST_NUMBERS:
                 states = np.concatenate([states, later], axis=1)
                 power = _product(power, power)
-                if states.shape[1] < _FIRST_HORIZONS:
-                    continue
             else:
                 states = np.concatenate([states[:, -1:], later], axis=1)
                 passed += later.shape[1]
-            cells = np.ix_(relations, systems)
-            known, found = times[cells], passed + _time_along(states, relations)
-            times[cells] = known = np.where(np.isnan(known), found, known)
-            rows, columns = np.isnan(known).any(axis=1), np.isnan(known).any(axis=0)
-            relations, systems = relations[rows], systems[columns]
-            states = states.compress(columns, axis=-1).compress(rows, axis=2)
-            power = power.compress(columns, axis=-1)
     return np.where(np.isnan(times), np.inf, times).T.reshape(*batch, rank)

@@ -6,50 +6,50 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.signal import lfilter
 
 from cointsel._core.linalg import Array, inverse, join, transpose
 from cointsel._core.linalg.regression import Regression
+from cointsel._core.model.collinearity import collinear
 from cointsel._core.model.design import Design
+from cointsel._core.model.screening import own_factors
+
+# The variance remembers some ten periods, and never falls below 5% of its mean.
+_DECAY, _SHRINKAGE = 0.9, 0.95
 
 
 class RobustStatistics(NamedTuple):
     """Likelihood ratios, ``(batch,)``, corrected for changing volatility.
 
-    ``trace`` tests rank 0 and ``further`` rank 1. ``exclusion`` is the least of the
-    statistics for a zero weight on one series, each chi-squared(1) at rank 1.
+    ``max_eig`` tests rank 0, and ``further`` is the trace statistic of rank 1.
+    ``exclusion`` is the least of the statistics for a zero weight on one series, each
+    chi-squared(1) at rank 1.
     """
 
-    trace: Array
+    max_eig: Array
     further: Array
     exclusion: Array
 
 
-def robust_statistics(
-    design: Design, columns: Array, r: Array, nobs: Array
-) -> RobustStatistics:
-    """Divide each root's likelihood ratio by White's (1980) variance ratio.
+class _Canonical(NamedTuple):
+    """A reduced-rank regression of a batch, with its variates.
 
-    For canonical variates z of the levels and e of the changes, both of unit length,
-    that ratio is ``T sum_t z_t^2 e_t^2``, and is taken to be at least 1. It is large
-    where a few turbulent days make the correlation. T carries Reimers' (1992)
-    correction.
-
-    Parameters
-    ----------
-    design : Design
-        A full system without restricted terms.
-    columns : ndarray
-        Its columns, ``(batch, rows, width)``; rows of zeros play no part.
-    r : ndarray
-        Their triangular factors, ``(batch, width, width)``.
-    nobs : ndarray
-        T of each, ``(batch,)``.
-
-    Returns
-    -------
-    RobustStatistics
+    ``levels`` and ``changes`` are ``(batch, N, rows)``, each row of unit length.
+    ``whitened`` and its singular values s are as in ``Regression``. Row j of
+    ``normals`` is orthogonal to the directions that give series j no weight.
     """
+
+    levels: Array
+    changes: Array
+    whitened: Array
+    s: Array
+    normals: Array
+
+
+def _canonical(design: Design, columns: Array) -> _Canonical:
     n, start = design.n_series, design.levels.start
+    r = own_factors(columns)
+    r[collinear(design, r)] = np.eye(design.width)  # no evidence of any relation
     whitened = Regression(r[:, start:, start:], n).whitened
     u, s, vt = np.linalg.svd(whitened)
     orthonormal = inverse(r)
@@ -57,18 +57,59 @@ def robust_statistics(
     to_residuals = orthonormal[..., design.changes] @ transpose(vt)
     to_changes = (to_levels * s[:, None] + to_residuals) / np.hypot(1, s[:, None])
     variates = transpose(join(to_levels, to_changes)) @ transpose(columns)
-    products = variates[:, :n] * variates[:, n:]
-    inflation = nobs[:, None] * np.einsum("bnt,bnt->bn", products, products)
-    weight = (nobs[:, None] - n * (design.k_ar_diff + 1)) / np.maximum(inflation, 1)
-    by_root = weight * np.log1p(s**2)
-
-    # A zero weight on series j keeps the first direction orthogonal to row j of this.
     normals = orthonormal[:, design.levels, design.levels]
     normals = normals / np.linalg.norm(normals, axis=-1, keepdims=True)
-    without = whitened[:, None] - normals[..., None] * (normals @ whitened)[:, :, None]
-    best = np.linalg.svd(without, compute_uv=False)[..., 0].max(axis=1)
-    exclusion = np.maximum(by_root[:, 0] - weight[:, 0] * np.log1p(best**2), 0)
-    return RobustStatistics(by_root.sum(axis=1), by_root[:, 1:].sum(axis=1), exclusion)
+    return _Canonical(variates[:, :n], variates[:, n:], whitened, s, normals)
+
+
+def _past_variance(shocks: Array, nobs: Array) -> Array:
+    """Predict the variance of ``(batch, rows)`` shocks of unit length; its mean is 1.
+
+    It is an exponentially weighted mean of the past squares, shrunk toward 1. Rows of
+    zeros lie outside the sample, and leave it at 1.
+    """
+    surprise = np.where(shocks == 0, 0, nobs[:, None] * shocks**2 - 1)
+    return 1 + lfilter([0, _SHRINKAGE * (1 - _DECAY)], [1, -_DECAY], surprise)
+
+
+def robust_statistics(design: Design, columns: Array, nobs: Array) -> RobustStatistics:
+    """Test by weighted least squares, with White's (1980) correction on top.
+
+    Each observation is divided by the volatility that the past predicts for the first
+    canonical variate of the changes. Then, for the variates z of the levels and e of
+    the changes, the likelihood ratio of a root l is divided by
+    ``T sum_t z_t^2 e_t^2 / (1 + 2 l)``, if that exceeds its value of 1 for normal data.
+    It does where a few turbulent days make the correlation. White's correction alone
+    would control the size too, but under GARCH it costs most of the power. T carries
+    Reimers' (1992) correction.
+
+    Parameters
+    ----------
+    design : Design
+        A full system without restricted terms.
+    columns : ndarray
+        Its columns, ``(batch, rows, width)``; rows of zeros play no part.
+    nobs : ndarray
+        T of each, ``(batch,)``.
+
+    Returns
+    -------
+    RobustStatistics
+    """
+    variance = _past_variance(_canonical(design, columns).changes[:, 0], nobs)
+    fit = _canonical(design, columns / np.sqrt(variance)[..., None])
+    products = fit.levels * fit.changes
+    inflation = nobs[:, None] * np.einsum("bnt,bnt->bn", products, products)
+    inflation /= 1 + 2 * fit.s**2 / (1 + fit.s**2)
+    size = nobs[:, None] - design.n_series * (design.k_ar_diff + 1)
+    weight = size / np.maximum(inflation, 1)
+    by_root = weight * np.log1p(fit.s**2)
+
+    removed = fit.normals[..., None] * (fit.normals @ fit.whitened)[:, :, None]
+    without = np.linalg.svd(fit.whitened[:, None] - removed, compute_uv=False)
+    best = weight[:, 0] * np.log1p(without[..., 0].max(axis=1) ** 2)
+    exclusion = np.maximum(by_root[:, 0] - best, 0)
+    return RobustStatistics(by_root[:, 0], by_root[:, 1:].sum(axis=1), exclusion)
 
 
 def adjusted_pvalues(pvalues: Array, n_tests: int) -> Array:

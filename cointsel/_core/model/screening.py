@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 import cointsel._core.linalg.batched as batched
-from cointsel._core.linalg import Array, diagonal, transpose, triangularize
+from cointsel._core.linalg import Array, diagonal, join, transpose, triangularize
 from cointsel._core.model.collinearity import collinear
 from cointsel._core.model.design import Design
 from cointsel._core.model.terms import Terms
@@ -95,16 +95,6 @@ class Baskets:
         return out
 
 
-def _column_numbers(design: Design, members: Array, n_series: int) -> Array:
-    """Locate the baskets' columns, ``(width, baskets)``, among those of all series."""
-    whole = replace(design, n_modelled=n_series, n_series=n_series)
-    own, shared = _own_and_shared(design)
-    of_series, of_terms = _own_and_shared(whole)
-    out = np.empty((design.width, len(members)), np.intp)
-    out[own], out[shared] = of_series[members].transpose(1, 2, 0), of_terms[:, None]
-    return out
-
-
 def _own_and_shared(design: Design) -> tuple[Array, Array]:
     """Return the columns of each series, ``(N, k + 2)``, and those of the terms."""
     n = design.n_series
@@ -114,11 +104,19 @@ def _own_and_shared(design: Design) -> tuple[Array, Array]:
     return np.add.outer(np.arange(n), starts), shared
 
 
-def _all_columns(baskets: Baskets) -> tuple[Design, Array]:
-    """Return the design of all the series, and its columns as ``(width, T)``."""
-    n_series, rows = baskets.levels.shape
-    whole = replace(baskets.design, n_modelled=n_series, n_series=n_series)
-    return whole, whole.matrix(baskets.levels.T, baskets.k_ar_diff + 1, rows).T
+def _own_columns(baskets: Baskets) -> Array:
+    """Return each series' lags, level and change, ``(series, k + 2, T)``.
+
+    They are zero on the observations that its span does not complete.
+    """
+    k, (n_series, rows) = baskets.k_ar_diff, baskets.levels.shape
+    own = np.zeros((n_series, k + 2, rows - k - 1))
+    for out, x, (start, stop) in zip(own, baskets.levels, baskets.spans, strict=True):
+        fitted, change = slice(start, stop - k - 1), np.diff(x[start:stop])
+        for i in range(k):
+            out[i, fitted] = change[k - i - 1 : -i - 1]
+        out[k, fitted], out[k + 1, fitted] = x[start + k : stop - 1], change[k:]
+    return own
 
 
 def _by_running_sum(baskets: Baskets) -> tuple[Array, Array]:
@@ -127,8 +125,16 @@ def _by_running_sum(baskets: Baskets) -> tuple[Array, Array]:
     Returns the cross-products, ``(width, width, baskets)``, and the diagonals of the
     sums whose differences they are, ``(width, baskets)``.
     """
-    whole, columns = _all_columns(baskets)
-    numbers = _column_numbers(baskets.design, baskets.members, whole.n_series)
+    n_series, rows = baskets.levels.shape
+    whole = replace(baskets.design, n_modelled=n_series, n_series=n_series)
+    columns = whole.matrix(baskets.levels.T, baskets.k_ar_diff + 1, rows).T
+    # Where each basket's columns stand among those of all the series.
+    own, shared = _own_and_shared(baskets.design)
+    of_series, of_terms = _own_and_shared(whole)
+    numbers = np.empty((baskets.design.width, len(baskets)), np.intp)
+    numbers[own] = of_series[baskets.members].transpose(1, 2, 0)
+    numbers[shared] = of_terms[:, None]
+
     moments = np.zeros((len(baskets), len(numbers), len(numbers)))
     sizes = np.empty(numbers.shape)
     running, done = np.zeros((whole.width, whole.width)), baskets.first.min()
@@ -154,11 +160,11 @@ class _PairSums:
     """
 
     def __init__(self, baskets: Baskets) -> None:
-        whole, columns = _all_columns(baskets)
-        own, shared = (columns[numbers] for numbers in _own_and_shared(whole))
-        presample, (n_series, per_series, nobs) = baskets.k_ar_diff + 1, own.shape
-        for series, (start, stop) in zip(own, baskets.spans, strict=True):
-            series[:, :start] = series[:, max(stop - presample, 0) :] = 0
+        own = _own_columns(baskets)
+        n_series, per_series, nobs = own.shape
+        rows = baskets.k_ar_diff + 1, baskets.levels.shape[1]
+        terms = baskets.terms
+        shared = join(terms.unrestricted(*rows), terms.restricted(*rows)).T.copy()
 
         lowest, highest = baskets.members.min(axis=0), baskets.members.max(axis=0) + 1
         if highest[0] > lowest[1]:  # a symmetric product takes half the time

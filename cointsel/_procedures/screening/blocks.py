@@ -14,7 +14,7 @@ from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.screening import robust_statistics
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
-from cointsel._core.model.screening import Baskets, basket_factors, own_factors
+from cointsel._core.model.screening import Baskets, basket_factors
 from cointsel._core.model.terms import Terms
 from cointsel._distributions.limits import Cell
 from cointsel._distributions.lookup import upper_tail
@@ -85,13 +85,12 @@ def checks(block: Block) -> Values:
     design, parts = baskets.design, []
     for run in baskets.blocks(design.width * baskets.levels.shape[1]):
         columns = baskets[run].columns()
-        r = own_factors(columns)
-        parts.append(robust_statistics(design, columns, r, baskets.nobs[run]))
-    trace, further, exclusion = np.hstack(parts)
+        parts.append(robust_statistics(design, columns, baskets.nobs[run]))
+    max_eig, further, exclusion = np.hstack(parts)
     # The limits without drift lie to the right, and so are safe with or without it.
     n = design.n_series
     values = {
-        "trace": upper_tail(Cell(case, False, n, 0), "trace", trace),
+        "max_eig": upper_tail(Cell(case, False, n, 0), "max_eig", max_eig),
         "exclusion": chi2_pvalue(exclusion, 1),
     }
     if n > 1:

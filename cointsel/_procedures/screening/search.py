@@ -50,7 +50,7 @@ def _pretest(runner: Runner, series: Array) -> dict[int, Caveat]:
     level = _PRETEST_LEVEL / len(series)
     suspects = series[(values["pvalue"] < level) & np.isfinite(values["half_life"])]
     if suspects.size:
-        stationary = alone.checks(suspects[:, None])["trace"] < level
+        stationary = alone.checks(suspects[:, None])["max_eig"] < level
         found |= {i: Caveat("stationary") for i in suspects[stationary].tolist()}
     return found
 
@@ -124,7 +124,7 @@ def _judge(
     So its p-value is the largest of those for either null (Berger 1982).
     """
     checks = runner.checks(members)
-    cointegration = np.maximum(values["pvalue"], checks["trace"])
+    cointegration = np.maximum(values["pvalue"], checks["max_eig"])
     reverts = np.isfinite(values["half_life"])
     pvalue = np.maximum(cointegration, checks["exclusion"])
     # Two relations can always be combined into one without some series.

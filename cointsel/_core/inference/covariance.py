@@ -75,6 +75,17 @@ class Covariance:
         lost = kron(left, self.errors) @ self.constraints
         return covariance - lost @ transpose(lost)
 
+    def among(self, rows: Array, columns: Array) -> Array:
+        """Return the covariance of n elements ``B[rows, columns]``, ``(..., n, n)``."""
+        left, right = self.regressors[..., columns, :], self.errors[..., rows, :]
+        covariance = (left @ transpose(left)) * (right @ transpose(right))
+        if not self.constraints.size:
+            return covariance
+        factor = left[..., :, None] * right[..., None, :]
+        lost = factor.reshape(*left.shape[:-1], self.constraints.shape[-2])
+        lost = lost @ self.constraints
+        return covariance - lost @ transpose(lost)
+
 
 def _binding_on_alpha(
     estimates: Estimates, restrictions: Restrictions, errors: Array
@@ -141,10 +152,10 @@ def equation_covariance(
     return Covariance(regressors, errors, np.linalg.qr(join(*parts))[0])
 
 
-def free_relation_stderr(
+def free_relation_covariance(
     reduced: ReducedData, estimates: Estimates, identity: list[int]
-) -> Array:
-    """Return the standard errors of a beta that is only normalised.
+) -> Covariance:
+    """Return the covariance of a beta that is only normalised.
 
     The free rows have the covariance ``(alpha' Sigma^-1 alpha)^-1 (x) (X'X)^-1``.
     Here X are those rows' lagged levels, given the short-run regressors.
@@ -158,26 +169,29 @@ def free_relation_stderr(
 
     Returns
     -------
-    ndarray, (..., M, r)
-        Zero on the rows of the identity.
+    Covariance
+        With beta, ``(..., M, r)``, for B. It is zero on the rows of the identity.
     """
     free = np.delete(np.arange(reduced.design.n_levels), identity)
     whitened = (
         transpose(inverse(estimates.factor)) @ estimates.alpha * np.sqrt(reduced.nobs)
     )
-    by_row, by_column = (
-        np.linalg.norm(inverse(triangularize(a)), axis=-1)
-        for a in (reduced.long_run.xx[..., free], whitened)
-    )
-    stderr = np.zeros_like(estimates.beta)
-    stderr[..., free, :] = by_row[..., None] * by_column[..., None, :]
-    return stderr
+    by_row = np.zeros((*estimates.beta.shape[:-1], len(free)))
+    by_row[..., free, :] = inverse(triangularize(reduced.long_run.xx[..., free]))
+    return Covariance(inverse(triangularize(whitened)), by_row, np.empty((0, 0)))
 
 
-def relation_stderr(
+def free_relation_stderr(
+    reduced: ReducedData, estimates: Estimates, identity: list[int]
+) -> Array:
+    """Return that beta's standard errors, ``(..., M, r)``."""
+    return free_relation_covariance(reduced, estimates, identity).stderr
+
+
+def relation_factors(
     reduced: ReducedData, estimates: Estimates, normalised: Restrictions
 ) -> tuple[Array | None, Array]:
-    """Return standard errors of restricted alpha and beta, NaN if not identified.
+    """Factor the covariance of restricted alpha and beta, as ``F F'``.
 
     With ``vec(beta) = H phi + h``, the information on phi is
     ``H' (alpha' Sigma^-1 alpha (x) X'X) H``. If the equations on beta do not identify
@@ -192,12 +206,13 @@ def relation_stderr(
 
     Returns
     -------
-    alpha : ndarray, (..., K, r), or None
-        ``None`` unless the information is joint, since those of
-        :func:`equation_covariance` then hold.
-    beta : ndarray, (..., M, r)
+    alpha : ndarray, (..., r K, n), or None
+        The rows of F for ``vec(alpha)``, NaN where it is not identified. ``None``
+        unless the information is joint, since :func:`equation_covariance` then holds.
+    beta : ndarray, (..., r M, n)
+        The rows for ``vec(beta)``, likewise.
     """
-    (n_modelled, rank), n_levels = estimates.alpha.shape[-2:], normalised.n_levels
+    rank = normalised.rank
     whiten = inverse(estimates.factor) * np.sqrt(reduced.nobs)
     eye, h, g = np.eye(rank), normalised.beta_basis, normalised.alpha_basis
     joint = normalised.n_rotations > 0
@@ -214,17 +229,31 @@ def relation_stderr(
         blocks.append(join(*parts))
     jacobian = join(*blocks, axis=-2)
     if not joint:
-        stderr = np.linalg.norm(h @ inverse(triangularize(jacobian)), axis=-1)
-        return None, unvec(stderr, n_levels, rank)
+        return None, h @ inverse(triangularize(jacobian))
 
     size, n = np.linalg.norm(jacobian, axis=-2)[..., None], normalised.n_params
     _, values, right = np.linalg.svd(jacobian / transpose(size), full_matrices=False)
     factor = transpose(right[..., :n, :] / values[..., :n, None]) / size
     phi, gamma = np.split(factor, [h.shape[1]], axis=-2)
     loose_alpha, loose_beta = normalised.undetermined
-    alpha = np.where(loose_alpha, np.nan, np.linalg.norm(g @ gamma, axis=-1))
-    beta = np.where(loose_beta, np.nan, np.linalg.norm(h @ phi, axis=-1))
-    return unvec(alpha, n_modelled, rank), unvec(beta, n_levels, rank)
+    return (
+        np.where(loose_alpha[:, None], np.nan, g @ gamma),
+        np.where(loose_beta[:, None], np.nan, h @ phi),
+    )
+
+
+def relation_stderr(
+    reduced: ReducedData, estimates: Estimates, normalised: Restrictions
+) -> tuple[Array | None, Array]:
+    """Return the standard errors that follow from :func:`relation_factors`.
+
+    They have the shapes ``(..., K, r)`` for alpha and ``(..., M, r)`` for beta.
+    """
+    alpha, beta = relation_factors(reduced, estimates, normalised)
+    rank = normalised.rank
+    if alpha is not None:
+        alpha = unvec(np.linalg.norm(alpha, axis=-1), normalised.n_modelled, rank)
+    return alpha, unvec(np.linalg.norm(beta, axis=-1), normalised.n_levels, rank)
 
 
 def var_covariance(

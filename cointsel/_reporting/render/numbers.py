@@ -47,8 +47,8 @@ def coefficient_format(
 ) -> Writer:
     """Choose the format of numbers in different units, such as coefficients.
 
-    It has ``digits`` decimals, and more if a value or a standard error would otherwise
-    read as zero.
+    It has ``digits`` decimals, and more if needed: nothing reads as zero that is not,
+    and each value or else its standard error shows two significant digits.
     """
     values, stderr = np.broadcast_arrays(np.asarray(values, float), stderr)
     # Beside its standard error, a value this small is zero but for rounding.
@@ -56,10 +56,8 @@ def coefficient_format(
     sizes = np.r_[shown, _sizes(stderr)]
     if not sizes.size:
         return partial(text.fixed, decimals=digits)
-    needed = _decimals_for(sizes.min(), 1)
-    if needed > digits:
-        typical = _sizes(np.fmax(np.abs(values), stderr))
-        needed = max(needed, _decimals_for(typical.min(), 2))
+    typical = _sizes(np.fmax(np.abs(values), stderr))
+    needed = max(_decimals_for(sizes.min(), 1), _decimals_for(typical.min(), 2))
     return _writer(sizes.max(), needed, digits)
 
 

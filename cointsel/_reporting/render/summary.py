@@ -106,23 +106,24 @@ class Table(SimpleTable):
                     lines.append("-" * rule)
         return "\n".join(lines)
 
+    def _html_row(self, cells: list[str], head: bool = False) -> str:
+        out = ""
+        for i, cell in enumerate(cells):
+            tag = "th" if head or not i else "td"
+            style = "left" if self._align[i] == "l" else "right;white-space:nowrap"
+            text = html.escape(cell)
+            if text.endswith(" "):  # as wide as the star that other cells have
+                text = text.rstrip() + '<span style="visibility:hidden">*</span>'
+            out += f'<{tag} style="text-align:{style};padding:2px 8px">{text}</{tag}>'
+        return f"<tr>{out}</tr>\n"
+
+    def _html_body(self) -> str:
+        return "".join(map(self._html_row, self._body))
+
     def as_html(self, **_: Any) -> str:
         """Render for a notebook or a page."""
-
-        def row(cells: list[str], head: bool) -> str:
-            out = ""
-            for i, cell in enumerate(cells):
-                tag = "th" if head or not i else "td"
-                style = "left" if self._align[i] == "l" else "right;white-space:nowrap"
-                text = html.escape(cell)
-                if text.endswith(" "):  # as wide as the star that other cells have
-                    text = text.rstrip() + '<span style="visibility:hidden">*</span>'
-                out += f'<{tag} style="text-align:{style};padding:2px 8px">'
-                out += f"{text}</{tag}>"
-            return f"<tr>{out}</tr>\n"
-
-        head = "".join(row(cells, True) for cells in self._header)
-        body = "".join(row(cells, False) for cells in self._body)
+        head = "".join(self._html_row(cells, head=True) for cells in self._header)
+        body = self._html_body()
         return (
             f'<table class="simpletable" style="{_TABLE_STYLE}">\n'
             f'<caption style="{_CAPTION_STYLE}">{html.escape(self.title)}</caption>\n'

@@ -65,8 +65,8 @@ def mean_notes(fit: Fit) -> list[str]:
     if not shows_means(fit):
         return []
     note = (
-        "The constant is outside the cointegrating relations, so each has its sample "
-        "mean in place of one. Written with a constant, a relation has minus that mean."
+        "Where the constant is outside the cointegrating relations, each relation's "
+        "sample mean is shown. Written with a constant, it would have minus that mean."
     )
     if fit.sample.terms.has("lo"):
         note += " With an unrestricted trend, a relation may trend through its mean."

@@ -1,0 +1,259 @@
+"""Several fitted models in one table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cointsel._core.linalg import Array
+from cointsel._core.selection.criteria import PENALISED
+from cointsel._input.calendar import show
+from cointsel._procedures.comparison import Comparison
+from cointsel._procedures.fit import Fit
+from cointsel._procedures.parameters import relation_means
+from cointsel._procedures.rules import RULES
+from cointsel._reporting.render import text
+from cointsel._reporting.render.comparison import Entry, Panel, PanelTable, PaperSummary
+from cointsel._reporting.render.numbers import Writer, coefficient_format
+from cointsel._reporting.render.summary import Summary
+from cointsel._reporting.summaries.common import criteria_note, data_doubts, sample_span
+from cointsel._reporting.summaries.fit import (
+    MEAN_ROW,
+    mean_notes,
+    model_doubts,
+    shows_means,
+)
+
+# An estimate and its standard error, as text, by the label of their row.
+_Column = dict[Hashable, tuple[str, str]]
+
+
+def _joined(labels: Iterable[Any]) -> str:
+    return ", ".join(map(str, labels))
+
+
+def _term(fit: Fit, letter: str) -> str:
+    if fit.sample.terms.has(f"{letter}i"):
+        return "restricted"
+    return "unrestricted" if fit.sample.terms.has(f"{letter}o") else ""
+
+
+def _seasons(fit: Fit) -> str:
+    seasons = fit.sample.terms.seasons
+    return f"{seasons} seasons" if seasons > 1 else ""
+
+
+def _short_run_rank(fit: Fit) -> str:
+    rank = fit.specification.short_run_rank
+    return "" if rank is None else str(rank)
+
+
+# Each row's label, its cell, and what stands for an empty cell if others have one.
+_SPECIFICATION: list[tuple[str, Callable[[Fit], Any], str]] = [
+    ("Modelled", lambda fit: _joined(fit.sample.modelled), ""),
+    ("Conditioning", lambda fit: _joined(fit.sample.conditioning), "none"),
+    ("Exogenous", lambda fit: _joined(fit.sample.exog), "none"),
+    ("Exogenous, in relations", lambda fit: _joined(fit.sample.exog_coint), "none"),
+    ("Constant", lambda fit: _term(fit, "c") or "none", ""),
+    ("Trend", lambda fit: _term(fit, "l"), "none"),
+    ("Seasonal dummies", _seasons, "none"),
+    ("Breaks", lambda fit: _joined(map(show, fit.sample.breaks)), "none"),
+    ("Outliers", lambda fit: _joined(map(show, fit.sample.outliers)), "none"),
+    ("Lagged differences", lambda fit: fit.data.k_ar_diff, ""),
+    ("Cointegrating rank", lambda fit: fit.rank, ""),
+    ("Short-run rank", _short_run_rank, "full"),
+    ("First observation", lambda fit: fit.sample.date(fit.data.k_ar_diff + 1), ""),
+    ("Last observation", lambda fit: fit.sample.date(-1), ""),
+    ("Observations", lambda fit: fit.data.nobs, ""),
+]
+
+
+def _long_run(fit: Fit) -> tuple[Array, Array]:
+    """Return all of beta and alpha, and their standard errors."""
+    values = np.vstack([fit.estimates.beta, fit.estimates.alpha])
+    return values, np.vstack([fit.beta_stderr, fit.equation_stderr[:, : fit.rank]])
+
+
+def _writer(fit: Fit, digits: int | None) -> Writer:
+    if digits is None:
+        return coefficient_format(*_long_run(fit), digits=3)
+    return partial(text.fixed, decimals=digits)
+
+
+def _column(
+    labels: Iterable[Hashable], values: Array, stderr: Array, write: Writer
+) -> _Column:
+    return {
+        label: (write(value), write(error) if error else "")
+        for label, value, error in zip(labels, values, stderr, strict=True)
+    }
+
+
+def _entries(columns: list[_Column], order: list[Hashable]) -> list[Entry]:
+    entries = []
+    for label in dict.fromkeys(order):
+        if any(label in column for column in columns):
+            pairs = [column.get(label, ("", "")) for column in columns]
+            cells, errors = zip(*pairs, strict=True)
+            entries.append(Entry(label, cells, errors))
+    return entries
+
+
+def _estimate_panels(fits: list[Fit], digits: int | None) -> Iterator[Panel]:
+    order = [name for fit in fits for name in fit.sample.series]
+    order += [name for fit in fits for name in fit.sample.level_labels]
+    highest, writers = max(fit.rank for fit in fits), [_writer(f, digits) for f in fits]
+    for j in range(highest):
+        betas: list[_Column] = [{} for _ in fits]
+        alphas: list[_Column] = [{} for _ in fits]
+        means = [""] * len(fits)
+        for i, (fit, write) in enumerate(zip(fits, writers, strict=True)):
+            if j >= fit.rank:
+                continue
+            sample, beta, alpha = fit.sample, fit.estimates.beta, fit.estimates.alpha
+            betas[i] = _column(
+                sample.level_labels, beta[:, j], fit.beta_stderr[:, j], write
+            )
+            alphas[i] = _column(
+                sample.modelled, alpha[:, j], fit.equation_stderr[:, j], write
+            )
+            if shows_means(fit):
+                means[i] = write(relation_means(fit)[j])
+        number = f" {j + 1}" if highest > 1 else ""
+        entries = _entries(betas, order)
+        if any(means):
+            entries.append(Entry(MEAN_ROW, means))
+        yield Panel(f"Cointegrating vector{number}", entries, "beta")
+        yield Panel(f"Loadings{number}", _entries(alphas, order), "alpha")
+
+
+def _test_panels(comparison: Comparison) -> Iterator[Panel]:
+    if not comparison.tests:
+        return
+    columns = []
+    for title in comparison.fits:
+        cells = ["", "", ""]
+        if (test := comparison.tests.get(title)) is not None:
+            df = test.columns["df"][0]
+            cells[1] = str(df)
+            if df:
+                cells[0] = text.fixed(test.columns["statistic"][0])
+                cells[2] = text.pvalue(test.pvalues[0])
+        columns.append(cells)
+    labels = "Likelihood ratio", "Degrees of freedom", "p-value"
+    rows = zip(labels, zip(*columns, strict=True), strict=True)
+    yield Panel(
+        "Test of the restrictions", [Entry(*row) for row in rows if any(row[1])]
+    )
+
+
+def _specification_panel(fits: list[Fit]) -> Panel:
+    entries = []
+    for label, cell, absent in _SPECIFICATION:
+        cells = [str(cell(fit)) for fit in fits]
+        if any(cells):
+            entries.append(Entry(label, [cell or absent for cell in cells]))
+    return Panel("Model and sample", entries)
+
+
+def _likelihood_panel(fits: list[Fit]) -> Panel:
+    entries = [
+        Entry("Log-likelihood", [text.fixed(fit.llf) for fit in fits]),
+        Entry("Free coefficients", [str(fit.n_params) for fit in fits]),
+    ]
+    for name in PENALISED:
+        cells = [
+            text.fixed(fit.criterion(name)) if fit.source is None else "n/a"
+            for fit in fits
+        ]
+        entries.append(Entry(RULES[name].title, cells))
+    return Panel("Fit", entries)
+
+
+def _rounds_to_zero(fit: Fit, digits: int) -> bool:
+    sizes = np.abs(_long_run(fit))
+    return bool(((sizes > 0) & (sizes.round(digits) == 0)).any())
+
+
+def _reading_notes(comparison: Comparison, digits: int | None) -> Iterator[str]:
+    fits = comparison.fits.values()
+    if any(fit.rank for fit in fits):
+        yield (
+            "Standard errors stand in parentheses; a coefficient without one is fixed "
+            "by the normalisation or the restrictions."
+        )
+    if digits is not None and any(_rounds_to_zero(fit, digits) for fit in fits):
+        yield f"Some entries round to zero at {text.count(digits, 'decimal')}."
+    if notes := [note for fit in fits for note in mean_notes(fit)]:
+        yield max(notes, key=len)
+    if comparison.tests:
+        yield (
+            "The null of each likelihood-ratio test is that the model's restrictions "
+            "hold, against the same model without them. The p-value is asymptotic "
+            "(chi-squared), and tends to be too small in short samples."
+        )
+    if not all(test.columns["df"][0] for test in comparison.tests.values()):
+        yield "Restrictions with 0 degrees of freedom only normalise or identify."
+    if any(fit.rank and fit.sample.conditioning for fit in fits):
+        yield "Inference assumes that conditioning variables are weakly exogenous."
+    yield criteria_note(PENALISED)
+
+
+def _comparability_notes(comparison: Comparison) -> Iterator[str]:
+    groups = comparison.comparable
+    if len(groups) < 2:
+        return
+    cause = (
+        "the models differ in their observations, or in which series they model or "
+        "condition on"
+    )
+    if alike := [text.listing(group) for group in groups if len(group) > 1]:
+        yield (
+            "Log-likelihoods and criteria are comparable only among "
+            f"{', and among '.join(alike)}. Otherwise {cause}."
+        )
+    else:
+        yield f"Log-likelihoods and criteria are not comparable: {cause}."
+
+
+def _doubts(comparison: Comparison) -> Iterator[str]:
+    """Pass on what each fit's own summary warns of, once for all that share it."""
+    titles: dict[str, list[str]] = {}
+    for title, fit in comparison.fits.items():
+        notes = [*model_doubts(fit), *data_doubts(fit.estimation.data)]
+        if fit.source is not None:
+            notes.append(
+                f"The estimates and any test come from {sample_span(fit.source.data)}. "
+                "The log-likelihood is that of these estimates on the sample shown. It "
+                "is no maximum, so it is not comparable with one and has no criteria."
+            )
+        test = comparison.tests.get(title)
+        if test is not None and not test.alternative.estimates.converged:
+            notes.append(
+                "The unrestricted fit did not converge, so the test may be off."
+            )
+        for note in notes:
+            titles.setdefault(note, []).append(title)
+    for note, names in titles.items():
+        yield f"{text.listing(names)}: {note}"
+
+
+def summarize(comparison: Comparison, digits: int | None) -> Summary:
+    """Give each fit a column."""
+    fits = list(comparison.fits.values())
+    panels = [
+        *_estimate_panels(fits, digits),
+        *_test_panels(comparison),
+        _specification_panel(fits),
+        _likelihood_panel(fits),
+    ]
+    table = PanelTable("Vector error-correction models", list(comparison.fits), panels)
+    notes = [
+        *_reading_notes(comparison, digits),
+        *_comparability_notes(comparison),
+        *_doubts(comparison),
+    ]
+    return PaperSummary([table], notes)

@@ -1,4 +1,9 @@
-"""Measure the size of the residual tests, with seasons, exog and impulse dummies."""
+"""Measure the size of the residual tests, with seasons, exog and impulse dummies.
+
+    python replication/diagnostics.py
+
+It needs no outside file.
+"""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,9 @@
-"""Measure the size and power of the search for breaks and of the stability tests."""
+"""Measure the size and power of the search for breaks and of the stability tests.
+
+    python replication/stability.py
+
+It needs no outside file.
+"""
 
 import common
 import numpy as np

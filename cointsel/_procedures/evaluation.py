@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cointsel._core.dynamics.accuracy import log_losses
-from cointsel._core.linalg import Array
+from cointsel._core.linalg import Array, triangularize
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
@@ -34,23 +34,17 @@ def _first_dependent(sample: Sample, k_ar_diff: int) -> tuple[str, int] | None:
     own += [("exog_coint", i) for i in range(len(sample.exog_coint))]
     if not own:
         return None
-    terms, first, rows = (
-        sample.terms.at_lag(k_ar_diff),
-        k_ar_diff + 1,
-        len(sample.levels),
-    )
-    outside, inside = terms.unrestricted(first, rows), terms.restricted(first, rows)
-    built_in, exog = np.hsplit(outside, [terms.columns_of("exog").start])
-    built_in_coint, exog_coint = np.hsplit(
-        inside, [terms.columns_of("exog_coint").start]
-    )
-    columns = np.hstack([built_in, built_in_coint, exog, exog_coint])
+    terms, rows = sample.terms.at_lag(k_ar_diff), len(sample.levels)
+    outside = terms.unrestricted(k_ar_diff + 1, rows)
+    inside = terms.restricted(k_ar_diff + 1, rows)
+    # The user's columns go last, so that the built-in terms stay.
+    i, j = terms.columns_of("exog").start, terms.columns_of("exog_coint").start
+    columns = np.hstack([outside[:, :i], inside[:, :j], outside[:, i:], inside[:, j:]])
     if len(columns) < columns.shape[1]:
         return None  # the model says that there are too few observations
-    unexplained = np.abs(np.linalg.qr(columns, mode="r").diagonal())
-    dependent = (unexplained <= _DEPENDENT * np.linalg.norm(columns, axis=0))[
-        -len(own) :
-    ]
+    unexplained = np.abs(triangularize(columns).diagonal())
+    least = _DEPENDENT * np.linalg.norm(columns, axis=0)
+    dependent = (unexplained <= least)[-len(own) :]
     return own[dependent.argmax()] if dependent.any() else None
 
 

@@ -31,6 +31,7 @@ from cointsel._results.structural import OveridentificationResults, StructuralRe
 from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
+from cointsel._workflows.comparison import compare
 from cointsel._workflows.evaluation import evaluate_forecasts
 from cointsel._workflows.screening import screen
 from cointsel._workflows.screening.results import ScreenResults
@@ -66,6 +67,7 @@ __all__ = [
     "WeakExogeneityTest",
     "__version__",
     "analyze",
+    "compare",
     "critical_value",
     "datasets",
     "evaluate_forecasts",

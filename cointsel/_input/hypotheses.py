@@ -14,7 +14,7 @@ import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._input.restriction_labels import constants_in_order, is_labelled
-from cointsel._input.restrictions import _tokens
+from cointsel._input.restrictions import element_tokens
 from cointsel._input.sample import Sample
 from cointsel._messages import brief
 
@@ -88,7 +88,9 @@ class HypothesisReader:
         """Replace names by tokens; ``beta[x]`` gives a version for each relation."""
         if not self.rank and re.search(r"\b(alpha|beta)\s*\[", text):
             raise ValueError("At coint_rank=0 there is no alpha or beta to test.")
-        versions = [_tokens(text, self.sample, self.rank, j) for j in range(self.rank)]
+        versions = [
+            element_tokens(text, self.sample, self.rank, j) for j in range(self.rank)
+        ]
         return [
             self._label.sub(self._from_label, _TOKEN.sub(self._from_element, version))
             for version in versions or [text]

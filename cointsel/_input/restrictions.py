@@ -33,7 +33,7 @@ def _name_pattern(label: Any) -> str:
     return r"\s*".join(re.escape(char) for char in str(label) if not char.isspace())
 
 
-def _tokens(text: str, sample: Sample, rank: int, relation: int) -> str:
+def element_tokens(text: str, sample: Sample, rank: int, relation: int) -> str:
     """Replace ``beta[name, j]`` by a token; without ``j`` it means ``relation``."""
     n_beta = rank * len(sample.level_labels)
     out, position = [], 0
@@ -79,7 +79,9 @@ def _from_strings(texts: list[str], sample: Sample, rank: int) -> Array:
     design = patsy.DesignInfo([f"@{i}@" for i in range(size)])
     rows = [np.empty((0, size + 1))]
     for text in texts:
-        versions = dict.fromkeys(_tokens(text, sample, rank, j) for j in range(rank))
+        versions = dict.fromkeys(
+            element_tokens(text, sample, rank, j) for j in range(rank)
+        )
         lines = (
             line for v in versions for line in re.split(r"[;\n]", v.replace("==", "="))
         )
@@ -160,7 +162,9 @@ def _by_element(left: pd.DataFrame, sample: Sample, rank: int, size: int) -> Arr
     """Spread the columns of R, each named like ``beta[x, 1]``, over all elements."""
     placing = np.zeros((left.shape[1], size))
     for row, label in enumerate(left.columns):
-        tokens = {_tokens(str(label), sample, rank, j).strip() for j in range(rank)}
+        tokens = {
+            element_tokens(str(label), sample, rank, j).strip() for j in range(rank)
+        }
         element = re.fullmatch(r"@(\d+)@", tokens.pop())
         if tokens or not element:
             raise ValueError(

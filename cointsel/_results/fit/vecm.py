@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import pandas as pd
 from scipy import special
+from statsmodels.stats.contrast import ContrastResults
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import integer, resampling
@@ -16,13 +17,18 @@ from cointsel._input.sample import Sample, labelled
 from cointsel._input.structural import cholesky_order
 from cointsel._io.saved.registry import saved_as, with_fields
 from cointsel._parallel import Seed
-from cointsel._procedures import dynamics, vector_tests
+from cointsel._procedures import dynamics, hypotheses, vector_tests
 from cointsel._procedures import restrictions as ratio_tests
 from cointsel._procedures.decomposition import Decomposition
 from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.forecast import forecast, predict
 from cointsel._procedures.new_data import apply_fit, estimate_again, without_source
-from cointsel._procedures.parameters import normal_quantile, stack, t_values
+from cointsel._procedures.parameters import (
+    normal_quantile,
+    relation_means,
+    stack,
+    t_values,
+)
 from cointsel._procedures.price_discovery import price_discovery
 from cointsel._procedures.responses import CholeskyShocks
 from cointsel._procedures.stability import stability
@@ -139,6 +145,16 @@ class FittedVECM(StatsmodelsNames):
         return pd.DataFrame(fit.equilibrium_errors, fit.sample.index, fit.relations)
 
     @property
+    def equilibrium_mean(self) -> pd.Series:
+        """The mean of each error-correction term over the estimation sample.
+
+        Where the constant is outside the relations, minus this mean is the constant
+        that centres a relation on zero.
+        """
+        fit = self._record
+        return pd.Series(relation_means(fit), fit.relations, name="equilibrium_mean")
+
+    @property
     def half_life(self) -> pd.Series:
         """The periods in which each relation undoes half of a shock to itself.
 
@@ -201,7 +217,83 @@ class FittedVECM(StatsmodelsNames):
         half = normal_quantile(alpha) * self.bse
         return pd.DataFrame({"lower": self.params - half, "upper": self.params + half})
 
+    def cov_params(self, r_matrix: Any = None, column: Any = None) -> Any:
+        """Return the asymptotic covariance of ``params``.
+
+        Beta is independent of the other coefficients, which are treated given beta.
+        If it takes restrictions on alpha to identify beta, the two have a joint
+        covariance, and NaN with the short run. What is not identified is NaN.
+
+        Parameters
+        ----------
+        r_matrix : optional
+            Linear combinations, as in :meth:`t_test`, whose covariance is wanted.
+        column : label, int or list, optional
+            One parameter, for its variance, or a list of them.
+
+        Returns
+        -------
+        DataFrame, ndarray or float
+            By default a frame with the index of ``params`` on both axes.
+        """
+        return hypotheses.parameter_covariance(
+            self._record, self.params.index, r_matrix, column
+        )
+
     # The tests.
+
+    def t_test(self, r_matrix: Any, *, use_t: bool | None = None) -> ContrastResults:
+        """Test linear hypotheses on ``params``, one at a time.
+
+        Parameters
+        ----------
+        r_matrix : str, list of str, dict, array_like, DataFrame or tuple
+            Equations such as ``"lrm:L1.D.lry = 0"`` or ``"beta[lry, 1] = -1"``, values
+            by name, a matrix R for ``R params = 0``, or a pair ``(R, q)``. The columns
+            of a frame are matched by label, and those left out are zero.
+        use_t : bool, optional
+            Must not be true: the p-values come from the normal distribution.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With ``effect``, ``sd``, ``tvalue``, ``pvalue`` and ``conf_int()``.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> model = cointsel.PartialVECM(
+        ...     data, coint_rank=1, deterministic="ci", seasons=4
+        ... )
+        >>> model.fit().t_test("beta[lry, 1] = -1").tvalue.round(2)
+        array([-0.26])
+        """
+        return hypotheses.t_test(self._record, r_matrix, use_t)
+
+    def wald_test(
+        self, r_matrix: Any, *, use_f: bool | None = None, scalar: bool = True
+    ) -> ContrastResults:
+        """Test linear hypotheses on ``params`` jointly.
+
+        For alpha and beta, :meth:`test_restrictions` is more reliable in short samples,
+        and does not depend on the normalisation.
+
+        Parameters
+        ----------
+        r_matrix : str, list of str, dict, array_like, DataFrame or tuple
+            As in :meth:`t_test`.
+        use_f : bool, optional
+            Must not be true: the p-value comes from the chi-squared distribution.
+        scalar : bool, default True
+            Whether the statistic is a number, or a 1 x 1 array.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With ``statistic``, ``pvalue`` and the degrees of freedom, ``df_denom``.
+        """
+        return hypotheses.wald_test(self._record, r_matrix, use_f, scalar)
 
     def test_restrictions(
         self,

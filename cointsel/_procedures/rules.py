@@ -25,7 +25,7 @@ from cointsel._core.selection.criteria import (
 from cointsel._core.selection.search import Search
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
-from cointsel._procedures.critical_values import critical_values
+from cointsel._procedures.critical_values import critical_values, missing_table
 from cointsel._procedures.plausible import plausible_bounds
 
 
@@ -97,7 +97,7 @@ class OrderEvidence:
 
     def rules(self) -> list[str]:
         """Name the rules that apply here."""
-        has_table = not np.isnan(self.trace_critical).any()
+        has_table = missing_table(self.search.largest.design) is None
         return [
             name
             for name in order_rules()

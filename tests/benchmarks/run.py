@@ -36,6 +36,7 @@ ROWS = [
     ("study", 157, 3, 6, 10_000),
     ("study", 157, 3, 6, 100_000),
     ("search", 500, 16, 1, 0),
+    ("break_limits", 200, 7, 1, 0),
     ("analyze", 200, 7, 4, 999),
 ]
 
@@ -94,7 +95,14 @@ def measure(job, rows, series, lags, reps):
             process, "order", rows, maxlags=lags, **quiet
         ).table
 
+    def break_limits():
+        # A new date for each call, since the limits are cached.
+        options = model | {"deterministic": "coli", "breaks": next(break_rows)}
+        return cointsel.PartialVECM(y, **options).rank_test().table
+
+    break_rows = iter(range(rows // 4, rows))
     jobs = {
+        "break_limits": break_limits,
         "fit": fit,
         "grid": lambda: (
             cointsel.PICSelector(y, maxlags=lags, deterministic="co").fit().grid

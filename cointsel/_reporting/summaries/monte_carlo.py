@@ -19,10 +19,15 @@ _SHOWN = 8
 def describe(process: Process) -> str:
     """Describe a process in one line."""
     system = process.system
-    return (
+    described = (
         f"{system.n_series} series, coint_rank={system.alpha.shape[1]}, "
         f"k_ar_diff={system.order - 1}, {process.shocks} shocks"
     )
+    if breaks := process.drawn_rows(process.terms.breaks):
+        described += f", breaks={breaks}"
+    if outliers := process.drawn_rows(process.terms.outliers):
+        described += f", outliers={outliers}"
+    return described
 
 
 def _written(outcome: Any) -> str:

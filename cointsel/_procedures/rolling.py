@@ -40,6 +40,8 @@ class Rolling:
         The rows in a window, ``None`` if they expand, and the rows between their ends.
     rule : str or None
         The rule that chose each window's rank, if one did.
+    short_run_rank : int, str or None
+        The rank of the lag coefficients, or its rule; ``None`` leaves them free.
     stops : ndarray of int
         The row after each window's last, ``(windows,)``.
     trace, trace_pvalue : ndarray
@@ -56,6 +58,7 @@ class Rolling:
     window: int | None
     step: int
     rule: str | None
+    short_run_rank: int | str | None
     stops: Array
     trace: Array
     trace_pvalue: Array
@@ -247,6 +250,7 @@ def roll(
         None if window is None else int(window),
         step,
         rule,
+        short_run,
         stops,
         paths.trace,
         pvalues(data.design, "trace", paths.trace),

@@ -116,7 +116,8 @@ SCHEMA = {
     ),
     "rolling": _RESULTS,
     "rolling_record": Kind(
-        "data window step rule stops trace trace_pvalue ranks alpha beta converged"
+        "data window step rule short_run_rank stops trace trace_pvalue ranks alpha "
+        "beta converged"
     ),
     "screen": Kind("record"),
     "screen_record": Kind(

@@ -48,6 +48,10 @@ def _heading(rolling: Rolling) -> Table:
         title = RULES[rolling.rule].title
         rank = f"selected in each window by {title}: {', '.join(shares) or 'n/a'}"
     rows.append(("Cointegrating rank", rank))
+    if isinstance(rolling.short_run_rank, str):
+        rows.append(("Short-run rank", "selected in each window by HQ"))
+    elif rolling.short_run_rank is not None:
+        rows.append(("Short-run rank", rolling.short_run_rank))
     return heading(rolling.data, "Rolling estimates", *rows)
 
 
@@ -87,8 +91,9 @@ def _estimates_table(
 def _notes(rolling: Rolling) -> list[str]:
     sample = rolling.data.sample
     notes = [
-        "Each p-value holds for its own window. The windows overlap, and some will "
-        "reject by chance; fit().stability() tests whether the relations change."
+        "Each p-value is that of rank_test() on its own window, with the same "
+        "assumptions. The windows overlap, and some will reject by chance; "
+        "fit().stability() tests whether the relations change."
     ]
     if cause := missing_table(rolling.data.design):
         notes = [f"There are no p-values (n/a): {why_no_table(cause)}."]

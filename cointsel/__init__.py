@@ -21,13 +21,14 @@ from cointsel._results.historical import HistoricalDecomposition
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.report import Report
-from cointsel._results.responses import ImpulseResponses, StructuralResponses
+from cointsel._results.responses import ImpulseResponses
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.rolling import RollingResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
 from cointsel._results.stability import StabilityResults
 from cointsel._results.structural import OveridentificationResults, StructuralResults
+from cointsel._results.structural_responses import StructuralResponses
 from cointsel._results.vector_tests import SpaceTestResults
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze

@@ -26,7 +26,7 @@ from cointsel._results.bands import with_options
 from cointsel._results.base import Results, bootstrap_frame
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.historical import HistoricalDecomposition
-from cointsel._results.responses import StructuralResponses
+from cointsel._results.structural_responses import StructuralResponses
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -19,7 +19,7 @@ def file(danish, tmp_path, monkeypatch):
 
 def test_the_example_runs_as_a_module():
     done = subprocess.run(
-        [sys.executable, "-m", "cointsel", "--example", "danish"],
+        [sys.executable, "-m", "cointsel", "--example", "danish", "--reps", "19"],
         capture_output=True,
         text=True,
         check=True,

@@ -15,6 +15,7 @@ from scipy import stats
 import cointsel
 from cointsel import PartialVECM, datasets
 from cointsel._reporting.render.text import stated
+from cointsel._workflows import pretests
 from cointsel.simulation import VECMProcess
 
 DANISH, US = datasets.load_danish(), datasets.load_us_macro()
@@ -248,3 +249,25 @@ def test_stability_is_left_out_with_its_reason():
     options = {"maxlags": 0, "deterministic": "ci", "bootstrap": "iid", "reps": 499}
     text = " ".join(str(analyze(walks(1000, 10), coint_rank=0, **options)).split())
     assert "slow at this size. They are run with reps=199." in text
+
+
+def test_a_case_that_flips_with_its_own_rank_is_called_unsettled(monkeypatch):
+    def no_relation_under_a_trend(data, rule):
+        return int(data.sample.terms.deterministic != "coli"), rule
+
+    # Real samples seldom do this, so the rule is made to.
+    monkeypatch.setattr(pretests, "resolve_rank", no_relation_under_a_trend)
+    data = pair().add(np.arange(160), axis=0)
+    data["a"] += 0.5 * np.arange(160)
+    report = analyze(data)
+    assert report.results.deterministic == "co"
+    assert "do not settle that case" in said(report)
+    assert "need no trend" not in said(report)
+
+
+def test_the_lead_warns_of_a_rank_that_rests_on_an_outlier():
+    data = pd.DataFrame(walks(160, 2), QUARTERS)
+    data.iloc[80, 0] += 100  # so large a spike makes a random walk look stationary
+    report = analyze(data, k_ar_diff=0, deterministic="ci")
+    assert report.results.coint_rank > 0
+    assert "with dummies for the outliers" in report.findings[0]

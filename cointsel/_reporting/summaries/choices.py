@@ -84,6 +84,8 @@ def _unsettled(tests: dict[str, Any]) -> str:
 
 def _evidence(choice: Caveat, fit: Fit) -> str:
     tests, level = choice.values, f"At {text.percent(TERMS_SIGNIF)},"
+    if fit.sample.breaks:
+        level += " each term being tested with its shifts,"
     if choice.code == "unsettled":
         return _unsettled(tests)
     if choice.code == "trend":

@@ -82,14 +82,15 @@ def constancy_findings(analysis: Analysis) -> list[str]:
         ):
             if (pvalues <= 0.05).any():
                 clauses.append(f"{name} ({text.stated(np.nanmin(pvalues))})")
+    found = "no further break" if analysis.fit.sample.breaks else "no break"
     if clauses:
         sentence = f"Constancy over the sample is rejected for {text.listing(clauses)}"
-        return [f"{sentence}, but no break is found." if no_break else f"{sentence}."]
+        return [f"{sentence}, but {found} is found." if no_break else f"{sentence}."]
     if not no_break:
         return []
     if tests is None:
-        return ["A search finds no break at 5%."]
-    return ["At 5% no test rejects constancy, and a search finds no break."]
+        return [f"A search finds {found} at 5%."]
+    return [f"At 5% no test rejects constancy, and a search finds {found}."]
 
 
 def summarize(analysis: Analysis) -> Summary | None:
@@ -107,6 +108,10 @@ def summarize(analysis: Analysis) -> Summary | None:
             "The tests of constancy see gradual or moderate change, but hardly ever a "
             "large shift, which the search looks for. Neither sees much near the ends "
             "of the sample, so a pass is no proof of stability."
+        )
+        notes.append(
+            "Recursive eigenvalues tend to fall even if nothing changes. The bootstrap "
+            "allows for that."
         )
     if search is not None:
         tables += break_search.summarize(search).tables[1:]

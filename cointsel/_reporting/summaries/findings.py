@@ -90,6 +90,26 @@ def _shown(analysis: Analysis) -> str:
     return f"{sentence}."
 
 
+def _fragility(analysis: Analysis) -> list[str]:
+    """Warn if a remedy for the residuals would rule out the rank that is shown."""
+    rank, remedies = analysis.fit.rank, {}
+    if (lag := analysis.whitening_lag) is not None:
+        remedies[text.count(lag, "lagged difference")] = analysis.plausible_at(lag)
+    if (found := analysis.caveat("outliers")) and found.values["plausible"]:
+        remedies["dummies for the outliers"] = found.values["plausible"]
+    clauses = [
+        f"{rank_range(plausible)} with {remedy}"
+        for remedy, plausible in remedies.items()
+        if rank not in plausible
+    ]
+    if not clauses or rank not in analysis.rank_test.plausible:
+        return []
+    return [
+        f"Rank {rank} does not survive what the residuals call for: the rank is "
+        f"{', and '.join(clauses)}."
+    ]
+
+
 def _rank(analysis: Analysis) -> str:
     fit, sentences = analysis.fit, [_support(analysis), _shown(analysis)]
     if analysis.rank_test.plausible == range(1):
@@ -98,19 +118,13 @@ def _rank(analysis: Analysis) -> str:
             "observations cannot be ruled out."
         )
     full = fit.design.n_series
-    if analysis.not_stationary and full in (fit.rank, *analysis.rank_test.plausible):
+    in_question = (fit.rank, *(other.fit.rank for other in analysis.neighbours))
+    if analysis.not_stationary and full in in_question:
         sentences.append(
             f"Against rank {full}, at which every series is stationary, the unit-root "
             f"tests find a unit root in {text.listing(analysis.not_stationary)}."
         )
-    lag = analysis.whitening_lag
-    if lag is not None and fit.rank not in analysis.plausible_at(lag):
-        sentences.append(
-            "The rank depends on the lag: with "
-            f"{text.count(lag, 'lagged difference')}, as the residuals need, it is "
-            f"{rank_range(analysis.plausible_at(lag))}."
-        )
-    return " ".join(sentences)
+    return " ".join(sentences + _fragility(analysis))
 
 
 def _difference(analysis: Analysis, other: Neighbour) -> str:
@@ -196,9 +210,12 @@ def _conditioning(analysis: Analysis) -> list[str]:
     pvalue = text.stated(test.pvalues[0])
     if not adjusting(test):
         return [f"{subject} is not rejected ({pvalue}), as the partial system needs."]
+    remedy = "leave out conditioning"
+    if fit.sample.formula is not None:
+        remedy = 'put them all on the left of "~ 1"'
     return [
         f"{subject} is rejected ({pvalue}), so the partial system's tests and standard "
-        "errors of beta are invalid. Model every series instead."
+        f"errors of beta are invalid. Model every series instead: {remedy}."
     ]
 
 

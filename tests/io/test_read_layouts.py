@@ -331,6 +331,12 @@ def test_plain_tables_stay_plain(read, content):
     assert isinstance(frame.index, pd.RangeIndex)
 
 
+def test_prices_near_2000_beside_row_labels_are_not_years(read):
+    prices = [2001, 2000, 2001, 2003, 2002, 2000, 2002, 2003, 2001]
+    frame = read(lines("id,x", [f"obs{i},{x}" for i, x in enumerate(prices)]))
+    assert list(frame["x"]) == prices
+
+
 def offered(message):
     """Return the options in a message as a user would paste them."""
     value = r'False|True|\d+|"[^"]*"|\[[^\]]*\]|\{[^}]*\}'

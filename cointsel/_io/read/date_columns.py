@@ -227,7 +227,7 @@ def _runs_in_a_panel(column: Column, columns: list[Column]) -> bool:
     # In no order, they still recur beside labels: equally often, or once for each.
     worded = [c for c in columns if any(kind(cell) == "text" for cell in c.sample)]
     counts = np.bincount(column.codes)
-    if not worded or counts.mean() < 1.3:
+    if not worded or counts.mean() < 1.3 or count_groups(worded) > len(column) / 2:
         return False
     balanced = counts.min() > 1 and np.median(counts) >= 0.75 * counts.max()
     if balanced or len(worded[0]) != len(column):

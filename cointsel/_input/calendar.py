@@ -38,6 +38,8 @@ def is_dates(index: pd.Index) -> bool:
 
 def is_years(index: pd.Index) -> bool:
     """Tell whether the index holds integers that are most likely years."""
+    if isinstance(index, pd.RangeIndex) and index.start < 1600:
+        return False
     if not pd.api.types.is_integer_dtype(index.dtype) or index.hasnans or index.empty:
         return False
     if index.min() < 1600 or index.max() > 2100:

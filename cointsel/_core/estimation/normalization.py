@@ -17,6 +17,10 @@ _SINGULAR = 1e-8
 
 def is_singular(matrix: Array, rows: Sequence[int]) -> bool:
     """Tell whether these rows of a unit-free matrix are numerically dependent."""
+    if matrix.shape[1] == 1:  # the usual case needs no decomposition
+        return bool(
+            np.linalg.norm(matrix[list(rows)]) < _SINGULAR * np.linalg.norm(matrix)
+        )
     block = np.linalg.qr(matrix)[0][list(rows)]
     return bool(np.linalg.svd(block, compute_uv=False).min(initial=1) < _SINGULAR)
 

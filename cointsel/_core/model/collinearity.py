@@ -15,7 +15,7 @@ def series_of_columns(design: Design) -> Array:
     """Return the series whose change each column holds, or -1."""
     out = np.full(design.width, -1)
     out[design.conditioning] = range(design.n_modelled, design.n_series)
-    out[design.lags] = np.tile(np.arange(design.n_series), design.k_ar_diff)
+    out[design.lags] = np.arange(design.n_series * design.k_ar_diff) % design.n_series
     out[design.changes] = range(design.n_modelled)
     return out
 

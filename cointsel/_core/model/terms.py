@@ -57,7 +57,7 @@ class Terms:
 
     def has(self, *codes: str) -> int:
         """Count how many of ``"co"``, ``"ci"``, ``"lo"``, ``"li"`` are present."""
-        return sum(code in self.deterministic for code in codes)
+        return len([code for code in codes if code in self.deterministic])
 
     def at_lag(self, k_ar_diff: int) -> Terms:
         """Return the terms of the model with this many lagged differences."""

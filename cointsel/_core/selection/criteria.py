@@ -163,6 +163,8 @@ def rank_scores(reduced: ReducedData) -> Scores:
     """
     full, design = reduced.long_run, reduced.design
     one_lag = Regression(full.r[..., None, :, :], full.n_x, full.simulated)
+    # The eigenvalues are known already, and are not worth a second decomposition.
+    vars(one_lag)["eigenvalue_ratio"] = full.eigenvalue_ratio[..., None, :]
     mu = reduced.nobs * one_lag.eigenvalue_ratio
     grid = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
     return Scores(grid.llf[..., 0, :], grid.n_params[0], grid.pic[..., 0, :], grid.nobs)

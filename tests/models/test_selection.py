@@ -215,7 +215,12 @@ def test_too_many_lags_are_refused_with_the_most_that_work(danish):
 def test_the_grid_is_shown_as_ranks_by_lags(danish):
     selection = PICSelector(danish, maxlags=1, deterministic="ci", seasons=4).fit()
     lag, rank, _ = selection.order
-    assert "P" in selection.summary().tables[1].data[1 + rank][1 + lag]
+    grid, choices = selection.summary().tables[1:3]
+    assert grid.data[1 + rank][1 + lag] == "0.0"
+    assert ["PIC (default)", str(lag), str(rank)] in choices.data
     assert f"maxlags={lag}" in " ".join(selection.summary().notes)
-    shade = selection.plot().axes[0].images[0].get_array()
+    axes = selection.plot().axes[0]
+    (named,) = [cell for cell in axes.texts if "PIC" in cell.get_text()]
+    assert named.get_position() == (lag, rank)
+    shade = axes.images[0].get_array()
     assert np.unravel_index(shade.argmax(), shade.shape) == (rank, lag)

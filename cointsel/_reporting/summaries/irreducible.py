@@ -103,9 +103,11 @@ def _reasons(search: IrreducibleSearch) -> list[Table]:
         if label != "structural":
             continue
         own = np.flatnonzero((sets[i] > 0) & (sets.sum(axis=0) == 1))
-        if len(own):
-            name = series[own[0]]
-            reason = f"no other relation contains {name} (Davidson 1998, Theorem 5)"
+        if len(sets) == 1:
+            reason = "it is the only relation (Davidson 1998, Theorem 5)"
+        elif len(own):
+            names = " or ".join(str(series[j]) for j in own)
+            reason = f"no other relation contains {names} (Davidson 1998, Theorem 5)"
         else:
             reason = "smaller than any that overlaps it (Davidson 1998, Theorem 4)"
         rows.append([search.names[i], f"structural: {reason}"])

@@ -17,6 +17,7 @@ import timeit
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+WINDOW = 250
 # The job, then its rows, series, lags and replications. Each usual size comes first,
 # followed by ten times its rows, series or replications.
 ROWS = [
@@ -37,6 +38,16 @@ ROWS = [
     ("study", 157, 3, 6, 100_000),
     ("search", 500, 16, 1, 0),
     ("break_limits", 200, 7, 1, 0),
+    ("lr_search", 500, 16, 1, 0),
+    ("break_tables", 200, 7, 1, 0),
+    ("find_breaks", 200, 4, 1, 999),
+    ("stability", 200, 4, 1, 999),
+    ("structural", 84, 4, 2, 999),
+    ("rolling", 2500, 3, 1, 0),
+    ("screen", 2500, 500, 1, 0),
+    ("screen", 2500, 2000, 1, 0),
+    ("read", 200_000, 5, 0, 0),
+    ("read", 1_000_000, 5, 0, 0),
     ("analyze", 200, 7, 4, 999),
 ]
 
@@ -44,7 +55,7 @@ ROWS = [
 def best(call):
     """Return the least time of a call, from about a second of repeats."""
     first = timeit.timeit(call, number=1)
-    return min([first, *timeit.repeat(call, number=1, repeat=min(int(1 / first), 200))])
+    return min([first, *timeit.repeat(call, number=1, repeat=min(int(1 / first), 100))])
 
 
 def peer(command, y, settings):
@@ -74,11 +85,12 @@ def peer(command, y, settings):
 
 def measure(job, rows, series, lags, reps):
     import numpy as np
+    import pandas as pd
     from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
     import cointsel
 
-    rng, rank = np.random.default_rng(0), 4 if job == "search" else 1
+    rng, rank = np.random.default_rng(0), 4 if job.endswith("search") else 1
     y = rng.standard_normal((rows, series))
     np.cumsum(y[:, rank:], axis=0, out=y[:, rank:])
     y[:, :rank] += y[:, rank:] @ rng.uniform(0.5, 1.5, (series - rank, rank))
@@ -101,6 +113,28 @@ def measure(job, rows, series, lags, reps):
         return cointsel.PartialVECM(y, **options).rank_test().table
 
     break_rows = iter(range(rows // 4, rows))
+
+    def break_tables():
+        # Another date each time, since the simulated tables are kept.
+        options = {"deterministic": "coli", "breaks": next(break_rows)}
+        return cointsel.PartialVECM(y, **options).rank_test().table
+
+    def structural():
+        shocks = cointsel.PartialVECM(y, **trending).fit().structural(**quiet)
+        return shocks.irf(20).conf_int()
+
+    def rolling():
+        paths = cointsel.PartialVECM(y, **model).rolling(WINDOW)
+        return paths.trace_pvalue, paths.long_run
+
+    trending = model | {"deterministic": "coli"}
+    break_rows = iter(range(40, rows - 20))
+    folder = tempfile.TemporaryDirectory()
+    file = Path(folder.name, "bars.csv")
+    if job == "read":
+        times = pd.date_range("2020", periods=rows, freq="min", name="time")
+        pd.DataFrame(y.round(4), times).add_prefix("x").to_csv(file)
+
     jobs = {
         "break_limits": break_limits,
         "fit": fit,
@@ -112,6 +146,16 @@ def measure(job, rows, series, lags, reps):
         ),
         "study": study,
         "search": lambda: cointsel.IrreducibleVectors(y, **model).fit().table,
+        "lr_search": lambda: (
+            cointsel.IrreducibleVectors(y, **model).fit("lr", progress=False).table
+        ),
+        "break_tables": break_tables,
+        "find_breaks": lambda: cointsel.PartialVECM(y, **trending).find_breaks(**quiet),
+        "stability": lambda: cointsel.PartialVECM(y, **model).fit().stability(**quiet),
+        "structural": structural,
+        "rolling": rolling,
+        "screen": lambda: cointsel.screen(y, progress=False).table,
+        "read": lambda: cointsel.read_data(file),
         "analyze": lambda: str(cointsel.analyze(y, maxlags=lags, **quiet)),
     }
     seconds = best(jobs[job])
@@ -135,6 +179,14 @@ def measure(job, rows, series, lags, reps):
                 for k, r in orders
             ]
         )
+    if job == "rolling":
+        loop = best(
+            lambda: [coint_johansen(y[i : i + WINDOW], 0, 1) for i in range(200)]
+        )
+        peers["statsmodels"] = loop / 200 * (rows - WINDOW + 1)
+    if job == "screen":
+        loop = best(lambda: [coint_johansen(y[:, [0, j]], 0, 1) for j in range(1, 201)])
+        peers["statsmodels"] = loop / 200 * series * (series - 1) / 2
     if job in ("fit", "bootstrap") and rows <= 200_000 and reps < 10_000:
         peers["gretl"] = peer(
             ["gretlcli", "-b", HERE / "gretl.inp"], y, {"LAGS": lags, "REPS": reps}

@@ -19,44 +19,54 @@ PROCESS = VECMProcess(*MATRICES)
 SYSTEMS = {"full": None, "partial": "y3"}
 
 
+def percent(frequencies):
+    return [f"{100 * frequency:.1f}" for frequency in frequencies]
+
+
 def shares(process, rule, nobs, args):
     """Return how often each of a rule's verdicts is true, as percentages."""
     study = monte_carlo(
         process, rule, nobs, reps=args.reps, rng=args.seed, n_jobs=args.jobs
     )
-    return [f"{100 * share:.1f}" for share in study.share(True)["frequency"]]
+    return percent(study.share(True)["frequency"])
 
 
 def rank_tests(data, **options):
     return cointsel.PartialVECM(data, **options).rank_test().table
 
 
-def under_a_break(data, case, conditioning):
-    """Shift the first series, and test with and without allowing for that."""
-    row = int(0.6 * len(data))
-    since = np.maximum(np.arange(len(data)) - row + 1, 0)
+def break_row(nobs):
+    return int(0.6 * nobs)
+
+
+def ignoring_the_break(data, **options):
+    """Shift the first series, and test rank 0 without allowing for that."""
+    since = np.maximum(np.arange(len(data)) - break_row(len(data)) + 1, 0)
     data["y1"] += 10 * (since > 0)
-    if case == "coli":
+    if options["deterministic"] == "coli":
         data["y1"] += 0.5 * since
-    options = {"deterministic": case, "conditioning": conditioning}
-    allowed = rank_tests(data, breaks=row, **options)
-    ignored = rank_tests(data, **options)
-    return {
-        "size": allowed["trace_pvalue"][1] < 0.05,
-        "size, max. eig.": allowed["max_eig_pvalue"][1] < 0.05,
-        "power": allowed["trace_pvalue"][0] < 0.05,
-        "power, break ignored": ignored["trace_pvalue"][0] < 0.05,
-    }
+    return {"power": rank_tests(data, **options)["trace_pvalue"][0] < 0.05}
+
+
+def allowing_for_the_break(nobs, args, **options):
+    """Return two sizes and the power. No shift is added, since it changes none."""
+    options |= {"reps": 10 * args.reps, "rng": args.seed, "n_jobs": args.jobs}
+    study = monte_carlo(PROCESS, "rank", nobs, breaks=break_row(nobs), **options)
+    size = study.share(lambda rank: rank > 1)["frequency"]
+    power = study.share(lambda rank: rank > 0)["frequency"]
+    return percent([size["trace"], size["max_eig"], power["trace"]])
 
 
 def rank_table(args):
     rows = []
     for case in "ci", "coli":
         for system, conditioning in SYSTEMS.items():
-            rule = partial(under_a_break, case=case, conditioning=conditioning)
+            options = {"deterministic": case, "conditioning": conditioning}
+            rule = partial(ignoring_the_break, **options)
             for nobs in 100, 400:
-                found = shares(PROCESS, rule, nobs, args)
-                rows.append([f"`{case}`", system, nobs, *found])
+                allowed = allowing_for_the_break(nobs, args, **options)
+                ignored = shares(PROCESS, rule, nobs, args)
+                rows.append([f"`{case}`", system, nobs, *allowed, *ignored])
     tests = ["size", "size, max. eig.", "power", "power, break ignored"]
     return pd.DataFrame(rows, columns=["case", "system", "observations", *tests])
 
@@ -108,7 +118,9 @@ def main():
         "### The rank test under a known break",
         "After 60% of the sample the first series shifts by 10, and with `coli` its "
         "trend also changes by 0.5 a period. With `breaks=` the statistics do not "
-        "depend on these amounts. The partial system conditions on the third series.",
+        "depend on these amounts. The partial system conditions on the third series. "
+        "The tests with `breaks=` run in sequence from rank 0, on ten times as many "
+        "samples.",
         common.markdown(rank_table(args)),
         '### `outliers="auto"`',
         "How often the search finds any outlier in a sample as drawn, which under "

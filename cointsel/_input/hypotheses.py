@@ -126,7 +126,10 @@ class HypothesisReader:
                 ) from None
             block = np.zeros((len(parsed.coefs), len(self.keys) + 1))
             block[:, [*used, -1]] = np.hstack([parsed.coefs, parsed.constants])
-            rows += list(block)
+            # What does not depend on the relation comes again in each version.
+            rows += [
+                new for new in block if not any((new == old).all() for old in rows)
+            ]
         return rows
 
     def _from_matrix(self, left: Any, right: Any) -> tuple[Array, Array]:
@@ -156,6 +159,8 @@ class HypothesisReader:
             left = np.zeros((len(given), len(self.keys)))
             left[np.arange(len(given)), [self.position(key) for key in given]] = 1
             right = _finite(list(given.values()), "The values").ravel()
+            if len(right) != len(left):
+                raise ValueError("A dict must give one number for each parameter.")
         elif isinstance(given, list | tuple) and all(isinstance(t, str) for t in given):
             rows = [row for text in given for row in self._from_string(text)]
             both = np.reshape(rows, (len(rows), len(self.keys) + 1))

@@ -25,11 +25,15 @@ _NO_VARIANCE = 1e-13
 
 @dataclass(frozen=True)
 class _Contrast:
-    """``R theta``, its value ``q`` under the null, and its covariance."""
+    """``R theta``, its value ``q`` under the null, and its covariance.
+
+    ``n_on_lags`` counts the rows of R that involve a lag coefficient.
+    """
 
     effect: Array
     null: Array
     covariance: Array
+    n_on_lags: int
 
     @property
     def stderr(self) -> Array:
@@ -44,6 +48,12 @@ def _reader(fit: Fit) -> HypothesisReader:
     ]
     keys += [(name, term) for name in sample.modelled for term in terms]
     return HypothesisReader(sample, fit.rank, keys, in_params(fit))
+
+
+def _is_lag(fit: Fit, positions: Array) -> Array:
+    in_equations = positions - fit.estimates.beta.size
+    column = in_equations % fit.equation_stderr.shape[1] - fit.rank
+    return (in_equations >= 0) & (column >= fit.design.lags.start)
 
 
 def _contrast(fit: Fit, hypothesis: Any) -> _Contrast:
@@ -64,7 +74,9 @@ def _contrast(fit: Fit, hypothesis: Any) -> _Contrast:
     covariance[touched @ unknown @ touched.T > 0] = np.nan
     fixed = covariance.diagonal() <= _NO_VARIANCE * parts
     covariance[fixed] = covariance[:, fixed] = 0
-    return _Contrast(left @ coefficients(fit)[used], right, covariance)
+    effect = left @ coefficients(fit)[used]
+    on_lags = touched[:, _is_lag(fit, used)].any(axis=1)
+    return _Contrast(effect, right, covariance, int(on_lags.sum()))
 
 
 def _check_testable(contrast: _Contrast, needed: Array) -> None:
@@ -138,6 +150,14 @@ def wald_test(
     _asymptotic_only("use_f", use_f, "chi-squared")
     contrast = _contrast(fit, hypothesis)
     _check_testable(contrast, contrast.covariance)
+    rank = fit.specification.short_run_rank or 0
+    if fit.estimates.indices is not None and contrast.n_on_lags > rank:
+        # One zero in a factor of Gamma = C D' makes a whole row or column zero.
+        raise ValueError(
+            f"At short_run_rank={rank} the lag coefficients are tied together, so a "
+            f"joint test of more than {rank} of them need not be chi-squared. Test "
+            "them in a PartialVECM, which leaves the lags unrestricted."
+        )
     # In standard errors, so that the rank does not depend on the units of the data.
     stderr = contrast.stderr
     values, vectors = np.linalg.eigh(contrast.covariance / np.outer(stderr, stderr))

@@ -109,13 +109,7 @@ def test_every_fit_has_a_summary_with_its_numbers(fit):
         assert nearest or abs(value) < 1e-12
 
 
-def test_numbers():
-    assert [text.number(x) for x in (0.0, -1.23456, 2e-7, 3e9)] == [
-        "0.0000",
-        "-1.2346",
-        "2.00e-07",
-        "3.00e+09",
-    ]
+def test_a_relation_is_solved_for_its_first_variable():
     assert (
         text.equation(["m", "y", "r", "const"], [2, -2, 0, 1], "const")
         == "m = 1 y - 0.5"

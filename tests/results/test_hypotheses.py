@@ -126,6 +126,7 @@ def test_a_row_without_a_relation_means_every_relation():
     test = FULL.wald_test("alpha[ide] = 0")
     assert test.df_denom == 2
     close(test.statistic, FULL.wald_test("ide:ec1, ide:ec2").statistic)
+    assert len(FULL.t_test("lrm:L1.D.lry, alpha[ide]").effect) == 3
 
 
 def test_units_and_awkward_names_do_not_matter():
@@ -159,6 +160,8 @@ def test_a_repeated_equation_adds_no_degree_of_freedom():
         (FITS["not identified"], "lrm:ec1 = 0", "do not identify lrm:ec1"),
         (FITS["rank 0"], "alpha[lrm] = 0", "coint_rank=0"),
         (FITS["nothing"], "lrm:const = 0", "no estimated coefficients"),
+        (FITS["reduced"], "lrm:L1.D.lry, lrm:L2.D.lry", "tied together"),
+        (FULL, {"lrm:ec1": [1, 2]}, "one number"),
         (JOINT, "lrm:ec1 = 0, lrm:L1.D.lry = 0", "apart"),
     ],
 )

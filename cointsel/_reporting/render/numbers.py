@@ -51,9 +51,10 @@ def coefficient_format(
     and each value or else its standard error shows two significant digits.
     """
     values, stderr = np.broadcast_arrays(np.asarray(values, float), stderr)
-    # Beside its standard error, a value this small is zero but for rounding.
-    shown = _sizes(values[~(np.abs(values) < 1e-6 * stderr)])
-    sizes = np.r_[shown, _sizes(stderr)]
+    # Beside its standard error, or else the largest, this is zero but for rounding.
+    noise = np.where(stderr > 0, 1e-6 * stderr, 1e-14 * _sizes(values).max(initial=0))
+    values = np.where(np.abs(values) < noise, 0, values)
+    sizes = np.r_[_sizes(values), _sizes(stderr)]
     if not sizes.size:
         return partial(text.fixed, decimals=digits)
     typical = _sizes(np.fmax(np.abs(values), stderr))

@@ -7,15 +7,6 @@ from collections.abc import Iterable
 from typing import Any
 
 
-def number(value: float, stderr: float = 0) -> str:
-    """Write a number on its own; a column takes its format from ``numbers``."""
-    if math.isnan(value):
-        return "n/a"
-    if value == 0 or 1e-3 <= max(abs(value), stderr) < 1e6:
-        return fixed(value, 4)
-    return f"{value:.2e}"
-
-
 def fixed(value: float, decimals: int = 2) -> str:
     """Write a statistic."""
     return (

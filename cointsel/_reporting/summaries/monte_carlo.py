@@ -10,8 +10,10 @@ import pandas as pd
 from cointsel._input.order import Order
 from cointsel._procedures.monte_carlo import StudyOutcomes, is_sets
 from cointsel._procedures.process import Process
+from cointsel._procedures.rank import RANK_CRITERIA
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
+from cointsel._reporting.summaries.common import criteria_note
 
 _SHOWN = 8
 
@@ -72,6 +74,8 @@ def summarize(study: StudyOutcomes, process: Process) -> Summary:
         )
     )
     notes = []
+    if len(criteria := [name for name in RANK_CRITERIA if name in shares.index]) > 1:
+        notes.append(criteria_note(criteria))
     if any(isinstance(v, Order) for v in study.counts.columns):
         notes.append(
             "k is the number of lagged differences, r the cointegrating rank and "

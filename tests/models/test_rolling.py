@@ -51,7 +51,8 @@ OPTIONS = {
 def test_each_window_equals_a_fit_to_it_alone(options, window, step):
     paths = PartialVECM(DATA, **options).rolling(window, step)
     ends = DATES.get_indexer(paths.trace.index) + 1
-    assert set(np.diff(ends)) == {step} and ends[-1] > 160 - step
+    assert set(np.diff(ends)) == {step}
+    assert ends[-1] > 160 - step
     for end in ends[[0, 13, -1]]:
         rows = DATA.iloc[end - (window or end) : end]
         assert_window_equals(paths, PartialVECM(rows, **options))
@@ -60,7 +61,8 @@ def test_each_window_equals_a_fit_to_it_alone(options, window, step):
 def test_a_rule_chooses_in_each_window():
     paths = PartialVECM(DATA, deterministic="ci", coint_rank="trace").rolling(45)
     want = (paths.trace_pvalue < 0.05).cumprod(axis=1).sum(axis=1)
-    assert want.nunique() > 1 and (paths.coint_rank == want).all()
+    assert want.nunique() > 1
+    assert (paths.coint_rank == want).all()
     assert (paths.long_run["ec1", "a"].isna() == (want == 0)).all()
     assert "The rank differs" in str(paths)
 
@@ -106,7 +108,7 @@ def test_a_singular_window_gives_nan_and_a_note():
 
 
 def test_a_dummy_that_most_windows_lack():
-    dummy = pd.Series(DATES == DATES[150], DATES, name="dummy")
+    dummy = pd.Series(DATES[150] == DATES, DATES, name="dummy")
     paths = PartialVECM(DATA, exog=dummy, **CI).rolling(40)
     assert paths.trace.dropna().index.equals(DATES[150:])
 

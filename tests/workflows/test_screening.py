@@ -53,7 +53,7 @@ def assert_equals_its_model(found, data, basket, **options):
 def test_each_row_equals_a_model_of_that_basket(deterministic, size, lags):
     data, options = (
         ragged(market(13)),
-        dict(deterministic=deterministic, k_ar_diff=lags),
+        {"deterministic": deterministic, "k_ar_diff": lags},
     )
     found = screen(data, size, **options)
     assert set(found.table.index) == set(itertools.combinations(data, size))
@@ -137,12 +137,15 @@ def test_baskets_without_a_test_say_why():
     assert found.status["s2", "s3", "total"] == "collinear"
     assert found.status["s0", "s1", "s2"] == "too short"
     assert found.table["pvalue"].isna().sum() == 4
-    assert "collinear" in str(found) and "too few rows" in str(found)
+    assert "collinear" in str(found)
+    assert "too few rows" in str(found)
 
 
 def test_a_screen_of_stationary_series_is_empty():
     found = screen(np.random.default_rng(0).standard_normal((200, 3)), holdout=10)
-    assert found.table.empty and not found.selected and len(found.set_aside) == 3
+    assert found.table.empty
+    assert not found.selected
+    assert len(found.set_aside) == 3
     assert "No basket could be tested" in str(found)
     with pytest.raises(ValueError, match="No basket"):
         found.plot()
@@ -159,7 +162,8 @@ def test_random_walks_are_not_taken_for_stationary():
     data = walks(300, 300)
     data[:, :20] += np.arange(300)[:, None]
     found = screen(data)
-    assert not found.set_aside and not found.selected
+    assert not found.set_aside
+    assert not found.selected
     assert 'use deterministic="co"' in str(found)
 
 
@@ -169,7 +173,9 @@ def test_a_slowly_reverting_series_makes_no_discovery():
     data = pd.DataFrame(0.3 * walks(400, 20) + factor.cumsum()[:, None])
     found = screen(data.assign(slow=lfilter([1], [1, -0.96], factor)))
     assert not found.set_aside
-    assert (found.status == "reducible").sum() > 10 and not found.selected
+    assert (found.status == "reducible").sum() > 10
+    assert not found.selected
+    assert "reducible baskets hold slow." in " ".join(found.summary().notes)
 
 
 def test_only_irreducible_baskets_are_selected():

@@ -31,4 +31,5 @@ def pivot_floors(design: Design, r: Array) -> Array:
 
 def collinear(design: Design, r: Array, margin: float = 1) -> Array:
     """Tell which factors ``(..., width, width)`` are singular, or within a margin."""
-    return ~(np.abs(diagonal(r)) > margin * pivot_floors(design, r)).all(axis=-1)
+    regular = np.abs(diagonal(r)) > margin * pivot_floors(design, r)
+    return np.asarray(~regular.all(axis=-1))

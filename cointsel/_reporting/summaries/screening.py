@@ -181,6 +181,14 @@ def _selection_notes(screen: Screen) -> list[str]:
     return notes
 
 
+def _recurring(screen: Screen) -> list[object]:
+    """Name the series that are in far more of the reducible baskets than is usual."""
+    members = screen.members[screen.status == Status.REDUCIBLE]
+    counts = np.bincount(members[members >= 0], minlength=len(screen.panel.series))
+    often = np.flatnonzero(counts > 2 * np.median(counts) + 3)
+    return [screen.panel.series[i] for i in often[np.argsort(-counts[often])]]
+
+
 def _status_notes(screen: Screen) -> list[str]:
     notes = []
     for status, sentence in _STATUS_SENTENCES.items():
@@ -190,6 +198,11 @@ def _status_notes(screen: Screen) -> list[str]:
             if count > 1:
                 baskets = f"{count:,} baskets, such as {baskets}"
             notes.append(sentence.format(baskets=baskets))
+        if status is Status.REDUCIBLE and (names := _recurring(screen)):
+            notes.append(
+                f"Many of the reducible baskets hold {listed(names)}. Such a series "
+                "may be stationary, or belong to a smaller basket that cointegrates."
+            )
     return notes
 
 

@@ -71,6 +71,9 @@ class ScreenResults(Saved):
         ``half_life``, ``weight1``, ``weight2``, ... and the restricted ``const`` or
         ``trend`` are those of its fit at rank 1.
 
+        Baskets of mixed sizes are labelled by plain tuples, so look one up with
+        ``table["trace"][basket]`` or ``table.loc[[basket]]``.
+
         With ``holdout``, the spread is measured from its mean or trend in the sample,
         in its standard deviations there. Over the ``holdout_nobs`` later rows, one
         that holds up has a ``holdout_mean`` near 0, a root mean square

@@ -34,7 +34,7 @@ def markdown(frame):
 
 
 def write(folder, name, *blocks):
-    """Save one fragment of the replication page."""
+    """Save one page of results."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{name}.md"
     path.write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

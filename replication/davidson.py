@@ -176,7 +176,7 @@ def report(first, second, longer, trending, reps, seed):
         f"{mean['d with singles']:.0f}% instead of {mean['d']:.0f}%. The other rows "
         "use the package's search.",
         "![Success rates over persistence and noise: four rows for Figure 1, one for "
-        "Figure 2](replication/results/davidson.png)",
+        "Figure 2](davidson.png)",
         "### Figure 1",
         f"Cells hold the percent of successes at {SIGMA} = 0.5 / 1 / 2 / 4.",
         markdown(_by_sigma(first[list(rows)].rename(columns=rows))),

@@ -114,7 +114,7 @@ class HypothesisReader:
             for version in self._versions(text)
             for line in re.split(r"[;\n]", version.replace("==", "="))
         )
-        rows = []
+        rows: list[Array] = []
         for line in filter(None, lines):
             used = sorted({int(number) for number in _TOKEN.findall(line)})
             names = [f"@{i}@" for i in used]

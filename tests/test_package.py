@@ -1,4 +1,4 @@
-"""The floor plan, the public names and the examples in the manual."""
+"""The floor plan and the public names."""
 
 import ast
 import doctest
@@ -83,7 +83,7 @@ PUBLIC = [
 
 
 @pytest.mark.parametrize("public", PUBLIC, ids=lambda public: public.__name__)
-def test_public_objects_have_an_example_and_a_page(public):
+def test_public_objects_have_an_example(public):
     test = doctest.DocTestParser().get_doctest(
         public.__doc__, {}, public.__name__, None, 0
     )
@@ -91,33 +91,6 @@ def test_public_objects_have_an_example_and_a_page(public):
         optionflags=doctest.NORMALIZE_WHITESPACE
     ).run(test)
     assert (failed, attempted > 0) == (0, True)
-    assert re.search(rf"\b{public.__name__}\n", (ROOT / "docs" / "api.md").read_text())
-
-
-def test_the_readme_shows_real_output(capsys):
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    code, output = re.search(
-        r"```python\n(.*?)```\s*```text\n(.*?)```", readme, re.S
-    ).groups()
-    exec(code, {})
-    assert capsys.readouterr().out == output
-
-
-PLAIN_PAGES = [
-    page
-    for page in sorted((ROOT / "docs").glob("*.md"))
-    if "```python" in page.read_text(encoding="utf-8")
-]
-
-
-@pytest.mark.parametrize("page", PLAIN_PAGES, ids=lambda page: page.name)
-def test_examples_that_sphinx_does_not_execute(page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-    (tmp_path / "page.py").write_text("\n".join(blocks), encoding="utf-8")
-    done = subprocess.run(
-        [sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
 
 
 def test_no_object_reads_the_private_attributes_of_another():

@@ -42,7 +42,9 @@ def markdown(lines):
         lambda found: f"```math\n{textwrap.dedent(found[1]).strip()}\n```",
         text,
     )
-    text = re.sub(r"\.\. (warning|note)::\s*", lambda found: f"{found[1].title()}: ", text)
+    text = re.sub(
+        r"\.\. (warning|note)::\s*", lambda found: f"{found[1].title()}: ", text
+    )
     return re.sub(r"::$", ":", text, flags=re.MULTILINE)
 
 
@@ -76,8 +78,10 @@ def describe(documented, call=None):
     doc = NumpyDocString(inspect.getdoc(documented))
     blocks = []
     if call:
-        lines = textwrap.wrap(call, 88, subsequent_indent="    ", break_on_hyphens=False)
-        blocks.append("\n".join(["```py", *lines, "```"]))
+        lines = textwrap.wrap(
+            call, 88, subsequent_indent="    ", break_on_hyphens=False
+        )
+        blocks.append("\n".join(["```", *lines, "```"]))
     blocks += [markdown(doc["Summary"]), markdown(doc["Extended Summary"])]
     blocks.append(entries(doc["Parameters"]))
     for title in ("Returns", "Attributes"):
@@ -88,7 +92,7 @@ def describe(documented, call=None):
 
 
 def own_members(cls):
-    """Map the methods and properties that cointsel gives a class to their definitions."""
+    """Map our own methods and properties of a class to their definitions."""
     members = {
         name: member
         for owner in reversed(cls.__mro__)
@@ -121,7 +125,10 @@ def describe_members(title, cls, seen):
             label = f"`{signature(name, member)}`"
         else:
             label = f"[`{name}(...)`](#{anchor(title + name)})"
-            details += [f"#### {title}.{name}", *describe(member, signature(name, member))]
+            details += [
+                f"#### {title}.{name}",
+                *describe(member, signature(name, member)),
+            ]
         rows.append(f"| {label} | {summary} |")
 
     blocks = []

@@ -81,7 +81,7 @@ def execute(code, namespace):
 
 
 def run(text, page, folder):
-    """Return the page's new text, its figures by path, and what was stale in the text."""
+    """Return the page's new text, its figures by path, and what was stale."""
     namespace = {"__name__": "__main__"}
     figures, stale = {}, []
 
@@ -111,7 +111,9 @@ def run(text, page, folder):
             changes = difflib.unified_diff(
                 example[0].splitlines(), new.splitlines(), "shown", "now", lineterm=""
             )
-            stale.append("\n".join([f"the example at line {line} has changed", *changes]))
+            stale.append(
+                "\n".join([f"the example at line {line} has changed", *changes])
+            )
         return new
 
     with clean_slate():

@@ -78,6 +78,8 @@ def save(path, figure):
     dpi = min(90, WIDTH / figure.get_figwidth())
     figure.savefig(pixels, format="png", dpi=dpi, bbox_inches="tight")
     image = Image.open(pixels).convert("RGB")
-    image = image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    image = image.quantize(
+        COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+    )
     path.parent.mkdir(exist_ok=True)
     image.save(path, pnginfo=notes, optimize=True)

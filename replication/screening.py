@@ -132,14 +132,14 @@ def main():
     write(
         args.out,
         "screening",
-        f"The false-discovery rate at a nominal {SIGNIF:.0%}, and the share of the true "
-        f"pairs that are found, in percent with standard errors, from {args.reps} "
-        "markets (half as many with 500 series). Unless the design says otherwise there "
-        "are 100 series and 1,000 rows, and no basket is a true discovery. Returns "
-        "are a market factor, with loadings from 0.5 to 1.5, plus a shock of their "
-        "own. From the third row on, both are GARCH(1, 1) with coefficients 0.09 and "
-        '0.90 and t(5) innovations. "Plain" applies Benjamini and Yekutieli\'s '
-        "adjustment to the `pvalue` column of the same screen.",
+        f"The false-discovery rate at a nominal {SIGNIF:.0%}, and the share of the "
+        "true pairs that are found, in percent with standard errors, from "
+        f"{args.reps} markets (half as many with 500 series). Unless the design says "
+        "otherwise there are 100 series and 1,000 rows, and no basket is a true "
+        "discovery. Returns are a market factor, with loadings from 0.5 to 1.5, plus "
+        "a shock of their own. From the third row on, both are GARCH(1, 1) with "
+        'coefficients 0.09 and 0.90 and t(5) innovations. "Plain" applies Benjamini '
+        "and Yekutieli's adjustment to the `pvalue` column of the same screen.",
         markdown(pd.DataFrame(rows, columns=header)),
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, combinations
@@ -93,6 +93,7 @@ def check_all_baskets(n_series: int, size: int) -> None:
 
 def all_baskets(series: Array, size: int) -> Array:
     """Return every set of so many of these series, ``(baskets, size)``."""
+    chosen: Array
     if size == 2:
         chosen = np.transpose(np.triu_indices(len(series), 1))
     else:
@@ -137,7 +138,7 @@ def given_baskets(baskets: Any, labels: Labels) -> Array:
             f'("a", "c", "d")], not {brief(baskets)}.'
         )
     way_out = "Screen fewer at a time."
-    if hasattr(baskets, "__len__"):
+    if isinstance(baskets, Sized):
         _refuse_too_many(len(baskets), "baskets lists", way_out)
     known = {label: i for i, label in enumerate(labels)}
     distinct: dict[tuple[int, ...], list[int]] = {}

@@ -286,7 +286,7 @@ def test_mistakes_are_named(options, words):
 
 
 def test_the_limit_is_stated():
-    with pytest.raises(ValueError, match="20,708,500 baskets.*limit is 10,000,000"):
+    with pytest.raises(ValueError, match=r"20,708,500 baskets.*limit is 10,000,000"):
         screen(np.ones((5, 500)), 3)
 
 

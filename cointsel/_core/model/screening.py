@@ -217,7 +217,8 @@ class _PairSums:
 def _cholesky(moments: Array, sizes: Array) -> tuple[Array, Array]:
     """Factor ``(width, width, baskets)``, and tell which factors are inaccurate."""
     r = batched.cholesky(moments.transpose(2, 0, 1))
-    return r, ~(_SMALLEST_PIVOT * sizes < diagonal(r).T ** 2).all(axis=0)
+    pivots = diagonal(r).T ** 2
+    return r, np.asarray(~(pivots > _SMALLEST_PIVOT * sizes).all(axis=0))
 
 
 def own_factors(columns: Array) -> Array:

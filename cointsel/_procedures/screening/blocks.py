@@ -132,7 +132,7 @@ class Runner:
     def _cut(self, members: Array, rows: Array, most: int) -> Iterator[Array]:
         """Group these rows of ``members`` by size, and pairs by runs of series too."""
         sizes = (members >= 0).sum(axis=1)[rows]
-        for size in np.flatnonzero(np.bincount(sizes)):
+        for size in np.flatnonzero(np.bincount(sizes)).tolist():
             alike = rows[sizes == size]
             groups = [alike]
             if size == 2:

@@ -97,7 +97,7 @@ class ScreenResults(Saved):
     def selected(self) -> list[tuple[Hashable, ...]]:
         """The names of the series in each selected basket, best first."""
         rows = np.flatnonzero(self._record.status == Status.SELECTED)
-        return [self._record.names(row) for row in rows]
+        return [self._record.names(row) for row in rows.tolist()]
 
     @property
     def set_aside(self) -> dict[Hashable, str]:

@@ -46,7 +46,7 @@ def same_output(old, new):
 def clean_slate():
     """Work in an empty folder, with settings that do not depend on the machine."""
     start = Path.cwd()
-    display = ("display.width", 100, "display.max_columns", 30)
+    display = ("display.width", 80, "display.max_columns", 20)  # as in a notebook
     plt.switch_backend("agg")
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -132,6 +132,8 @@ def main():
     write(
         args.out,
         "screening",
+        "## False discoveries in a screen",
+        f"`python replication/screening.py`, with seed {args.seed}.",
         f"The false-discovery rate at a nominal {SIGNIF:.0%}, and the share of the "
         "true pairs that are found, in percent with standard errors, from "
         f"{args.reps} markets (half as many with 500 series). Unless the design says "

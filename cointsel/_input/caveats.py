@@ -1,4 +1,4 @@
-"""What a reader of the results should know, as data. The reporting floor words it."""
+"""What a reader of the results should know, as data. The summaries word it."""
 
 from __future__ import annotations
 

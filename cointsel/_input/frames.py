@@ -239,12 +239,18 @@ def build_sample(
         whole, span, seasons, first_season
     )
     caveats += order_caveats(as_given, index) + trimming_caveats(whole, span, given)
-    outside = blocks.get("exog", np.empty((0, 0)))
-    inside = blocks.get("exog_coint", np.empty((0, 0)))
+    terms = Terms(
+        deterministic=deterministic,
+        seasons=seasons,
+        first_season=first_season,
+        exog=blocks.get("exog", np.empty((0, 0))),
+        exog_coint=blocks.get("exog_coint", np.empty((0, 0))),
+        season_of_row=season_of_row,
+    )
     sample = Sample(
         levels,
         len(labels["endog"]),
-        Terms(deterministic, seasons, first_season, outside, inside, season_of_row),
+        terms,
         index,
         labels["endog"] + labels["conditioning"],
         labels["exog"],
@@ -254,8 +260,11 @@ def build_sample(
     return with_breaks_and_outliers(sample, breaks, outliers)
 
 
+DATA_KEYWORDS = tuple(build_sample.__kwdefaults__ or ())
+
+
 def check_keywords(caller: str, keywords: dict[str, Any]) -> None:
     """Refuse, in the caller's name, a keyword that :func:`build_sample` lacks."""
     for name in keywords:
-        if name not in (build_sample.__kwdefaults__ or ()):
+        if name not in DATA_KEYWORDS:
             raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}")

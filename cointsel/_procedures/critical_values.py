@@ -11,6 +11,20 @@ from cointsel._distributions.limits import Cell
 from cointsel._distributions.lookup import CASES, quantile, resolve_drift, upper_tail
 from cointsel._input.caveats import Caveat
 
+# Error messages need these words as well as summaries, so they stand here.
+_NO_TABLE = {
+    "exog_coint": "exog_coint changes the limit distribution",
+    "case": 'no table covers deterministic="{deterministic}"',
+    "case_with_breaks": 'no table covers breaks with deterministic="{deterministic}"',
+    "size_with_breaks": "with breaks they are simulated for up to {most} series",
+    "size": "the system is larger than the tables",
+}
+
+
+def why_no_table(cause: Caveat) -> str:
+    """Word the reason why there are no critical values."""
+    return _NO_TABLE[cause.code].format(**cause.values)
+
 
 def missing_table(design: Design) -> Caveat | None:
     """Return the reason why no table of critical values applies, if none does."""

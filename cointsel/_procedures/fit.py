@@ -76,13 +76,13 @@ class Fit:
         """The fit on the sample that the parameters were estimated from."""
         return self if self.source is None else self.source
 
-    def estimated_here(self, purpose: str) -> Fit:
+    def estimated_here(self) -> Fit:
         """Return this fit, unless its parameters come from another sample."""
         if self.source is not None:
             raise ValueError(
-                f"{purpose} needs parameters that were estimated on these data, and "
-                "these come from another sample. Use the original fit, or pass "
-                "refit=True to apply or append."
+                "This needs parameters that were estimated on these data, and these "
+                "come from another sample. Use the original fit, or pass refit=True "
+                "to apply or append."
             )
         return self
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -20,6 +22,11 @@ from cointsel._procedures.fit import Fit
 def normal_quantile(alpha: float) -> float:
     """Return the half-width, in standard errors, of a ``1 - alpha`` interval."""
     return float(-special.ndtri(probability("alpha", alpha) / 2))
+
+
+def normal_pvalues(tvalues: Any) -> Any:
+    """Return two-sided p-values, as an array or a Series like the t-values."""
+    return 2 * special.ndtr(-abs(tvalues))
 
 
 def t_values(value: Array, stderr: Array) -> Array:

@@ -68,14 +68,13 @@ def with_terms_of(process: Process, fit: Fit) -> Process:
     """
     system, terms = fit.system, fit.sample.terms
     inside = system.alpha @ system.beta[system.n_series :].T
-    own = Terms(
-        "colo",
-        terms.seasons,
-        terms.first_season,
-        trend_offset=terms.trend_offset,
-        breaks=terms.breaks,
-        outliers=terms.outliers,
-        k_ar_diff=terms.k_ar_diff,
+    # Simulated observations have no dates, so their seasons simply cycle.
+    own = replace(
+        terms,
+        deterministic="colo",
+        exog=np.empty((0, 0)),
+        exog_coint=np.empty((0, 0)),
+        season_of_row=None,
     )
     phi = np.zeros((system.n_series, own.n_unrestricted))
     for restricted, coefficients in (False, system.phi), (True, inside):

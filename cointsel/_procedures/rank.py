@@ -12,10 +12,11 @@ from cointsel._core.inference.bootstrap import BootstrapTest, Plan, bootstrap_ra
 from cointsel._core.linalg import Array
 from cointsel._core.selection.criteria import PENALISED
 from cointsel._distributions.lookup import resolve_drift
+from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.requests import can_reject
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.critical_values import pvalues
+from cointsel._procedures.critical_values import missing_table, pvalues, why_no_table
 from cointsel._procedures.rules import (
     RankEvidence,
     automatic_rule,
@@ -50,16 +51,11 @@ def resolve_rank(
     rule = automatic_rule(data.design) if coint_rank == "auto" else coint_rank
     rank = choose_rank(rule, RankEvidence(data.reduced, short_run_rank=short_run_rank))
     if rank is None:
-        terms = data.sample.terms
-        model = f'deterministic="{terms.deterministic}"'
-        if terms.breaks:
-            model = "breaks"
-        if terms.exog_coint.size:
-            model = "exog_coint"
         raise ValueError(
-            f'coint_rank="{rule}" needs critical values, and no table covers {model} '
-            f"with {data.design.n_series} series. Use a criterion such as "
-            '"hqic", or the rank from rank_test(bootstrap="iid").'
+            f'coint_rank="{rule}" needs critical values, but '
+            f"{why_no_table(missing_table(data.design) or Caveat('size'))}. Use "
+            '"guarded", a criterion such as "hqic", or the rank from '
+            'rank_test(bootstrap="iid").'
         )
     return int(rank), rule
 

@@ -1,4 +1,4 @@
-"""What an analysis has found, as numbers and codes. The reporting floor words it."""
+"""What an analysis has found, as numbers and codes. The summaries word it."""
 
 from __future__ import annotations
 

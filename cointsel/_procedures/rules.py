@@ -233,9 +233,11 @@ def rank_rules() -> list[str]:
 
 
 def order_rules() -> list[str]:
-    """Name the rules that choose the lag too, those that end with PIC first."""
+    """Name the rules that choose the lag too, the two-step ones and PIC first."""
     names = [name for name, rule in RULES.items() if rule.order is not None]
-    return sorted(names, key=lambda name: not name.endswith("pic"))
+    return sorted(
+        names, key=lambda name: not (RULES[name].needs_short_run or name == "pic")
+    )
 
 
 def choose_rank(name: str, evidence: RankEvidence) -> Array | None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 from statsmodels.tsa.vector_ar import hypothesis_test_results as statsmodels_tests
 
 from cointsel._core.inference.diagnostics import Diagnostic
@@ -59,11 +58,9 @@ class _Reading(NamedTuple):
 def _reading(test: Diagnostic, signif: float) -> _Reading:
     signif = probability("signif", signif)
     df = np.asarray(test.df).item()
-    if test.df_denom is None:
-        critical = special.chdtri(df, signif)
-    else:
+    if test.df_denom is not None:
         df = (df, np.asarray(test.df_denom).item())
-        critical = special.fdtri(*df, 1 - signif)
+    critical = test.critical_value(signif)
     return _Reading(
         float(test.statistic), float(critical), float(test.pvalue), df, signif
     )

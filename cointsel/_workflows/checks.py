@@ -95,10 +95,10 @@ def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
     usual = max(searched.k_ar_diff, own)
     if not affordable(searched, usual + 1):
         return None
-    roomy = longest_lag(fit.design, len(sample.levels), rows_per_column=2)
-    rows, whitened = {}, False
-    for lag in range(max(usual, min(2 * usual, roomy)) + 1):
-        if lag > usual and whitened:
+    affordable = longest_lag(fit.design, len(sample.levels), rows_per_column=2)
+    rows, uncorrelated = {}, False
+    for lag in range(max(usual, min(2 * usual, affordable)) + 1):
+        if lag > usual and uncorrelated:
             break
         try:
             data = at_lag(sample, lag)
@@ -108,7 +108,7 @@ def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
         tests = diagnose(fit_model(data, Specification(fit.rank))).table
         pvalue = tests.loc["lm", "pvalue"]
         rows[lag] = [plausible[0], plausible[-1], pvalue]
-        whitened |= lag >= own and pvalue > 0.05
+        uncorrelated |= lag >= own and pvalue > 0.05
     columns = ["lowest", "highest", "lm_pvalue"]
     return pd.DataFrame(list(rows.values()), list(rows), columns)
 

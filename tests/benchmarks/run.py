@@ -39,7 +39,6 @@ ROWS = [
     ("search", 500, 16, 1, 0),
     ("break_limits", 200, 7, 1, 0),
     ("lr_search", 500, 16, 1, 0),
-    ("break_tables", 200, 7, 1, 0),
     ("find_breaks", 200, 4, 1, 999),
     ("stability", 200, 4, 1, 999),
     ("structural", 84, 4, 2, 999),
@@ -112,13 +111,6 @@ def measure(job, rows, series, lags, reps):
         options = model | {"deterministic": "coli", "breaks": next(break_rows)}
         return cointsel.PartialVECM(y, **options).rank_test().table
 
-    break_rows = iter(range(rows // 4, rows))
-
-    def break_tables():
-        # Another date each time, since the simulated tables are kept.
-        options = {"deterministic": "coli", "breaks": next(break_rows)}
-        return cointsel.PartialVECM(y, **options).rank_test().table
-
     def structural():
         shocks = cointsel.PartialVECM(y, **trending).fit().structural(**quiet)
         return shocks.irf(20).conf_int()
@@ -149,7 +141,6 @@ def measure(job, rows, series, lags, reps):
         "lr_search": lambda: (
             cointsel.IrreducibleVectors(y, **model).fit("lr", progress=False).table
         ),
-        "break_tables": break_tables,
         "find_breaks": lambda: cointsel.PartialVECM(y, **trending).find_breaks(**quiet),
         "stability": lambda: cointsel.PartialVECM(y, **model).fit().stability(**quiet),
         "structural": structural,

@@ -89,6 +89,7 @@ def test_granger_keeps_the_dummies_of_breaks_and_outliers(danish):
         since.clip(0),
         since == 0,
         since == 1,
+        since == 2,  # the test's extra lag carries the break one period further
         danish.index == "1977Q4",
     ]
     by_hand = PartialVECM(danish, exog=np.column_stack(dummies), **options).fit()

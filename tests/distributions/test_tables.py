@@ -50,7 +50,7 @@ def test_leading_blocks_equal_the_literal_functional(cell):
 
 def test_every_cell_is_monotone_and_invertible():
     levels = [0.99999, 0.9, 0.5, 0.037, 0.002, 1e-7]
-    for case, drift, n, j in all_cells(12, 8):
+    for case, drift, n, j, _ in all_cells(12, 8):
         for test in "trace", "max_eig":
             options = {"deterministic": case, "drift": drift, "test": test}
             values = [critical_value(n, j, signif=p, **options) for p in levels]
@@ -77,7 +77,7 @@ def test_gamma_approximation_holds_for_fifty_series():
         if not (drift and j)
     ]
     fine, coarse = paired_statistics(400, np.random.default_rng(0), cells, 4000)[:, 0]
-    for (case, drift, n, j), draws, rough in zip(cells, fine, coarse, strict=True):
+    for (case, drift, n, j, _), draws, rough in zip(cells, fine, coarse, strict=True):
         unbiased = draws * draws.mean() / rough.mean()
         pvalues = rank_pvalue(unbiased, n, j, deterministic=case, drift=drift)
         assert stats.kstest(pvalues, "uniform").pvalue > 0.001 / len(cells)

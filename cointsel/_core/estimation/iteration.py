@@ -38,6 +38,11 @@ class Minima:
         """The objective; infinite where the iteration failed."""
         return np.where(np.isnan(self.state[0]), np.inf, self.state[0])
 
+    @property
+    def parameters(self) -> Array:
+        """The first array of parameters."""
+        return self.state[1]
+
     def followed_by(self, other: Minima) -> Minima:
         """Append further starts along the first axis."""
         state = [np.concatenate(a) for a in zip(self.state, other.state, strict=True)]
@@ -45,8 +50,8 @@ class Minima:
 
     def best(self, tie: Array | float = 0.0) -> Minima:
         """Keep the earliest start whose value is within ``tie`` of the lowest."""
-        # Among starts that tie, one that converged says more than one that crept on.
-        value = self.value - 1e-10 * self.converged
+        # Among starts that tie, prefer one that converged.
+        value = np.where(self.converged, self.value - 1e-10, self.value)
         index = (value <= value.min(axis=0) + tie).argmax(axis=0)
         chosen = (index, *np.indices(index.shape, sparse=True))
         state = [np.asarray(a[chosen]) for a in self.state]

@@ -1,8 +1,14 @@
 """Maximum likelihood under linear restrictions on alpha and beta.
 
 Restrictions that are the same for every relation have a closed form. Any others are
-solved by iteration, and their likelihood often has several local maxima. Observed
-data therefore get a search from many starts; simulated data get a few fixed ones.
+solved by switching between alpha and beta: in ``one_relation`` if a single relation is
+restricted (the "lone relation"), and in ``bilinear`` otherwise. This module chooses
+among the three. The likelihood often has several local maxima, so observed data get a
+search from many starts; simulated data get a few fixed ones.
+
+With the data scaled to unit covariance, ``c`` is the unrestricted coefficient matrix,
+``a`` and ``b`` stand for alpha and beta, and ``phi`` holds the free parameters of
+``vec(b) = h phi``.
 """
 
 from __future__ import annotations
@@ -28,6 +34,7 @@ _MAXITER = 1000
 _SEARCH_MAXITER = 150
 _ROUGH_MAXITER = 20
 _FEWEST_STARTS, _MOST_STARTS = 24, 96
+# The most elements that the Jacobians of all starts in a round may hold together.
 _JACOBIAN_NUMBERS = 2**21
 
 
@@ -59,9 +66,9 @@ def _under_common_restrictions(
 ) -> tuple[Regression, Array]:
     """Impose what all relations share (Johansen 1995, chapters 7 and 8).
 
-    Returns the regression of the changes that adjust on the levels that may enter,
-    given the combinations of changes that do not adjust, and what those add to
-    ``ln|U'U|``.
+    The restrictions on alpha make some combinations of ``dY`` weakly exogenous. Returns
+    the regression of the rest of ``dY`` on the combinations of ``X*`` that beta may
+    use, given the former, and what the former add to ``ln|U'U|``.
     """
     loadings, n_fixed = restrictions.common_alpha, len(restrictions.common_alpha.free)
     # One product recombines the columns as [fixed part of y, x, rest of y].
@@ -147,7 +154,7 @@ def restricted_long_run(
         return problem.minimize(phi, 1e-11, _SEARCH_MAXITER)
 
     best, confirmed = search(one_round, log_det(full.yy), shared.log_det)
-    return replace(_polish(problem, restrictions, best.state[1]), confirmed=confirmed)
+    return replace(_polish(problem, restrictions, best.parameters), confirmed=confirmed)
 
 
 def local_long_run(
@@ -198,9 +205,9 @@ def _solution(
 def _polish(
     problem: BilinearProblem, restrictions: Restrictions, phi: Array
 ) -> LongRun:
-    """Iterate to full precision. Where a relation fades there is no maximum."""
+    """Iterate to full precision. If a relation shrinks to zero there is no maximum."""
     found = problem.minimize(phi, 1e-14, _MAXITER)
-    converged = found.converged & ~problem.faded(found.state[1])
+    converged = found.converged & ~problem.faded(found.parameters)
     return _solution(problem, restrictions, replace(found, converged=converged))
 
 

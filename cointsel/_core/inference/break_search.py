@@ -17,7 +17,8 @@ from cointsel._core.model.design import Design
 
 # So many small matrices are factored at a time, which keeps them in the cache.
 _CHUNK = 4096
-# A column that the model holds already, say an outlier's dummy, then adds nothing.
+# This ridge keeps the moments regular where a break's column repeats one of the
+# model's, such as an outlier's dummy.
 _RIDGE = 1e-11
 
 
@@ -34,7 +35,10 @@ def candidate_rows(design: Design, rows: int, n_breaks: int, shortest: int) -> A
 
 @dataclass(frozen=True)
 class _Lines:
-    """Columns ``level + slope * t`` on ``start <= t < stop``: ``(b, candidates)``."""
+    """b columns, each ``level + slope * t`` on ``start <= t < stop`` and else zero.
+
+    Every array is ``(b, candidates)``, or ``(candidates,)`` for a single column.
+    """
 
     start: Array
     stop: Array
@@ -62,6 +66,7 @@ class _Lines:
         middle = start + (length - 1) / 2
         left = self.level[:, None] + self.slope[:, None] * middle
         right = self.level + self.slope * middle
+        # The variance of n consecutive integers is (n^2 - 1) / 12.
         spread = self.slope[:, None] * self.slope * (length**2 - 1) / 12
         return length * (left * right + spread)
 
@@ -72,13 +77,20 @@ def _break_columns(design: Design, nobs: int, candidates: Array) -> _Lines:
     outside, inside = [], []
     for t in (candidates - k - 1).T:
         end, one, zero = np.full(len(t), nobs), np.ones(len(t)), np.zeros(len(t))
-        outside += [(t + i, t + i + 1, one, zero) for i in range(k + 1)]
-        if has_trend:
-            outside.append((t, end, one, zero))
-            inside.append((t, end, -t * one, one))
-        else:
-            inside.append((t + 1, end, one, zero))
-    return _Lines(*map(np.array, zip(*outside, *inside, strict=True)))
+        for lag in range(k + 1):  # the impulses
+            outside.append(_Lines(t + lag, t + lag + 1, level=one, slope=zero))
+        if has_trend:  # a step outside the relations, and a ramp inside
+            outside.append(_Lines(t, end, level=one, slope=zero))
+            inside.append(_Lines(t, end, level=-t * one, slope=one))
+        else:  # a step inside, lagged once like the levels
+            inside.append(_Lines(t + 1, end, level=one, slope=zero))
+    columns = outside + inside
+    return _Lines(
+        start=np.array([column.start for column in columns]),
+        stop=np.array([column.stop for column in columns]),
+        level=np.array([column.level for column in columns]),
+        slope=np.array([column.slope for column in columns]),
+    )
 
 
 def _running_sums(columns: Array) -> Array:
@@ -111,7 +123,7 @@ def break_ratios(design: Design, x: Array, rank: int, candidates: Array) -> Arra
     nobs, long_run = q.shape[1], Regression(r[:, n_short:, n_short:], design.n_levels)
     # The ratio is the same in any basis; in this one, moments lose no accuracy.
     basis = join(np.eye(*long_run.x.shape[1:]), long_run.y @ inverse(long_run.yy))
-    without = Regression(basis, design.n_levels).log_det(rank)
+    null_log_det = Regression(basis, design.n_levels).log_det(rank)
     columns = join(q[..., :n_short], q[..., n_short:] @ basis).transpose(2, 0, 1)
     sums = _running_sums(columns), _running_sums(columns * np.arange(nobs))
     data_moments = (transpose(basis) @ basis).transpose(1, 2, 0)[..., None]
@@ -130,7 +142,11 @@ def break_ratios(design: Design, x: Array, rank: int, candidates: Array) -> Arra
         )
         moments[:b, b:], moments[b:, b:] = products[:, n_short:], data_moments
         factor = batched.cholesky(moments.transpose(2, 3, 0, 1))
+        # Dropping the leading rows partials out the terms outside the relations.
         kept = factor[..., b - n_breaks :, b - n_breaks :]
+        # The basis is well conditioned, so the faster eigenvalue route is accurate.
         fit = Regression(kept, design.n_levels + n_breaks, simulated=True)
-        out[:, first : first + step] = nobs * (without[:, None] - fit.log_det(rank))
+        out[:, first : first + step] = nobs * (
+            null_log_det[:, None] - fit.log_det(rank)
+        )
     return out

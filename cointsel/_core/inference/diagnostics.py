@@ -41,6 +41,12 @@ class Diagnostic:
             return special.chdtrc(self.df, self.statistic)
         return special.fdtrc(self.df, self.df_denom, self.statistic)
 
+    def critical_value(self, signif: float) -> Array:
+        """Return the value above which the test rejects at this level."""
+        if self.df_denom is None:
+            return special.chdtri(self.df, signif)
+        return special.fdtri(self.df, self.df_denom, 1 - signif)
+
 
 def _lagged(u: Array, lags: int) -> Array:
     """Return lags 1 to ``lags`` side by side, with zeros before the sample."""

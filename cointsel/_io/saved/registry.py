@@ -105,7 +105,7 @@ def with_fields(value: Any, **changes: Any) -> Any:
     return entry.assemble(entry.split(value) | changes)
 
 
-# The floors below cannot import this one, so their classes are registered here.
+# _core and _input may not import this package, so their classes are registered here.
 saved_as("bootstrap_test")(BootstrapTest)
 saved_as("caveat")(Caveat)
 saved_as("estimates")(Estimates)

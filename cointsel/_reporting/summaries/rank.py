@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from cointsel._input.caveats import Caveat
-from cointsel._procedures.critical_values import missing_table
+from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.rank import RANK_CRITERIA, RankTest
 from cointsel._procedures.rules import RULES, automatic_rule
 from cointsel._reporting.render import text
@@ -18,18 +17,6 @@ from cointsel._reporting.summaries.common import (
     heading,
     selected_by,
 )
-
-_NO_TABLE = {
-    "exog_coint": "exog_coint changes the limit distribution",
-    "case": 'no table covers deterministic="{deterministic}"',
-    "case_with_breaks": 'no table covers breaks with deterministic="{deterministic}"',
-    "size_with_breaks": "with breaks they are simulated for up to {most} series",
-}
-
-
-def why_no_table(cause: Caveat) -> str:
-    """Word the reason why there are no critical values."""
-    return _NO_TABLE[cause.code].format(**cause.values)
 
 
 def rank_range(ranks: range) -> str:

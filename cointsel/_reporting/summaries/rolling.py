@@ -8,14 +8,13 @@ import numpy as np
 
 from cointsel._core.linalg import Array
 from cointsel._input.calendar import where
-from cointsel._procedures.critical_values import missing_table
+from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.rolling import Rolling
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
 from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.common import Row, data_notes, heading
-from cointsel._reporting.summaries.rank import why_no_table
 
 _SIGNIF = 0.05
 _SPREAD = ["5%", "median", "95%", "last"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from cointsel._procedures.critical_values import missing_table
+from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.data_checks import is_thin
 from cointsel._procedures.rank import RANK_CRITERIA
 from cointsel._procedures.rules import RULES
@@ -17,7 +17,6 @@ from cointsel._reporting.summaries.common import (
     full_rank_notes,
     heading,
 )
-from cointsel._reporting.summaries.rank import why_no_table
 
 
 def grid_view(selection: Selection, criterion: str | None) -> tuple[str, pd.DataFrame]:

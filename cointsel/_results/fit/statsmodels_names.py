@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     CausalityTestResults,
     NormalityTestResults,
@@ -25,6 +24,7 @@ from cointsel._procedures import causality, diagnostics
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.forecast import forecast
 from cointsel._procedures.parameters import (
+    normal_pvalues,
     normal_quantile,
     stacked_covariance,
     t_values,
@@ -53,7 +53,7 @@ def _views(name: str) -> tuple[property, property, Callable[..., Array]]:
         return t_values(getattr(self, name), getattr(self, f"stderr_{name}"))
 
     def pvalues(self: StatsmodelsNames) -> Array:
-        values = 2 * special.ndtr(-np.abs(tvalues(self)))
+        values = normal_pvalues(tvalues(self))
         if name == "beta" and self._record.specification.restrictions is None:
             values[self._record.normalized_on] = 0  # as statsmodels marks the identity
         return values
@@ -462,9 +462,7 @@ class StatsmodelsNames(Results[Fit]):
         statsmodels.tsa.vector_ar.hypothesis_test_results.WhitenessTestResults
             As statsmodels returns it.
         """
-        test = diagnostics.whiteness(
-            self._record.estimated_here("This test"), nlags, adjusted
-        )
+        test = diagnostics.whiteness(self._record.estimated_here(), nlags, adjusted)
         return whiteness_results(test, signif, nlags, adjusted)
 
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:

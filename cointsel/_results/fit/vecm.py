@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import special
 from statsmodels.stats.contrast import ContrastResults
 
 from cointsel._core.linalg import Array
@@ -24,6 +23,7 @@ from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.forecast import forecast, predict
 from cointsel._procedures.new_data import apply_fit, estimate_again, without_source
 from cointsel._procedures.parameters import (
+    normal_pvalues,
     normal_quantile,
     relation_means,
     stack,
@@ -199,7 +199,7 @@ class FittedVECM(StatsmodelsNames):
     @property
     def pvalues(self) -> pd.Series:
         """The two-sided normal p-values of ``params``."""
-        return 2 * special.ndtr(-self.tvalues.abs())
+        return normal_pvalues(self.tvalues)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return normal confidence intervals for ``params``.
@@ -328,7 +328,7 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         test = ratio_tests.linear_restrictions(
-            self._record.estimated_here("A test of restrictions"),
+            self._record.estimated_here(),
             restrictions,
             maintained,
             plan,
@@ -375,9 +375,7 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         tested = ratio_tests.tested_variables(self._record.sample, variables)
-        test = ratio_tests.weak_exogeneity(
-            self._record.estimated_here("This test"), tested, plan
-        )
+        test = ratio_tests.weak_exogeneity(self._record.estimated_here(), tested, plan)
         return RestrictionTestResults(self.model, test, self)
 
     def test_exclusion(
@@ -405,7 +403,7 @@ class FittedVECM(StatsmodelsNames):
             A row for each row of ``long_run``, with r degrees of freedom.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        test = ratio_tests.exclusion(self._record.estimated_here("This test"), plan)
+        test = ratio_tests.exclusion(self._record.estimated_here(), plan)
         return RestrictionTestResults(self.model, test, self)
 
     def test_stationarity(
@@ -433,7 +431,7 @@ class FittedVECM(StatsmodelsNames):
             A row for each series, with N - r degrees of freedom.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        test = ratio_tests.stationarity(self._record.estimated_here("This test"), plan)
+        test = ratio_tests.stationarity(self._record.estimated_here(), plan)
         return RestrictionTestResults(self.model, test, self)
 
     def test_irreducible(self, names: Any, signif: float = 0.01) -> SpaceTestResults:
@@ -453,7 +451,7 @@ class FittedVECM(StatsmodelsNames):
             without each variable, and the maximum-likelihood relation.
         """
         test = vector_tests.irreducible_set(
-            self._record.estimated_here("This test"), names, signif
+            self._record.estimated_here(), names, signif
         )
         return SpaceTestResults(self.model, test)
 
@@ -474,9 +472,7 @@ class FittedVECM(StatsmodelsNames):
         SpaceTestResults
             The Wald and the LR test, each with N - r degrees of freedom.
         """
-        test = vector_tests.known_vector(
-            self._record.estimated_here("This test"), vector, signif
-        )
+        test = vector_tests.known_vector(self._record.estimated_here(), vector, signif)
         return SpaceTestResults(self.model, test)
 
     def diagnostics(
@@ -503,7 +499,7 @@ class FittedVECM(StatsmodelsNames):
             One table. A default test that the sample is too short for is left empty.
         """
         tests = diagnose(
-            self._record.estimated_here("A test of the residuals"),
+            self._record.estimated_here(),
             lags,
             portmanteau_lags,
             arch_lags,
@@ -548,7 +544,7 @@ class FittedVECM(StatsmodelsNames):
         {'beta_sup': 1.06, 'beta_mean': 0.41, 'eigenvalues': 1.41}
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        fit = self._record.estimated_here("A test of stability")
+        fit = self._record.estimated_here()
         return StabilityResults(self.model, stability(fit, trim, plan))
 
     # The forecasts.
@@ -810,7 +806,7 @@ class FittedVECM(StatsmodelsNames):
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         record = identify(
-            self._record.estimated_here("A structural model"),
+            self._record.estimated_here(),
             impact,
             long_run,
             shocks,

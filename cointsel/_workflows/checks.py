@@ -95,9 +95,9 @@ def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
     usual = max(searched.k_ar_diff, own)
     if not affordable(searched, usual + 1):
         return None
-    affordable = longest_lag(fit.design, len(sample.levels), rows_per_column=2)
+    longest = longest_lag(fit.design, len(sample.levels), rows_per_column=2)
     rows, uncorrelated = {}, False
-    for lag in range(max(usual, min(2 * usual, affordable)) + 1):
+    for lag in range(max(usual, min(2 * usual, longest)) + 1):
         if lag > usual and uncorrelated:
             break
         try:

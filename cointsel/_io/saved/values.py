@@ -14,6 +14,12 @@ from cointsel._io.saved.indexes import INDEX_TAGS, assemble_index, split_index
 Parts = dict[str, Any]
 
 
+def _values(column: pd.Series) -> Any:
+    """Keep a column's categories, whose order decides a formula's dummies."""
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    return column.array if categorical else column.to_numpy()
+
+
 def split_value(value: Any) -> tuple[str, Parts] | None:
     """Return a tag and simpler parts, or ``None`` for any other type of value."""
     if isinstance(value, Order):
@@ -27,15 +33,21 @@ def split_value(value: Any) -> tuple[str, Parts] | None:
         return "range", {"bounds": [value.start, value.stop, value.step]}
     if isinstance(value, pd.Index):
         return split_index(value)
+    if isinstance(value, pd.Categorical):
+        return "categorical", {
+            "codes": value.codes,
+            "categories": value.categories,
+            "ordered": value.ordered,
+        }
     if isinstance(value, pd.DataFrame):
-        columns = [column.to_numpy() for _, column in value.items()]
+        columns = [_values(column) for _, column in value.items()]
         return "frame", {
             "index": value.index,
             "labels": value.columns,
             "columns": columns,
         }
     if isinstance(value, pd.Series):
-        return "series", {"index": value.index, "values": value.to_numpy()}
+        return "series", {"index": value.index, "values": _values(value)}
     if isinstance(value, pd.Timestamp | pd.Period):
         return "date", {"index": pd.Index([value])}
     if isinstance(value, np.random.SeedSequence):
@@ -58,6 +70,7 @@ def _frame(parts: Parts) -> pd.DataFrame:
 
 _ASSEMBLERS: dict[str, Callable[[Parts], Any]] = {
     "array": _array,
+    "categorical": lambda parts: pd.Categorical.from_codes(**parts),
     "date": lambda parts: parts["index"][0],
     "dict": lambda parts: dict(parts["items"]),
     "frame": _frame,

@@ -14,7 +14,7 @@ import pandas as pd
 import patsy
 from patsy.parse_formula import parse_formula
 
-from cointsel._input.calendar import as_time, time_order
+from cointsel._input.calendar import as_time, show, time_order
 from cointsel._input.columns import UNDEFINED, dates_by_row, numbers
 from cointsel._input.formula_values import outside_variables, undefined_rows
 
@@ -108,7 +108,8 @@ class Formula:
         known, half = self.learned_from[raw], len(self.learned_from) // 2
         try:
             whole, first_half = _build(designs, known), _build(designs, known[:half])
-            values = _build(designs, pd.concat([*past, rows[raw]]))
+            later = _build(designs, known[half:])
+            values = _build(designs, _typed_like(known, pd.concat([*past, rows[raw]])))
         except patsy.PatsyError as error:
             raise ValueError(
                 f"The new rows of {argument} do not fit the formula: {error.message}"
@@ -118,6 +119,13 @@ class Formula:
                 f"New rows of {argument} change the formula's past values, as a term "
                 "with x.mean() does. Pass the transformed columns, or use patsy's "
                 "center(x) or standardize(x), which remember the sample."
+            )
+        starts_alike = last is not None or rows.index[:1].isin(known.index[:1]).all()
+        if not starts_alike and _depends_on_start(whole[half:], later):
+            raise ValueError(
+                f"The formula's values of {argument} depend on the row at which the "
+                "data start, as those of x.cumsum() do. Start the data at "
+                f"{show(known.index[0])}, use append, or pass the transformed columns."
             )
         return values[len(values) - len(rows) :]
 
@@ -145,6 +153,27 @@ def _same(one: Any, other: Any) -> bool:
     return one.shape == other.shape and np.allclose(
         one, other, 1e-12, 0, equal_nan=True
     )
+
+
+def _depends_on_start(whole: Any, alone: Any) -> bool:
+    """Compare rows evaluated after their past with the same rows evaluated alone."""
+    # The first row serves as a lag at most, so x.diff().fillna(0) does no harm.
+    differences = np.abs(whole[1:] - alone[1:])
+    return bool((differences > 1e-8 * np.abs(np.nan_to_num(whole)).max(axis=0)).any())
+
+
+def _typed_like(known: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Give columns the categories that the formula learned, in their order."""
+    rows = rows.copy()
+    for name, dtype in known.dtypes.items():
+        if isinstance(rows.dtypes[name], pd.CategoricalDtype):
+            rows[name] = rows[name].astype(object)
+        if not isinstance(dtype, pd.CategoricalDtype):
+            continue
+        # A new category is left for patsy to name.
+        if rows[name].dropna().isin(dtype.categories).all():
+            rows[name] = rows[name].astype(dtype)
+    return rows
 
 
 def _designs_without_caller(terms: list[str], rows: pd.DataFrame) -> list[Any]:

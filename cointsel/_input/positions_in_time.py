@@ -2,28 +2,53 @@
 
 from __future__ import annotations
 
+import datetime
+from collections.abc import Callable, Hashable
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cointsel._input.calendar import (
-    as_time,
     day_steps,
     fixed_frequency,
     is_dates,
     is_time,
-    like_index,
+    is_years,
     month_steps,
     show,
     usual,
+    wall_clock,
 )
-from cointsel._input.schedule import continuation, could_come_next, long_gaps
+from cointsel._input.schedule import (
+    WEEK,
+    continuation,
+    could_come_next,
+    is_within_week,
+    long_gaps,
+    since_monday,
+)
+from cointsel._input.time_spans import read_date, rows_covered
+
+# An integer further past the sample than this is a date, if it can be read as one.
+_LONGEST_HORIZON = 500
 
 
 def _is_ordered(index: pd.Index) -> bool:
     numbered = index.dtype.kind in "iuf" and index.is_monotonic_increasing
     return is_time(index) or numbered
+
+
+def _skips_more_than_holidays(index: pd.Index, ahead: pd.Index) -> bool:
+    """Tell whether more of the weekly schedule is missing than ever in ``index``.
+
+    Counted in days, a weekend would excuse two missing days in midweek.
+    """
+    weeks, moments = np.divmod(since_monday(index.append(ahead[:1])), WEEK)
+    schedule = np.unique(moments[:-1])
+    steps = np.diff(weeks * len(schedule) + np.searchsorted(schedule, moments))
+    return bool(steps[-1] > np.delete(steps[:-1], long_gaps(index)).max())
 
 
 def _follows_directly(index: pd.Index, ahead: pd.Index) -> bool:
@@ -39,6 +64,8 @@ def _follows_directly(index: pd.Index, ahead: pd.Index) -> bool:
         return True
     if fixed_frequency(index) is not None:
         return False
+    if is_within_week(index) and _skips_more_than_holidays(index, ahead):
+        return False
     longest = np.delete(day_steps(index), long_gaps(index)).max()
     return bool(day_steps(index[-1:].append(ahead[:1]))[0] <= longest)
 
@@ -52,7 +79,7 @@ def following(index: pd.Index, count: int, given: pd.Index | None) -> pd.Index:
     if ordered and (is_dates(given) != is_dates(index) or not _is_ordered(given)):
         raise ValueError(
             f"rows must continue the sample's index, from {show(expected[0])} on, but "
-            f"they start at {show(given[0])}. Relabel them, or pass an array."
+            f"they start at {show(given[0])}. Relabel them, or pass a dict of lists."
         )
     if given[0] <= index[-1] if ordered else given.isin(index).any():
         raise ValueError(
@@ -115,35 +142,93 @@ def rows_from_start(index: pd.Index, other: pd.Index) -> int | None:
     return _regular_distance(index, other[0])
 
 
-def row_of(index: pd.Index, key: Any, argument: str, end: bool = False) -> int:
-    """Find a date, in the sample or after it, or take a number as a row.
+def with_schedule_of(index: pd.Index, known: pd.Index) -> pd.Index:
+    """Put the days and hours of ``known`` before dates too few to show their own.
+
+    Five trading days alone could as well be followed by a Saturday.
+    """
+    if not (is_dates(index) and is_within_week(known)) or len(index) >= len(known):
+        return index
+    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
+        return index
+    clock, start = wall_clock(known), wall_clock(index)[0]
+    weeks = np.ceil((start - clock[-1]) / pd.Timedelta(weeks=1))
+    clock = clock + pd.Timedelta(weeks=weeks)
+    clock = clock[clock < start]
+    if isinstance(index, pd.PeriodIndex):
+        past = clock.to_period(index.freq)
+    else:
+        past = clock.tz_localize(index.tz, "NaT", "NaT").dropna()
+    return past.unique().rename(index.name).append(index)
+
+
+def counts_periods(index: pd.Index, key: Any) -> bool:
+    """Tell whether ``key`` is an integer that is not meant as a date, like 1983."""
+    if not isinstance(key, int | np.integer) or isinstance(key, bool):
+        return False
+    if is_years(index):
+        return bool(key < index[0] - 100)
+    if is_dates(index) and key > len(index) + _LONGEST_HORIZON:
+        return read_date(key, index) is None
+    return True
+
+
+def _rows_named(index: pd.Index, key: Any) -> tuple[int, int]:
+    """Return the rows ``start:stop`` that a date or a label stands for."""
+    if not is_time(index):
+        return index.searchsorted(key), index.searchsorted(key, "right")
+    date = read_date(key, index)
+    if date is None:
+        raise ValueError(key)
+    if isinstance(date, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex):
+        whole_day = date.is_normalized and not isinstance(key, datetime.datetime)
+        if not whole_day and (exact := np.flatnonzero(index.isin(date))).size:
+            return exact[0], exact[0] + 1
+    start, stop = rows_covered(index, date)
+    if isinstance(key, float):  # 1983.0 is the period before 1983.25, and not the year
+        stop = np.minimum(stop, start + 1)
+    return start[0], stop[0]
+
+
+def row_of(
+    index: pd.Index,
+    key: Any,
+    argument: str,
+    continued: Callable[[int], pd.Index],
+    end: bool = False,
+) -> int:
+    """Find a date or a label, in the sample or among those ``continued`` after it.
 
     A date that spans several periods, such as a year, means the first of them, or with
-    ``end`` the last.
+    ``end`` the last. An integer is a row, unless the labels are integers themselves.
     """
     rows = len(index)
-    is_number = isinstance(key, int | np.integer) and not isinstance(key, bool)
-    if is_number and (is_dates(index) or not is_time(index) or key < index[0] - 100):
-        return int(key) + rows if key < 0 else int(key)
+    numbered = index.dtype.kind in "iu" and _is_ordered(index) and not is_years(index)
+    if counts_periods(index, key):
+        if key < 0 and not (numbered and key in index):
+            return int(key) + rows
+        if not numbered:
+            return int(key)
     if not _is_ordered(index):
-        if key not in index:
-            raise ValueError(f"{argument}={key!r} is not a label of the data.")
-        return int(index.get_loc(key))
-    if isinstance(key, pd.Timestamp | pd.Period):
-        key = like_index(as_time(pd.Index([key])), index, argument)[0]
+        if not isinstance(key, Hashable) or key not in list(index):
+            raise ValueError(
+                f"{argument}={key!r} is not a label of the data. For a later period, "
+                f"give its row number: the next is {rows}."
+            )
+        return list(index).index(key)
     ahead = 64
-    while ahead < 2**21:
+    while ahead < 2**21 and (is_time(index) or isinstance(key, Real)):
         try:
-            span = index.append(continuation(index, ahead)).slice_indexer(key, key)
-        except (KeyError, TypeError, ValueError):
+            start, stop = _rows_named(index.append(continued(ahead)), key)
+        except (OverflowError, TypeError, ValueError):
             break
-        if span.stop == 0:
+        if stop == 0:
             raise ValueError(
                 f"{argument}={key!r} lies before the data, which start at "
                 f"{show(index[0])}."
             )
-        if span.stop < rows + ahead:
-            return int(span.stop - 1 if end else span.start)
+        if stop < rows + ahead:
+            return int(stop - 1 if end else start)
         ahead *= 8
     raise ValueError(
         f"{argument}={key!r} is neither a row number nor a date within reach, such as "

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import as_time, is_time, like_index, show, where
+from cointsel._input.calendar import as_time, in_zone_of, is_time, show, where
 from cointsel._input.columns import numbers
 from cointsel._input.logarithms import logarithms
 from cointsel._input.sample import Sample
+from cointsel._input.time_spans import rows_covered
 from cointsel._messages import brief, listed
 
 
@@ -27,7 +28,7 @@ def _paths(scenario: Any, sample: Sample) -> list[tuple[Hashable, Any]]:
         return [(scenario.name, scenario)]
     if isinstance(scenario, pd.DataFrame | Mapping):
         return list(scenario.items())
-    if np.ndim(scenario) != 2 or np.shape(scenario)[1] != len(sample.series):
+    if np.asarray(scenario, object).shape[1:] != (len(sample.series),):
         raise ValueError(
             "scenario must be a DataFrame or a dict of paths by name, or an array with "
             f"a column for each of {listed(sample.series)}, not {brief(scenario)}."
@@ -40,6 +41,29 @@ def dated_paths(scenario: Any, steps: int) -> list[pd.DataFrame | pd.Series]:
     parts = scenario.values() if isinstance(scenario, Mapping) else [scenario]
     labelled = (part for part in parts if isinstance(part, pd.DataFrame | pd.Series))
     return [part for part in labelled if len(part) >= steps]
+
+
+def _periods_named(
+    labels: pd.Index, name: Hashable, sample: Sample, future: pd.Index
+) -> Array:
+    """Return the forecast period that each label names, or -1."""
+    if not (is_time(labels) and is_time(future)) or labels.hasnans:
+        return future.get_indexer(labels)
+    labels = in_zone_of(labels, future, "scenario")
+    # The last observations show the frequency, which one period ahead does not.
+    past = sample.index[-3:]
+    start, stop = rows_covered(past.append(future), labels)
+    periods = np.where(stop > start, start - len(past), -1)
+    if isinstance(labels, pd.DatetimeIndex) and isinstance(future, pd.DatetimeIndex):
+        exact = future.get_indexer(labels)
+    else:
+        exact = np.full(len(labels), -1)
+    if (several := (stop - start > 1) & (stop > len(past)) & (exact < 0)).any():
+        raise ValueError(
+            f"scenario fixes {name!r} at {show(labels[several][0])}, which covers "
+            f"several periods. Give each its own value, dated like {show(future[0])}."
+        )
+    return np.where(exact < 0, periods, exact)
 
 
 def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> Array:
@@ -64,20 +88,21 @@ def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> 
             )
         out[: len(values)] = values
         return out
-    index = like_index(index, future, "scenario")
-    if not index.is_unique:
-        twice = show(index[index.duplicated()][0])
-        raise ValueError(f"scenario has {twice} more than once.")
-    periods, given = future.get_indexer(index), ~np.isnan(values)
-    if (periods[given] < 0).any():
-        label = show(index[given & (periods < 0)][0])
+    given = ~np.isnan(values)
+    index, values = index[given], values[given]
+    periods = _periods_named(index, name, sample, future)
+    if (periods < 0).any():
+        label = show(index[periods < 0][0])
         kind = "dates" if is_time(future) else "rows"
         raise ValueError(
             f"scenario fixes {name!r} at {label}, but the forecast is for the {kind} "
             f"{show(future[0])} to {show(future[-1])}. Change steps or the labels, or "
             "pass a list to match periods by position."
         )
-    out[periods[given]] = values[given]
+    if (repeated := pd.Index(periods).duplicated()).any():
+        twice = show(future[periods[repeated][0]])
+        raise ValueError(f"scenario has {twice} more than once.")
+    out[periods] = values
     return out
 
 

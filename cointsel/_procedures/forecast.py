@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,13 +14,13 @@ from cointsel._core.dynamics.system import pass_through
 from cointsel._core.linalg import Array, diagonal
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import choice, integer
-from cointsel._input.calendar import is_years
 from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._input.logarithms import Logarithm, logarithms
-from cointsel._input.positions_in_time import row_of
+from cointsel._input.positions_in_time import counts_periods, row_of, with_schedule_of
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import labelled
 from cointsel._input.scenario import dated_paths, read_scenario
+from cointsel._input.seasons import seasons_at
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import normal_quantile
@@ -156,6 +157,22 @@ def _record(
     )
 
 
+def _future_index(fit: Fit, steps: int, *given: Any) -> pd.Index:
+    """Continue the dates; a few new rows keep the estimation sample's schedule."""
+    index = with_schedule_of(fit.sample.index, fit.estimation.sample.index)
+    return forecast_index(replace(fit.sample, index=index), steps, *given)
+
+
+def _future_terms(fit: Fit, future: pd.Index, exog: Any, exog_coint: Any) -> Terms:
+    """Extend the terms, with seasons by the estimation sample's calendar."""
+    terms, source = future_terms(fit.sample, future, exog, exog_coint), fit.source
+    if source is None:
+        return terms
+    dates = fit.sample.index.append(future)
+    seasons = seasons_at(source.sample.terms, source.sample.index, dates)
+    return terms if seasons is None else replace(terms, season_of_row=seasons)
+
+
 def _future_conditioning(fit: Fit, conditioning: Any, future: pd.Index) -> Array:
     if conditioning is None:
         return np.empty((0, fit.design.n_conditioning))
@@ -189,8 +206,8 @@ def forecast(
         )
     if future is None:
         dated = [conditioning, exog, exog_coint, *dated_paths(scenario, steps)]
-        future = forecast_index(sample, steps, *dated)
-    terms = future_terms(sample, future, exog, exog_coint)
+        future = _future_index(fit, steps, *dated)
+    terms = _future_terms(fit, future, exog, exog_coint)
     given = _future_conditioning(fit, conditioning, future)
     path, variance = _project(fit, terms, len(sample.levels), steps, given)
     fixed = None
@@ -206,29 +223,27 @@ def forecast(
 
 
 def _prediction_rows(
-    fit: Fit, start: Any, end: Any, dynamic: Any
+    fit: Fit, start: Any, end: Any, dynamic: Any, continued: Callable[[int], pd.Index]
 ) -> tuple[int, int, int]:
     """Return the first and last row, and the first that is predicted dynamically."""
     index, earliest = fit.sample.index, fit.data.k_ar_diff + 1
-    first = earliest if start is None else row_of(index, start, "start")
+    first = earliest if start is None else row_of(index, start, "start", continued)
     last = max(first, len(index) - 1)
     if end is not None:
-        last = row_of(index, end, "end", end=True)
+        last = row_of(index, end, "end", continued, end=True)
     if first < earliest:
         raise ValueError(
-            f"start must be {fit.sample.date(earliest)} (row {earliest}) or later: the "
+            f"start must be {fit.sample.date(earliest)} or later: the "
             "rows before it are needed for the lags."
         )
     if last < first:
         raise ValueError(f"end={end!r} lies before the first prediction.")
     if dynamic is None or isinstance(dynamic, bool | np.bool_):
         origin = first if dynamic else len(index)
-    elif isinstance(dynamic, int | np.integer) and not (
-        is_years(index) and dynamic in index
-    ):
+    elif counts_periods(index, dynamic):
         origin = first + integer("dynamic", dynamic)
     else:
-        origin = row_of(index, dynamic, "dynamic")
+        origin = row_of(index, dynamic, "dynamic", continued)
     if origin < earliest:
         raise ValueError(f"dynamic must be {fit.sample.date(earliest)} or later.")
     return first, last, min(origin, len(index), last + 1)
@@ -249,14 +264,18 @@ def predict(
     """
     sample, n = fit.sample, fit.design.n_modelled
     rows, earliest = len(sample.levels), fit.data.k_ar_diff + 1
-    first, last, origin = _prediction_rows(fit, start, end, dynamic)
+
+    def continued(steps: int) -> pd.Index:
+        return _future_index(fit, steps, conditioning, exog, exog_coint)
+
+    first, last, origin = _prediction_rows(fit, start, end, dynamic, continued)
     index, terms = sample.index, sample.terms
     given = sample.levels[origin : last + 1, n:]
     if last >= rows:
-        future = forecast_index(sample, last + 1 - rows, conditioning, exog, exog_coint)
+        future = continued(last + 1 - rows)
         index, terms = (
             index.append(future),
-            future_terms(sample, future, exog, exog_coint),
+            _future_terms(fit, future, exog, exog_coint),
         )
         given = np.vstack([given, _future_conditioning(fit, conditioning, future)])
     elif any(values is not None for values in (conditioning, exog, exog_coint)):

@@ -181,3 +181,101 @@ def test_refit_drops_the_break_that_the_data_do_not_hold():
     early = fit.apply(DANISH[:34], refit=True)
     assert early.llf == pytest.approx(PartialVECM(DANISH[:34], **DATED).fit().llf)
     assert not early.breaks
+
+
+# The holidays are Mondays; the last two fall after row 100.
+TRADING = pd.bdate_range("2021-01-04", periods=135).delete([10, 35, 70, 105, 120])
+PRICES = pd.DataFrame(np.asarray(walks(130, 3)), TRADING, list("abc"))
+WITH_X = DANISH.assign(x=np.sin(np.arange(55)))
+
+
+def formula_fit(data, formula="lrm + lry ~ ibo", **options):
+    return PartialVECM.from_formula(formula, data, coint_rank=1, **options).fit()
+
+
+@pytest.mark.parametrize("saved", [False, True])
+@pytest.mark.parametrize("dtype", [object, "category"])
+def test_dummies_keep_the_order_of_their_categories(saved, dtype):
+    regime = pd.Categorical(
+        np.resize(["low", "mid", "high"], 55), ["low", "mid", "high"]
+    )
+    data = DANISH.assign(regime=regime)
+    fit = formula_fit(data[:44], exog="regime")
+    dummies = pd.get_dummies(data["regime"], drop_first=True).to_numpy(float)
+    plain = formula_fit(data[:44], exog=dummies[:44])
+    expected = plain.append(data[44:], exog=dummies[44:]).resid
+    if saved:
+        fit = pickle.loads(pickle.dumps(fit))
+    new = data.astype({"regime": object}).astype({"regime": dtype})
+    close(fit.apply(new).resid, expected)
+    close(fit.append(DANISH[44:], exog=new["regime"][::-1]).resid, expected)
+    close(
+        fit.get_forecast(3, exog=new[44:]).predicted_mean,
+        plain.get_forecast(3, exog=dummies[44:]).predicted_mean,
+    )
+
+
+def test_a_formula_takes_one_raw_row_but_no_array():
+    fit = formula_fit(DANISH[:44], "np.log(lrm) + lry ~ ibo")
+    close(fit.append(DANISH.iloc[44]).resid, fit.apply(DANISH[:45]).resid)
+    with pytest.raises(ValueError, match="An array does not tell"):
+        fit.append(DANISH.to_numpy()[44:, :3])
+
+
+@pytest.mark.parametrize("term", ["x.cumsum()", "I(np.arange(len(x)) > 20)"])
+def test_terms_that_count_from_the_first_row_do_not_start_again(term):
+    fit = formula_fit(WITH_X[:44], exog=term)
+    close(fit.apply(WITH_X).resid, fit.append(WITH_X[44:]).resid)
+    with pytest.raises(ValueError, match="Start the data at 1974Q1"):
+        fit.apply(WITH_X[30:])
+
+
+def test_a_column_of_dates_is_read_as_it_was_for_the_model():
+    data = DANISH.to_timestamp().reset_index()
+    fit = formula_fit(data[:44], dates=data["date"][:44], deterministic="coli")
+    expected = fit.apply(DANISH).residuals
+    pd.testing.assert_frame_equal(
+        fit.append(data[44:]).residuals, expected, check_freq=False
+    )
+    close(fit.apply(data[20:]).resid, expected[20:])
+    with pytest.raises(ValueError, match="gap"):
+        fit.append(data[47:].reset_index(drop=True))
+
+
+def test_years_may_come_as_text():
+    data = DANISH.set_axis(range(1950, 2005))
+    fit = PartialVECM(data[:44], coint_rank=1, deterministic="coli").fit()
+    close(fit.append(data[44:].rename(str)).resid, fit.apply(data).resid)
+
+
+def test_a_trimmed_first_row_is_not_taken_for_a_holiday():
+    fit = formula_fit(PRICES[:99], "a + b ~ 1", exog="c.diff()", deterministic="coli")
+    later = fit.apply(PRICES[99:]).residuals
+    close(later, fit.apply(PRICES).residuals.loc[later.index])
+
+
+def test_a_long_weekend_does_not_excuse_missing_weekdays():
+    assert TRADING[97].day_name() == "Monday"
+    fit = PartialVECM(PRICES[:98], coint_rank=1).fit()
+    assert fit.append(PRICES[99:]).nobs == 127
+    with pytest.raises(ValueError, match="gap"):
+        fit.append(PRICES[101:])
+
+
+@pytest.mark.parametrize(
+    "other",
+    [PRICES[::5], PRICES.set_axis(pd.date_range("2022", periods=130, freq="h"))],
+)
+def test_a_daily_model_refuses_weeks_and_hours(other):
+    with pytest.raises(ValueError, match="frequency"):
+        PartialVECM(PRICES, coint_rank=1).fit().apply(other)
+
+
+def test_rows_that_restart_the_trend_earn_a_warning(recwarn):
+    values = DANISH.to_numpy()
+    fit = PartialVECM(values[:44], **DATED).fit()
+    numbered = pd.DataFrame(values, columns=fit.names)
+    close(fit.apply(numbered[30:]).resid, fit.apply(values).resid[30:])
+    assert not recwarn
+    with pytest.warns(UserWarning, match="numbered from 0"):
+        fit.apply(values[30:])

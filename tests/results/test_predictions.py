@@ -153,3 +153,52 @@ def test_the_half_life_of_a_first_order_relation():
     assert f"{fit.half_life['ec1']:.1f}" in fit.summary().tables[3].as_text()
     responses = np.array([[1, 0.8, 0.5], [1, -1, 1], [1, 1.1, 1.2]])
     assert halving_time(responses).tolist() == [2, 0.25, np.inf]
+
+
+STAMPS = {
+    "periods": DANISH.index,
+    "starts": DANISH.index.to_timestamp(),
+    "inferred": pd.DatetimeIndex(DANISH.index.to_timestamp(), freq="infer"),
+    "ends": DANISH.index.to_timestamp(how="end").normalize(),
+}
+
+
+@pytest.mark.parametrize("index", STAMPS.values(), ids=STAMPS)
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("1984Q1", "1984Q4"),
+        (1984, 1984),
+        (pd.Period("1984"), pd.Period("1984")),
+        ("1984-03-31", pd.Timestamp("1984-10-01")),
+        ((1984, 1), 1984.75),
+        (40, -12),
+    ],
+)
+def test_every_spelling_of_a_date_names_the_same_quarters(index, start, end):
+    fit = PartialVECM(DANISH.set_axis(index), coint_rank=1).fit()
+    assert fit.get_prediction(start, end).predicted_mean.index.equals(index[40:44])
+
+
+@pytest.mark.parametrize("index", STAMPS.values(), ids=STAMPS)
+def test_a_scenario_names_one_period_by_any_of_its_dates(index):
+    fit = PartialVECM(DANISH.set_axis(index), coint_rank=1).fit()
+    for date in "1988Q1", "1988-01-01", "1988-03-31":
+        path = fit.get_forecast(5, scenario={"ibo": {date: 0.5}}).predicted_mean["ibo"]
+        assert (path == 0.5).tolist() == [False, True, False, False, False]
+    with pytest.raises(ValueError, match="covers several periods"):
+        fit.get_forecast(5, scenario={"ibo": {pd.Period("1988"): 0.5}})
+
+
+def test_integer_labels_are_not_taken_for_positions():
+    fit = PartialVECM(DANISH.set_axis(range(1, 56)), coint_rank=1).fit()
+    assert fit.get_prediction(54, 57).predicted_mean.index.tolist() == [54, 55, 56, 57]
+
+
+def test_a_prediction_ends_at_its_date_across_a_holiday():
+    days = pd.bdate_range("2021-01-04", periods=56).delete(47)
+    data = DANISH.set_axis(days)
+    fit = PartialVECM(data.iloc[:44, :3], exog=data["ide"][:44], coint_rank=1).fit()
+    found = fit.get_prediction(days[44], days[50], exog=data["ide"]).predicted_mean
+    assert found.index.equals(days[44:51])
+    close(found, fit.get_forecast(7, exog=data["ide"]).predicted_mean)

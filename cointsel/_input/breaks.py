@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import datetime
-import re
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,64 +13,19 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import MAX_LAGS
 from cointsel._input.calendar import (
-    as_time,
-    is_dates,
     is_time,
     periods_per_year,
     show,
-    wall_clock,
     where,
 )
 from cointsel._input.sample import Sample
+from cointsel._input.time_spans import read_date, spans
 from cointsel._messages import brief
-
-_FREQUENCIES = {1: "Y", 4: "Q", 12: "M"}
-
-
-def _as_periods(index: pd.Index, per_year: int | None) -> pd.PeriodIndex:
-    """Return the stretch of time that each date stands for."""
-    if isinstance(index, pd.PeriodIndex):
-        return index
-    if not is_dates(index):
-        return pd.PeriodIndex([pd.Period(year=int(year), freq="Y") for year in index])
-    times = wall_clock(index)
-    if per_year in _FREQUENCIES:
-        return times.to_period(_FREQUENCIES[per_year])
-    return times.to_period("D" if times.is_normalized else "s")
-
-
-def _seconds(periods: pd.PeriodIndex) -> tuple[Array, Array]:
-    return periods.asfreq("s", "start").asi8, periods.asfreq("s", "end").asi8
-
-
-def _as_date(value: Any, index: pd.Index) -> pd.Index | None:
-    """Read one date, as an index of one element."""
-    if isinstance(value, np.datetime64 | datetime.date):
-        dates = pd.DatetimeIndex([value])
-    elif isinstance(value, pd.Period):
-        dates = pd.PeriodIndex([value])
-    elif isinstance(value, str | Real):
-        # Only the data's frequency tells whether 1983:1 is a quarter or a month.
-        letter = _FREQUENCIES.get(periods_per_year(index) or 0)
-        if letter in ("Q", "M") and re.fullmatch(r"\d{4}:\d\d?", str(value)):
-            value = str(value).replace(":", letter)
-        with contextlib.suppress(ValueError):
-            value = float(value)
-        dates = pd.Index([value], name="date")
-        with contextlib.suppress(ValueError, OverflowError):
-            dates = as_time(dates, index)
-    else:
-        return None
-    if not is_time(dates) or dates.hasnans:
-        return None
-    if getattr(dates, "tz", None) and getattr(index, "tz", None):
-        return dates.tz_convert(index.tz)
-    return dates
 
 
 def _dated_rows(value: Any, index: pd.Index, argument: str) -> Array:
     """Return the rows that overlap a date, which may be coarser or finer than they."""
-    date = _as_date(value, index)
+    date = read_date(value, index)
     if date is None:
         raise ValueError(
             f"{argument} has {brief(value)}, which cannot be read as a date. Write it "
@@ -83,8 +34,8 @@ def _dated_rows(value: Any, index: pd.Index, argument: str) -> Array:
         )
     if date.dtype.kind == index.dtype.kind and (exact := index.isin(date)).any():
         return np.flatnonzero(exact)
-    starts, ends = _seconds(_as_periods(index, periods_per_year(index)))
-    start, end = _seconds(_as_periods(date, None))
+    starts, ends = spans(index, periods_per_year(index))
+    start, end = spans(date)
     rows = np.flatnonzero((starts <= end[0]) & (ends >= start[0]))
     if len(rows):
         return rows

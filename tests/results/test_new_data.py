@@ -279,3 +279,25 @@ def test_rows_that_restart_the_trend_earn_a_warning(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match="numbered from 0"):
         fit.apply(values[30:])
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/London"])
+def test_a_few_trading_days_keep_the_models_week_and_seasons(zone):
+    data = PRICES.tz_localize(zone)
+    fit = PartialVECM(data[:102], coint_rank=1, deterministic="ci", seasons=5).fit()
+    whole, week = fit.apply(data), fit.apply(data[97:102])
+    pd.testing.assert_frame_equal(
+        week.get_forecast(3).predicted_mean,
+        fit.get_forecast(3).predicted_mean,
+        check_freq=False,
+    )
+    close(week.append(data[102:]).resid, whole.resid[97:])
+    close(week.apply(data).resid, whole.resid)
+
+
+def test_a_break_keeps_its_date_after_rows_that_were_placed_roughly():
+    options = {"coint_rank": 1, "deterministic": "ci", "breaks": TRADING[70]}
+    fit = PartialVECM(PRICES[40:100], **options).fit()
+    expected = fit.apply(PRICES).resid
+    close(fit.apply(PRICES[115:]).apply(PRICES).resid, expected)
+    close(fit.apply(PRICES[:20]).append(PRICES[20:]).resid, expected)

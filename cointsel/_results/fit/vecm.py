@@ -613,8 +613,8 @@ class FittedVECM(StatsmodelsNames):
         Parameters
         ----------
         start, end : date or int, optional
-            The first and last period, or their row numbers. By default, the fitted
-            observations.
+            The first and last period; by default the fitted observations. An integer
+            is a row number, or a label if the index holds integers.
         dynamic : bool, date or int, default False
             ``False`` predicts one period ahead for as long as there are data. ``True``
             builds on earlier predictions from ``start`` on; a date, or a number of
@@ -668,7 +668,8 @@ class FittedVECM(StatsmodelsNames):
         ----------
         data : DataFrame or array_like
             The variables, matched by name. A formula model takes the raw columns. An
-            array holds the modelled and then the conditioning series.
+            array holds the modelled and then the conditioning series, and will not do
+            if a formula transforms them.
         conditioning, exog, exog_coint : DataFrame or array_like, optional
             Those variables, unless ``data`` has columns of their names.
         refit : bool, default False
@@ -690,7 +691,9 @@ class FittedVECM(StatsmodelsNames):
         [-0.323, -0.335, -0.304]
         """
         others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
-        return self._on_sample(other_sample(self._record.sample, data, others), refit)
+        fit = self._record
+        sample = other_sample(fit.sample, data, others, fit.estimation.sample)
+        return self._on_sample(sample, refit)
 
     def append(
         self: _Fitted,
@@ -726,9 +729,9 @@ class FittedVECM(StatsmodelsNames):
         {Period('1987Q4', 'Q-DEC'): 12.022}
         """
         others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
-        return self._on_sample(
-            extended_sample(self._record.sample, rows, others), refit
-        )
+        fit = self._record
+        sample = extended_sample(fit.sample, rows, others, fit.estimation.sample)
+        return self._on_sample(sample, refit)
 
     # The dynamics. A marginal model of the conditioning variables completes the system.
 

@@ -87,6 +87,7 @@ def _with_rows(sample: Sample, blocks: Blocks, terms: Terms, **changes: Any) -> 
         sample,
         levels=np.asfortranarray(np.hstack([blocks["endog"], blocks["conditioning"]])),
         terms=replace(terms, exog=exog, exog_coint=exog_coint),
+        outlier_search=None,  # the dummies stay, but no search has seen these rows
         **changes,
     )
 

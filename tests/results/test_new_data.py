@@ -301,3 +301,10 @@ def test_a_break_keeps_its_date_after_rows_that_were_placed_roughly():
     expected = fit.apply(PRICES).resid
     close(fit.apply(PRICES[115:]).apply(PRICES).resid, expected)
     close(fit.apply(PRICES[:20]).append(PRICES[20:]).resid, expected)
+
+
+@pytest.mark.parametrize("refit", [False, True])
+def test_new_rows_are_not_said_to_have_been_searched_for_outliers(refit):
+    fit = PartialVECM(DANISH[:44], outliers="auto", **DATED).fit()
+    assert "after a search" in str(fit)
+    assert "after a search" not in str(fit.append(DANISH[44:], refit=refit))

@@ -8,11 +8,15 @@ from cointsel._input.arguments import resampling
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
 from cointsel._procedures.break_search import find_breaks
+from cointsel._procedures.rolling import roll
 from cointsel._results.break_search import BreakSearchResults
+from cointsel._results.rolling import RollingResults
 
 
 class EstimableModel(FixedLagModel):
     """An error-correction model, which can be refitted over dates."""
+
+    _short_run_rank: int | str | None = None  # None leaves the lags unrestricted
 
     def find_breaks(
         self,
@@ -59,3 +63,37 @@ class EstimableModel(FixedLagModel):
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         search = find_breaks(self._data, self.coint_rank, n_breaks, trim, plan)
         return BreakSearchResults(self, search)
+
+    def rolling(
+        self, window: int | None = None, step: int = 1, *, progress: bool | None = None
+    ) -> RollingResults:
+        """Test the rank and estimate the relations in moving or expanding windows.
+
+        Each window gives what a fit to its rows alone would. So a rule for a rank
+        chooses anew in each, and a number gives paths that can be compared.
+
+        Parameters
+        ----------
+        window : int, optional
+            The number of rows in a window, with those that the lags take up. By
+            default the windows expand, from the shortest that can be fitted.
+        step : int, default 1
+            The number of rows from the end of one window to the end of the next.
+        progress : bool, optional
+            Whether to show a progress bar; by default after two seconds.
+
+        Returns
+        -------
+        RollingResults
+            The paths, dated by each window's last row.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> model = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci")
+        >>> model.rolling(40).long_run["ec1", "ibo"].round(1).tolist()[-3:]
+        [6.8, 6.6, 7.2]
+        """
+        ranks = self.coint_rank, self._short_run_rank
+        return RollingResults(self, roll(self._data, window, step, *ranks, progress))

@@ -10,10 +10,8 @@ from cointsel._input.requests import check_short_run
 from cointsel._io.saved.registry import saved_as
 from cointsel._models.estimable import EstimableModel
 from cointsel._procedures.fit import fit_model
-from cointsel._procedures.rolling import roll
 from cointsel._procedures.short_run import ShortRunRankTest, resolve_ranks
 from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
-from cointsel._results.rolling import RollingResults
 from cointsel._results.short_run import ShortRunRankTestResults
 
 
@@ -46,6 +44,8 @@ class ReducedRankVECM(EstimableModel):
     >>> res.coint_rank, res.short_run_rank, round(res.llf, 1)
     (0, 2, 2340.8)
     """
+
+    _short_run_rank: int | str
 
     def __init__(
         self,
@@ -126,29 +126,3 @@ class ReducedRankVECM(EstimableModel):
         ).coint_rank
         test = ShortRunRankTest(self._data, rank, probability("signif", signif))
         return ShortRunRankTestResults(self, test)
-
-    def rolling(
-        self, window: int | None = None, step: int = 1, *, progress: bool | None = None
-    ) -> RollingResults:
-        """Test the rank and estimate the relations in moving or expanding windows.
-
-        Each window gives what a fit to its rows alone would. So a rule for a rank
-        chooses anew in each, and a number gives paths that can be compared.
-
-        Parameters
-        ----------
-        window : int, optional
-            The number of rows in a window, with those that the lags take up. By
-            default the windows expand, from the shortest that can be fitted.
-        step : int, default 1
-            The number of rows from the end of one window to the end of the next.
-        progress : bool, optional
-            Whether to show a progress bar; by default after two seconds.
-
-        Returns
-        -------
-        RollingResults
-            The paths, dated by each window's last row.
-        """
-        ranks = self.coint_rank, self.short_run_rank
-        return RollingResults(self, roll(self._data, window, step, *ranks, progress))

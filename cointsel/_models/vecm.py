@@ -12,10 +12,8 @@ from cointsel._models.estimable import EstimableModel
 from cointsel._parallel import Seed
 from cointsel._procedures.fit import fit_model
 from cointsel._procedures.rank import rank_test, resolve_rank
-from cointsel._procedures.rolling import roll
 from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.rank import RankTestResults
-from cointsel._results.rolling import RollingResults
 
 
 @saved_as("partial_vecm")
@@ -162,29 +160,3 @@ class PartialVECM(EstimableModel):
         specification = Specification(rank, None, restrictions)
         fit = fit_model(self._data, specification, rule, normalize=normalize)
         return PartialVECMResults(self, fit)
-
-    def rolling(
-        self, window: int | None = None, step: int = 1, *, progress: bool | None = None
-    ) -> RollingResults:
-        """Test the rank and estimate the relations in moving or expanding windows.
-
-        Each window gives what a fit to its rows alone would. So a rule for a rank
-        chooses anew in each, and a number gives paths that can be compared.
-
-        Parameters
-        ----------
-        window : int, optional
-            The number of rows in a window, with those that the lags take up. By
-            default the windows expand, from the shortest that can be fitted.
-        step : int, default 1
-            The number of rows from the end of one window to the end of the next.
-        progress : bool, optional
-            Whether to show a progress bar; by default after two seconds.
-
-        Returns
-        -------
-        RollingResults
-            The paths, dated by each window's last row.
-        """
-        paths = roll(self._data, window, step, self.coint_rank, None, progress)
-        return RollingResults(self, paths)

@@ -169,8 +169,8 @@ def _corrected_process(design: Design, x: Array, system: System, bias: Bias) -> 
         system, alpha=one.alpha[0], gamma=one.gamma[0], sigma=one.sigma[0]
     )
     terms = design.terms.unrestricted(system.order, len(x))
-    basis, triangle = np.linalg.qr(terms)
-    shift = np.linalg.solve(triangle, basis.T @ process.residuals(design.terms, x))
+    basis, factor = np.linalg.qr(terms)
+    shift = np.linalg.solve(factor, basis.T @ process.residuals(design.terms, x))
     return replace(process, phi=process.phi + shift.T)
 
 

@@ -73,6 +73,7 @@ def summarize(search: BreakSearch) -> Summary:
     rule = None if search.raised_from_zero else search.rule
     rows = [
         rank_row(search.rank, rule),
+        ("Lag coefficients", "unrestricted"),
         (
             "Dates searched",
             f"{span}; each regime has at least {text.percent(search.trim)}",

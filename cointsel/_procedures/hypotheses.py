@@ -114,7 +114,8 @@ def parameter_covariance(fit: Fit, index: pd.Index, r_matrix: Any, column: Any) 
     places = in_params(fit)
     if column is None:
         return pd.DataFrame(covariance_of(fit, places), index, index)
-    reader, single = _reader(fit), np.isscalar(column) or isinstance(column, tuple)
+    reader = _reader(fit)
+    single = isinstance(column, tuple) or not pd.api.types.is_list_like(column)
     chosen = [
         places[integer("column", label, -len(places), len(places) - 1)]
         if isinstance(label, Integral)

@@ -15,8 +15,9 @@ from cointsel._input.arguments import probability
 from cointsel._input.caveats import Caveat
 from cointsel._input.columns import positions
 from cointsel._input.reduction import LaggedSample
-from cointsel._input.sample import labelled
+from cointsel._input.sample import Labels, labelled
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import brief, listed
 from cointsel._procedures.fit import Fit, refit
 from cointsel._procedures.residual_test import unit_root_tests
 from cointsel._procedures.restrictions import require_relations
@@ -165,20 +166,38 @@ def _vector_tests(free: Fit, vector: Array) -> _Row:
     return _Row(space.wald_for_vector(vector).item(), df, lr, df)
 
 
+def _coefficients(vector: Any, series: Labels) -> Array:
+    """Read a vector that is given by name, or in the order of the series."""
+    by_name = isinstance(vector, Mapping | pd.Series)
+    places: Any = slice(None)
+    if by_name:
+        places = positions(list(vector.keys()), series, "vector")
+    try:
+        given = np.ravel(list(dict(vector).values()) if by_name else vector)
+        given = given.astype(float)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"vector takes numbers, as in {{{series[0]!r}: 1, ...}}, not "
+            f"{brief(vector)}. To test a set of variables whose coefficients are "
+            "unknown, use test_irreducible."
+        ) from None
+    values = np.zeros(len(series))
+    if len(given) != len(values[places]) or not (
+        np.isfinite(given).all() and given.any()
+    ):
+        raise ValueError(
+            f"vector must hold a finite coefficient for each of {listed(series)}, not "
+            "all zero."
+        )
+    values[places] = given
+    return values
+
+
 def known_vector(fit: Fit, vector: Any, signif: float) -> VectorTest:
     """Test that a multiple of a given vector is a cointegrating vector."""
     require_relations(fit, "test_vector")
     series = fit.sample.series
-    if isinstance(vector, Mapping | pd.Series):
-        given, values = dict(vector), np.zeros(len(series))
-        values[positions(list(given), series, "vector")] = list(given.values())
-    else:
-        values = np.asarray(vector, float).ravel()
-    if len(values) != len(series) or not np.isfinite(values).all() or not values.any():
-        raise ValueError(
-            "vector must hold a finite coefficient for each of "
-            f"{', '.join(map(str, series))}, not all zero."
-        )
+    values = _coefficients(vector, series)
     label = ", ".join(
         f"{name}: {value:g}"
         for name, value in zip(series, values, strict=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -71,7 +71,7 @@ def _named(specifications: Any) -> Mapping[Hashable, Any]:
     """Return the specifications by name, whether one, a list or a dict was given."""
     if isinstance(specifications, Mapping):
         return specifications
-    if callable(specifications) or isinstance(specifications, str):
+    if isinstance(specifications, str) or not isinstance(specifications, Iterable):
         items = [specifications]
     else:
         items = list(specifications)
@@ -277,7 +277,9 @@ def evaluate_forecasts(
     first = _first_forecast(sample, start, horizon)
     specifications = _named(specifications)
     baseline = next(iter(specifications), None) if baseline is None else baseline
-    if baseline not in specifications:
+    if not specifications:
+        raise ValueError('specifications is empty. Give some, as in ["var", (1, 1)].')
+    if not pd.api.types.is_hashable(baseline) or baseline not in specifications:
         raise ValueError(
             f"baseline={brief(baseline)} is not among the specifications "
             f"{list(specifications)}."

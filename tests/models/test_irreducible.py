@@ -367,3 +367,19 @@ def test_progress(danish, capsys):
     assert not capsys.readouterr().err
     model.fit(progress=True)
     assert "subsets" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("vector", "message"),
+    [
+        (["lrm", "lry", "ibo", "ide"], "use test_irreducible"),
+        ("lrm", "takes numbers"),
+        ({"lrm": "a"}, "takes numbers"),
+        ([[1, 2], [3]], "takes numbers"),
+        ({"lrm": [1, 2]}, "a finite coefficient"),
+        ({"lrm": 0}, "not all zero"),
+    ],
+)
+def test_a_vector_must_hold_numbers(danish, vector, message):
+    with pytest.raises(ValueError, match=message):
+        PartialVECM(danish, coint_rank=1).fit().test_vector(vector)

@@ -107,3 +107,17 @@ def test_a_row_number_counts_the_rows_that_were_given(start):
 def test_progress_is_shown_on_request(progress, capsys):
     errors(start=-2, progress=progress)
     assert ("forecasts" in capsys.readouterr().err) == progress
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        ({"specifications": 2}, "A specification is"),
+        ({"specifications": None}, "A specification is"),
+        ({"specifications": []}, "specifications is empty"),
+        ({"baseline": ["var"]}, "not among the specifications"),
+    ],
+)
+def test_a_mistaken_specification_is_named(mistake, message):
+    with pytest.raises(ValueError, match=message):
+        evaluate_forecasts(DATA, **mistake)

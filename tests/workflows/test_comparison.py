@@ -105,3 +105,13 @@ def test_latex_has_rules_minus_signs_and_escaped_names():
 def test_mistakes_are_named(fits, digits, message):
     with pytest.raises(ValueError, match=message):
         cointsel.compare(fits, digits=digits)
+
+
+def test_a_folded_table_has_no_empty_rows():
+    small = cointsel.PartialVECM(DATA[["lrm", "lry"]], coint_rank=1).fit()
+    fits = {"a" * 30: MODEL.fit(), "b" * 30: MODEL.fit(), "c" * 30: small}
+    lines = cointsel.compare(fits).as_text().splitlines()
+    assert sum(line.startswith("===") for line in lines) > 1
+    numbers = [line.split()[1:] for line in lines if line.startswith("  ibo")]
+    assert all(numbers)
+    assert sum(map(len, numbers)) == 4

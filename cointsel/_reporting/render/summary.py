@@ -87,6 +87,8 @@ class Table(SimpleTable):
             rule = min(sum(widths[i] + 2 for i in columns) - 2, WIDTH)
             lines.append("=" * rule)
             for number, row in enumerate(cells):
+                if any(row[1:]) and not any(row[i] for i in columns[1:]):
+                    continue  # all that this row holds is in another block
                 gaps = [" " * (widths[i] - _width(row[i])) for i in columns]
                 padded = (
                     row[i] + gap if self._align[i] == "l" else gap + row[i]

@@ -116,3 +116,11 @@ def test_advice_names_flags_that_run(capsys):
     assert {"--lags", "--outliers", "--bootstrap"} <= set(" ".join(advice).split())
     for flags in advice:
         assert "## Findings" in printed(capsys, *start, *shlex.split(flags))
+
+
+def test_names_that_look_like_arguments_stay_names(danish, tmp_path, capsys):
+    names = ["breaks=[x]", "outliers=[1]", "reps=007", 'seasons="\\x"']
+    danish.set_axis(names, axis=1).to_csv(tmp_path / "data.csv")
+    assert main([str(tmp_path / "data.csv"), "--bootstrap", "none", "--rank", "1"]) == 0
+    relation = capsys.readouterr().out.split("In the long run")[1].split("\n-")[0]
+    assert all(name in relation for name in names)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import json
 import re
 import shlex
@@ -19,7 +18,9 @@ FLAGS = {
     "bootstrap": "--bootstrap",
     "reps": "--reps",
 }
-_ONE = rf"""\b({"|".join(FLAGS)})=(\d+|"[^"]*"|\[[^\]]*\])"""
+# Only what ``keywords`` can write, since a column's name may look like an argument.
+_TEXT = r'"(?:[^"\\\x00-\x1f]|\\["\\])*"'
+_ONE = rf"\b({'|'.join(FLAGS)})=((?:0|[1-9]\d*)\b|{_TEXT}|\[{_TEXT}(?:, {_TEXT})*\])"
 _SEVERAL = re.compile(rf"{_ONE}(?:, {_ONE})*")
 
 
@@ -32,7 +33,7 @@ def keywords(**values: Any) -> str:
 def _flags(arguments: re.Match[str]) -> str:
     words = []
     for name, written in re.findall(_ONE, arguments[0]):
-        value = ast.literal_eval(written)
+        value = json.loads(written)
         if name == "breaks" and isinstance(value, list):
             words += [word for date in value for word in (FLAGS[name], date)]
         elif isinstance(value, list):

@@ -184,12 +184,35 @@ def dynamics(fit, units):
     }
 
 
+def covariances(fit, units):
+    free = fit.bse[fit.bse > 0]
+    covariance = fit.cov_params().loc[free.index, free.index]
+    return {"correlations": covariance / np.outer(free, free)}
+
+
+def shocks(fit, units):
+    series = list(fit.long_run.index[: len(fit.beta)])
+    # A recursive scheme by name, which does not follow the order of the columns.
+    zeros = [
+        (name, later) for i, name in enumerate(SERIES) for later in SERIES[i + 1 :]
+    ]
+    model = fit.structural(zeros, shocks=series, bootstrap=None)
+    parts = model.historical_decomposition().contributions
+    return {
+        "impact": model.impact.div(units[series], axis=0),
+        "long run": model.long_run_impact.div(units[series], axis=0),
+        "shocks": model.shocks,
+        "history": parts / units[parts.columns.get_level_values(0)].to_numpy(),
+    }
+
+
 def by_cholesky(fit, units):
     size = units[list(fit.long_run.index[: len(fit.beta)])].to_numpy()
     return {
         "normality": reading(fit.test_normality()),
         "orthogonal": fit.irf(3, bootstrap=None).orth_irfs / size[:, None],
         "fevd": fit.fevd(3).decomp,
+        "permanent and transitory": fit.structural(bootstrap=None).shocks,
     }
 
 
@@ -212,6 +235,22 @@ def model_statistics(version, options):
         "exogeneity": exogeneity.table,
         "bootstrap": fit.test_restrictions("alpha[lry]", None, "iid", **DRAWS).table,
     }
+    found["stability"] = fit.stability(**DRAWS).table
+    if options["deterministic"] != "co":
+        search = build(PartialVECM, coint_rank=1).find_breaks(**DRAWS)
+        found |= {"break profile": search.profile, "break p-value": search.pvalue}
+    if "conditioning" not in options:
+        # The component shares need prices in the same units.
+        shares = build(PartialVECM, coint_rank=3).fit().price_discovery()
+        found["information shares"] = shares.drop(columns="component_share")
+    contest = build(
+        cointsel.evaluate_forecasts,
+        specifications=[(1, 1), "var"],
+        start="1986Q4",
+        horizon=2,
+        maxlags=1,
+    )
+    found["forecast errors"] = contest.errors / version.units[contest.errors.columns]
     for name, selection in {"grid": grid, "short-run grid": short_run}.items():
         scores = selection.grid[["pic", "aic", "bic", "hqic"]]
         found[name] = scores - scores.min()
@@ -247,7 +286,16 @@ def assert_same(got, want):
 
 @pytest.mark.parametrize("name", FITS)
 @pytest.mark.parametrize(
-    "statistics", [estimates, residual_tests, relation_tests, dynamics, by_cholesky]
+    "statistics",
+    [
+        estimates,
+        covariances,
+        residual_tests,
+        relation_tests,
+        dynamics,
+        shocks,
+        by_cholesky,
+    ],
 )
 def test_statistics_of_a_fit(name, statistics):
     found = {

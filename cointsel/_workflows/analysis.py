@@ -218,7 +218,7 @@ def analyze(
     if reason := checks.why_no_irreducible(fit):
         skipped["irreducible"] = reason
     else:
-        irreducible = IrreducibleVectors(sample, **order).fit()
+        irreducible = IrreducibleVectors(sample, **order).fit(progress=progress)
 
     selection = record_of(chosen.selection)
     neighbours = neighbouring_ranks(record_of(rank_test), fit.rank)

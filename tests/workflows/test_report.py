@@ -271,3 +271,33 @@ def test_the_lead_warns_of_a_rank_that_rests_on_an_outlier():
     report = analyze(data, k_ar_diff=0, deterministic="ci")
     assert report.results.coint_rank > 0
     assert "with dummies for the outliers" in report.findings[0]
+
+
+def test_no_break_is_ruled_out_while_an_outlier_hides_it():
+    data = pair()
+    data.loc["1995Q1":, "a"] += 8
+    options = {"k_ar_diff": 0, "coint_rank": 1, "deterministic": "ci"}
+    options |= {"bootstrap": "iid", "reps": 99}
+    data.loc["2018Q1":] -= 400  # too late to be tried as a break
+    hidden = said(analyze(data, **options))
+    assert "search for a break is inconclusive" in hidden
+    assert "no break" not in hidden
+    treated = said(analyze(data, outliers="2018Q1", **options))
+    assert "finds a shift in the level of the relations at 1995Q1" in treated
+    assert "finds no break" in said(analyze(pair(), **options))
+
+
+def test_a_trending_series_is_not_called_stationary():
+    data = pd.DataFrame(walks(160, 3), QUARTERS, ["a", "b", "c"])
+    data["c"] = np.arange(160) + np.random.default_rng(1).standard_normal(160)
+    report = analyze(data, k_ar_diff=0, coint_rank=1, deterministic="coli")
+    assert report.irreducible.equations.tolist() == ["c is stationary about a trend"]
+    assert "stationary about a trend in just {c}" in said(report)
+    full = analyze(data, coint_rank=3, deterministic="ci", breaks="2000Q1")
+    assert "every series stationary about a shifting mean" in said(full)
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_progress_reaches_the_search_for_irreducible_relations(progress, capsys):
+    analyze(pair(), coint_rank=1, deterministic="ci", progress=progress)
+    assert ("subsets" in capsys.readouterr().err) == progress

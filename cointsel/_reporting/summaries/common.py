@@ -137,5 +137,5 @@ def full_rank_notes(sample: Sample, rank: int, subject: str) -> list[str]:
             f'show: read it as "at least {rank}".'
         ]
     return [
-        f"{subject} is {rank}, the full rank: it means that every series is stationary."
+        f"{subject} is {rank}, the full rank: it means that no series has a unit root."
     ]

@@ -51,6 +51,14 @@ def _break_advice(analysis: Analysis, search: BreakSearch) -> str:
     return keywords(**advice)
 
 
+def _outlier_at_break(analysis: Analysis, search: BreakSearch) -> bool:
+    """Tell whether the break's dummies would absorb an outlier, of either model."""
+    found = analysis.caveat("outliers")
+    since = np.array(found.values["rows"] if found else []) - search.rows[0]
+    absorbed = (since >= 0) & (since <= search.data.k_ar_diff)
+    return bool(search.outlying_rows or absorbed.any())
+
+
 def break_findings(analysis: Analysis) -> list[str]:
     """Name a significant break, and the keywords that would model it."""
     search = analysis.break_search
@@ -63,12 +71,23 @@ def break_findings(analysis: Analysis) -> list[str]:
         f"A search finds a shift in the {shift} of the relations at "
         f"{where(sample.index, search.rows[0])} ({evidence})"
     )
-    if search.outlying_rows:
+    if _outlier_at_break(analysis, search):
         sentence += ", though an outlier there may be the cause"
     return [
         f"{sentence}. To model it, use {_break_advice(analysis, search)}; at a date "
         "so found the rank tests overstate the rank."
     ]
+
+
+def _no_break(analysis: Analysis) -> str:
+    """Claim that there is no break only if the search could have seen one."""
+    further = "further " if analysis.fit.sample.breaks else ""
+    if analysis.caveat("outliers"):
+        return (
+            f"The search for a {further}break is inconclusive: outliers raise its "
+            "critical value and can hide one, so treat them first."
+        )
+    return f"A search finds no {further}break at 5%."
 
 
 def constancy_findings(analysis: Analysis) -> list[str]:
@@ -82,15 +101,15 @@ def constancy_findings(analysis: Analysis) -> list[str]:
         ):
             if (pvalues <= 0.05).any():
                 clauses.append(f"{name} ({text.stated(np.nanmin(pvalues))})")
-    found = "no further break" if analysis.fit.sample.breaks else "no break"
+    sentences = []
     if clauses:
-        sentence = f"Constancy over the sample is rejected for {text.listing(clauses)}"
-        return [f"{sentence}, but {found} is found." if no_break else f"{sentence}."]
-    if not no_break:
-        return []
-    if tests is None:
-        return [f"A search finds {found} at 5%."]
-    return [f"At 5% no test rejects constancy, and a search finds {found}."]
+        rejected = text.listing(clauses)
+        sentences.append(f"Constancy over the sample is rejected for {rejected}.")
+    elif tests is not None and no_break:
+        sentences.append("At 5% no test rejects constancy.")
+    if no_break:
+        sentences.append(_no_break(analysis))
+    return [" ".join(sentences)] if sentences else []
 
 
 def summarize(analysis: Analysis) -> Summary | None:
@@ -121,5 +140,11 @@ def summarize(analysis: Analysis) -> Summary | None:
         if changes := _other_model(analysis, search):
             note += f", {text.listing(changes)}, the nearest model that can show one"
         notes.append(f"{note}. Its p-value allows for the search.")
+        if analysis.caveat("outliers"):
+            notes.append(
+                "A break brings impulse dummies, which can absorb an outlier in the "
+                "bootstrap samples too. Outliers without a dummy thus raise the "
+                "critical value, and a large one leaves the search with no power."
+            )
         notes += bootstrap_notes(search.bootstrap, ["the search"])
     return Summary(tables, notes) if notes else None

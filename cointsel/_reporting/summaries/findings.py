@@ -22,6 +22,7 @@ from cointsel._reporting.summaries.choices import (
     specification,
 )
 from cointsel._reporting.summaries.common import data_doubts
+from cointsel._reporting.summaries.irreducible import UNIT_ROOT_WARNING, stationary
 from cointsel._reporting.summaries.rank import rank_range
 from cointsel._reporting.summaries.residuals import residual_findings
 
@@ -82,7 +83,7 @@ def _shown(analysis: Analysis) -> str:
     if not fit.rank:
         sentence += ", that is, no cointegration"
     elif fit.rank == fit.design.n_series:
-        sentence += ", that is, every series stationary"
+        sentence += f", that is, every series {stationary(fit.sample)}"
     elif fit.rank == fit.design.n_modelled:
         sentence += ", the most that this partial system can show"
     if fit.rank not in analysis.rank_test.plausible:
@@ -121,8 +122,8 @@ def _rank(analysis: Analysis) -> str:
     in_question = (fit.rank, *(other.fit.rank for other in analysis.neighbours))
     if analysis.not_stationary and full in in_question:
         sentences.append(
-            f"Against rank {full}, at which every series is stationary, the unit-root "
-            f"tests find a unit root in {text.listing(analysis.not_stationary)}."
+            f"Rank {full} leaves no unit root, but the tests of single series find one "
+            f"in {text.listing(analysis.not_stationary)}."
         )
     return " ".join(sentences + _fragility(analysis))
 
@@ -135,7 +136,9 @@ def _difference(analysis: Analysis, other: Neighbour) -> str:
     if fit.rank == fit.design.n_series:
         root = text.fixed(float(fit.system.largest_free_root), 3)
         return f"there is no common trend, and the largest root is {root}"
-    clause = f"there are {fit.rank} relations"
+    clause = "there is one relation fewer"
+    if fit.rank > analysis.fit.rank:
+        clause = "there is one relation more"
     if fit.rank == 1:
         clause = "there is one relation"
         if _quotable(firm := firmly_normalised(fit)):
@@ -166,18 +169,20 @@ def _smaller_sets(analysis: Analysis) -> list[str]:
     fit, search = analysis.fit, analysis.irreducible
     if search is None or search.inconsistencies:
         return []
-    sets = [
-        "{" + ", ".join(map(str, subset)) + "}"
-        for subset in search.subsets
-        if len(subset) <= fit.design.n_series - fit.rank
-    ]
+    sets = []
+    for subset, failed in zip(
+        search.subsets, search.unit_root_tests.failed, strict=True
+    ):
+        if len(subset) <= fit.design.n_series - fit.rank:
+            warning = f" ({UNIT_ROOT_WARNING})" if failed else ""
+            sets.append("{" + ", ".join(map(str, subset)) + "}" + warning)
     if not sets:
         return []
     if len(sets) > _MOST:
         sets[_MOST - 1 :] = [f"{len(sets) - _MOST + 1} other sets"]
     return [
-        f"Fewer series may do: a stationary relation in just {' or '.join(sets)} is "
-        f"not rejected at {text.percent(search.signif)}."
+        f"Fewer series may do: the tests at {text.percent(search.signif)} allow a "
+        f"relation that is {stationary(fit.sample)} in just {' or '.join(sets)}."
     ]
 
 
@@ -189,14 +194,17 @@ def _relations(analysis: Analysis) -> list[str]:
     if _quotable(firm):
         error = "a stationary error"
         if fit.sample.terms.has("co"):
-            error = "a constant and a stationary error"
+            constant = (
+                "a constant in each regime" if fit.sample.breaks else "a constant"
+            )
+            error = f"{constant} and {error}"
         written = text.listing(equations(firm))
         sentences.append(f"In the long run, up to {error}, {written}.")
     if fit.weakly_normalised:
         names = text.listing(fit.sample.series[i] for i in fit.normalized_on)
         sentences.append(
             f"The table of beta is normalised on {names}, which a relation may do "
-            "without: do not quote its coefficients."
+            "without: do not quote that table."
         )
     sentences += _smaller_sets(analysis)
     return [" ".join(sentences)] if sentences else []

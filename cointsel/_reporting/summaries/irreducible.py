@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from cointsel._input.sample import Sample
 from cointsel._procedures.irreducible import IrreducibleSearch
 from cointsel._reporting.render import text
 from cointsel._reporting.render.numbers import coefficient_format
@@ -41,12 +42,24 @@ _INCONSISTENCIES = {
 }
 
 
+def stationary(sample: Sample) -> str:
+    """Say in what sense a series is stationary if it is a relation by itself."""
+    about = []
+    if sample.terms.has("li", "lo"):
+        about.append("a broken trend" if sample.breaks else "a trend")
+    elif sample.breaks:
+        about.append("a shifting mean")
+    about += map(str, sample.exog_coint)
+    return f"stationary about {text.listing(about)}" if about else "stationary"
+
+
 def equations(search: IrreducibleSearch) -> pd.Series:
     """Each relation, solved for its first variable."""
     rows, vectors, _ = search.estimates
-    constant = search.data.sample.unused("const")
+    sample = search.data.sample
+    constant, alone = sample.unused("const"), stationary(sample)
     written = [
-        text.equation(rows, vector, constant) if others else f"{first} is stationary"
+        text.equation(rows, vector, constant) if others else f"{first} is {alone}"
         for vector, (first, *others) in zip(vectors, search.subsets, strict=True)
     ]
     return pd.Series(written, search.names, dtype=object)

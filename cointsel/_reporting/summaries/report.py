@@ -160,7 +160,9 @@ def _at_rank(fit: Fit, test: RestrictionTest | None, title: str) -> Table:
     if not fit.rank:
         rows.append(("Relations", "none"))
     elif fit.rank == fit.design.n_series:
-        rows.append(("Relations", "each series is stationary by itself"))
+        rows.append(
+            ("Relations", f"each series is {irreducible.stationary(fit.sample)}")
+        )
     else:
         rows += zip(fit.relations, equations(fit), strict=True)
     if fit.weakly_normalised:
@@ -244,7 +246,8 @@ def _diagnostics(analysis: Analysis) -> Summary:
         tables.append(_outlier_table(analysis.fit, found))
         notes.append(
             "An outlier's distance is in standard deviations, over all equations of "
-            "the unrestricted VAR. Normal errors would show any in 5% of samples."
+            "the unrestricted VAR. The threshold allows for the number of dates: with "
+            "normal errors, only 5% of samples would have an outlier at all."
         )
     return Summary(tables, notes)
 

@@ -81,11 +81,16 @@ class BreakSearch:
         return np.nan if self.bootstrap is None else float(self.bootstrap.pvalue[0])
 
     @cached_property
+    def untreated_rows(self) -> list[int]:
+        """The outliers that have no dummy in the model without the breaks."""
+        return [found.row for found in find_outliers(self.data)]
+
+    @property
     def outlying_rows(self) -> list[int]:
         """The outliers that the best breaks' impulse dummies would absorb."""
         lags = range(self.data.k_ar_diff + 1)
         dummied = {row + lag for row in self.rows for lag in lags}
-        return sorted({found.row for found in find_outliers(self.data)} & dummied)
+        return [row for row in self.untreated_rows if row in dummied]
 
     def profile(self) -> tuple[Array, Array]:
         """Return each row, and the largest ratio with a break there."""

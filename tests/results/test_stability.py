@@ -174,3 +174,13 @@ def search(data=DANISH, n_breaks=1, trim=0.15, **options):
 def test_refusals_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_search_that_an_outlier_blinds_is_called_inconclusive():
+    def verdict(**options):
+        model = PartialVECM(DANISH, **MODELS["level"], **options)
+        return model.find_breaks(reps=199, rng=0).summary().notes[0]
+
+    assert "inconclusive" in verdict()
+    assert "outliers=['1984Q4']" in verdict()
+    assert "do not show a break" in verdict(outliers="1984Q4")

@@ -19,6 +19,14 @@ def _verdict(search: BreakSearch) -> str:
             f"The best fit has {subject} at {text.listing(dates)}. Some date always "
             'fits best: only bootstrap="iid" or "wild" tells whether that is chance.'
         )
+    if search.pvalue > 0.05 and search.untreated_rows:
+        sample = search.data.sample
+        rows = sorted({*sample.terms.outliers, *search.untreated_rows})
+        return (
+            "The search is inconclusive: it does not reject at 5%, but outliers raise "
+            "its critical value and can hide a break. Search again with "
+            f"outliers={[sample.date(row) for row in rows]!r}."
+        )
     if search.pvalue > 0.05:
         return (
             f"At 5% the data do not show {subject}: the largest ratio, at "

@@ -72,6 +72,15 @@ def test_history_is_the_sum_of_past_responses(fit):
     assert "1987Q3" in str(history)
 
 
+def test_what_a_dummy_absorbs_is_in_the_baseline_and_said_to_be():
+    model = WITH_BREAKS.structural()
+    assert model.shocks.loc["1976Q1"].abs().max() < 1e-8
+    assert "what a dummy absorbs" in " ".join(
+        model.historical_decomposition().summary().notes
+    )
+    assert "dummy" not in str(FIT.structural().historical_decomposition())
+
+
 def test_the_extreme_ranks_give_the_textbook_schemes():
     stationary, differenced = FITS["rank K"], FITS["rank 0"]
     close(stationary.structural().impact, np.linalg.cholesky(stationary.sigma_u))

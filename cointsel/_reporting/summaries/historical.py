@@ -32,4 +32,9 @@ def summarize(history: History) -> Summary:
         "the shocks' contributions it adds up to the data.",
         f"These are the last {shown} dates; baseline and contributions hold them all.",
     ]
+    if sample.breaks or sample.outliers or sample.exog or sample.exog_coint:
+        notes.append(
+            "The effects of breaks, outliers and exogenous regressors are part of the "
+            "baseline: no shock is credited with what a dummy absorbs."
+        )
     return Summary(tables, notes + structural_notes(structure))

@@ -65,7 +65,7 @@ def _labelled_rows(value: Any, index: pd.Index, argument: str) -> Array:
         raise ValueError(
             f"{argument} has {brief(value)}, which labels no row. The data have no "
             f"dates, and their rows run from {show(index[0])} to {show(index[-1])}. "
-            "Give one of those labels, or pass dates=."
+            "Give one of those labels."
         )
     return np.array(rows)
 

@@ -77,6 +77,16 @@ def numbers(column: pd.Series) -> Array:
     return out
 
 
+def frame_of(data: Any, argument: str) -> pd.DataFrame:
+    """Turn a dict of columns into a frame."""
+    try:
+        return pd.DataFrame(data)
+    except ValueError:
+        raise ValueError(
+            f"In {argument}, each name must have a column of values, all of one length."
+        ) from None
+
+
 def to_columns(data: Any, argument: str, prefix: str) -> Columns:
     """Read one argument. The values may still share memory with the caller's."""
     if isinstance(data, str) or data is None:
@@ -88,7 +98,7 @@ def to_columns(data: Any, argument: str, prefix: str) -> Columns:
         data = data.to_frame(f"{prefix}1" if data.name is None else data.name)
     elif isinstance(data, Mapping):
         labelled = any(isinstance(column, pd.Series) for column in data.values())
-        columns = to_columns(pd.DataFrame(data), argument, prefix)
+        columns = to_columns(frame_of(data, argument), argument, prefix)
         return columns if labelled else replace(columns, index=None)
     if isinstance(data, pd.DataFrame):
         frame = data.set_axis(as_time(data.index))
@@ -159,7 +169,7 @@ def aligned(other: Columns, index: pd.Index, argument: str) -> Array:
 
 def dates_by_row(dates: Any, index: pd.Index | None, rows: int) -> pd.Index:
     """Read ``dates=``. A Series that has the data's row labels is matched by them."""
-    if np.ndim(dates) != 1 and not isinstance(dates, list):
+    if not isinstance(dates, list) and np.ndim(dates) != 1:
         raise ValueError(f"dates must have a date for each row, not {brief(dates)}.")
     if len(dates) != rows:
         raise ValueError(f"dates has {len(dates)} entries, the data {rows} rows.")
@@ -167,6 +177,8 @@ def dates_by_row(dates: Any, index: pd.Index | None, rows: int) -> pd.Index:
         own = as_time(dates.index)
         if own.is_unique and (found := own.get_indexer(as_time(index))).min() >= 0:
             dates = dates.iloc[found]
+    if isinstance(dates, list) and not all(isinstance(d, Hashable) for d in dates):
+        raise ValueError(f"dates must have one date for each row, not {brief(dates)}.")
     return as_time(pd.Index(dates))
 
 

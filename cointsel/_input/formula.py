@@ -15,7 +15,7 @@ import patsy
 from patsy.parse_formula import parse_formula
 
 from cointsel._input.calendar import as_time, show, time_order
-from cointsel._input.columns import UNDEFINED, dates_by_row, numbers
+from cointsel._input.columns import UNDEFINED, dates_by_row, frame_of, numbers
 from cointsel._input.formula_values import outside_variables, undefined_rows
 
 # Missing values are left for the input rules, which refuse to splice across them.
@@ -293,7 +293,7 @@ def evaluate_formula(
         )
     description, keywords = _parse(text, two_sided=True), dict(keywords)
     env = env.with_outer_namespace({"np": np, "pd": pd})
-    given, dates = pd.DataFrame(data), keywords.get("dates")
+    given, dates = frame_of(data, "data"), keywords.get("dates")
     if dates is None:
         frame = given.set_axis(as_time(given.index))
     else:

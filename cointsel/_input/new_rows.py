@@ -19,7 +19,7 @@ from cointsel._input.calendar import (
     time_order,
     usual,
 )
-from cointsel._input.columns import Columns, aligned, to_columns
+from cointsel._input.columns import Columns, aligned, frame_of, to_columns
 from cointsel._input.sample import Labels, Sample
 from cointsel._messages import listed
 
@@ -64,7 +64,7 @@ def _frame(
         dated = any(isinstance(column, pd.Series) for column in data.values())
         if not dated and len({len(v) for v in data.values() if np.ndim(v)}) > 1:
             raise ValueError(f"The columns of {argument} differ in length.")
-        return pd.DataFrame(data), dated
+        return frame_of(data, argument), dated
     values = to_columns(data, argument, argument).values
     if raw != labels:
         raise ValueError(

@@ -71,10 +71,10 @@ def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> 
     out = np.full(len(future), np.nan)
     if isinstance(path, Mapping):
         path = pd.Series(path)
-    elif np.ndim(path) == 0:
+    elif np.array(path, object).ndim == 0:
         path = [path] * len(future)
     has_labels = isinstance(path, pd.Series)
-    if np.ndim(path) != 1:
+    if any(np.iterable(value) and not isinstance(value, str) for value in path):
         raise ValueError(f"In scenario, {name!r} must have one value for each period.")
     index = (
         as_time(path.index, sample.index) if has_labels else pd.RangeIndex(len(path))

@@ -393,3 +393,20 @@ def test_a_thin_sample_is_noted(danish):
 def test_periods_may_be_older_than_timestamps(danish):
     old = danish.set_axis(pd.period_range("1620", periods=55, freq="Y"))
     assert plain(old).fit().get_forecast(1).predicted_mean.index[0].year == 1675
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda x: PartialVECM({"a": 1, "b": 2}), "In endog, each name"),
+        (lambda x: PartialVECM.from_formula("a ~ b", {"a": [1], "b": []}), "In data"),
+        (lambda x: PartialVECM(x[:2], dates=[[1, 2], [1]]), "one date for each row"),
+        (
+            lambda x: PartialVECM(x).fit().get_forecast(2, scenario={"lrm": [[1], []]}),
+            "one value for each period",
+        ),
+    ],
+)
+def test_ragged_input_is_named(danish, call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call(danish)

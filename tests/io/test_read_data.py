@@ -157,8 +157,11 @@ def test_spreadsheet_day_numbers(read):
     days = (months - pd.Timestamp("1899-12-30")).days
     frame = read("date,x\n" + "".join(f"{day},{day % 7}\n" for day in days))
     assert frame.index.equals(months.to_period("M"))
+    with pytest.warns(UserWarning, match="counted from 1900.*2019-12-31"):
+        frame = read("date,x\n" + "".join(f"{day - 1},{day % 7}\n" for day in days))
+    assert frame.index.equals(months.to_period("M") - 1)
     with pytest.raises(ValueError, match="format them as dates"):
-        read("date,x\n" + "".join(f"{day - 1462},{day}\n" for day in days))
+        read("date,x\n" + "".join(f"{day + 9},{day}\n" for day in days))
 
 
 def test_code_pages(read):

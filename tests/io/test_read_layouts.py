@@ -307,7 +307,7 @@ MONTH_ENDS = (
 ).days
 
 
-@pytest.mark.parametrize("labels", [UNKNOWN, list(map(str, MONTH_ENDS))])
+@pytest.mark.parametrize("labels", [UNKNOWN, [str(day - 9) for day in MONTH_ENDS]])
 def test_dates_that_cannot_be_read_stop_the_reading(read, labels):
     down = lines("Tarih,x", [f"{label},{i}.5" for i, label in enumerate(labels)])
     over = lines(",".join(["id", *labels]), "a" + ",1.5" * len(labels))

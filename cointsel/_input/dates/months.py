@@ -13,7 +13,10 @@ _ENGLISH = (
     "august september october november december"
 )
 # Austria has Jänner and Peru has setiembre.
-_LOCALES = "de de_AT fr es es_PE pt it nl sv da nb fi pl cs hr hu ro ru el tr"
+_LOCALES = (
+    "de de_AT fr es es_PE pt it nl sv da nb fi pl cs hr hu ro ru el tr "
+    "sk sl bg uk et lv lt"
+)
 # Spreadsheets write these, and Babel does not have them.
 _EXTRA = {"de": [("mrz", 3), ("maerz", 3)]}
 
@@ -62,6 +65,20 @@ def is_month_name(word: str) -> bool:
     """Tell whether a word names a month, in full or in short, in some language."""
     word = fold(word).rstrip(".")
     return word in _english() or any(word in names for names in _languages())
+
+
+@cache
+def weekday_names() -> set[str]:
+    """Return the folded names of the days of the week, in full and in short."""
+    from babel.dates import get_day_names
+
+    return {
+        fold(name).rstrip(".")
+        for locale, width in product(
+            ["en", *_LOCALES.split()], ("wide", "abbreviated", "short")
+        )
+        for name in get_day_names(width, locale=locale).values()  # type: ignore[arg-type]
+    }
 
 
 def month_numbers(words: Collection[str]) -> dict[str, set[int]]:

@@ -175,7 +175,9 @@ def _read(column: Spelled, dayfirst: bool | None) -> pd.Index | None:
     parts = _parts(column)
     if kind == "day":
         return days.stamps(column, years, parts, column.numbers("day"))
-    if kind == "week":
+    if kind == "kw" and parts.max() <= 4:
+        return periods.within_years(column, years, parts, "quarter")
+    if kind in ("week", "kw"):
         return periods.weeks(column, years, parts)
     if kind == "fiscal":
         return periods.fiscal(column, years, parts)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.dates.months import fold, is_month_name
+from cointsel._input.dates.months import fold, is_month_name, weekday_names
 
 _YEAR = "(?P<year>####)"
 _ANY_YEAR = "(?P<year>####|##)"
@@ -26,9 +26,12 @@ _ROMAN = r"(?P<roman>iv|i{1,3})"
 _GAP = "[-/.:_ ]?"
 _OF = f"(?: del? |, |{_GAP})"
 _MARK = r"(?:[-/.]|\. )"
-_TH = r"(?:\.|st|nd|rd|th|er|e|\.?[oº°])?"
+ORDINAL = r"(?:\.|st|nd|rd|th|er|e|eme|ste|de|\.?[oº°])?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_QUARTER = r"(?:quarter|quartal|qtr|trimestre|trim|kwartaal|kvartal)\.?"
+QUARTER = (
+    r"(?:quarter|quartal|qtr|vierteljahr|vj|trim(?:estre|estrul)?|k[vw]arta+[lł]|kv"
+    r"|ctvrtleti|neljannes|negyedev|ceyrek|кв(?:артал)?|τριμηνο)\.?"
+)
 _HALF = "(?:half|halbjahr|semestre|semester)"
 _ZONE = "(?: ?(?P<zone>z|utc|gmt|[+-](?P<zone_hour>##)(?::?(?P<zone_minute>##))?))?"
 _TIME = (
@@ -41,31 +44,38 @@ _PACKED_TIME = f"[t ]?(?P<hour>##)(?P<minute>##)?(?P<second>##)?{_ZONE}"
 
 # The first that fits is taken. "either" may have its day or its month first, and
 # "numbered" counts periods whose length only the whole column shows. So does
-# "dashed", but it is a month unless the column shows weeks or fiscal years.
+# "dashed", but it is a month unless the column shows weeks or fiscal years. "kw" is
+# a quarter in Dutch and Polish, and a week in German.
 _SPELLINGS = [
     ("day", rf"{_YEAR}{_MARK}{_PART}{_MARK}{_DAY}\.?{_TIME}"),
     ("day", f"{_PACKED_DAY}{_TIME}"),
     ("day", f"{_PACKED_DAY}{_PACKED_TIME}"),
     ("day", f"{_YEAR}m{_PART}d{_DAY}"),
     ("day", f"{_WEEKDAY}{_DAY}{_OF}{_NAME}{_OF}{_ANY_YEAR}{_TIME}"),
-    ("day", f"{_WEEKDAY}{_DAY}{_TH}{_OF}{_NAME}{_OF}{_ANY_YEAR}{_TIME}"),
-    ("day", f"{_WEEKDAY}{_NAME}[-/ ]{_DAY}{_TH}(?:, ?|[-/ ]){_YEAR}{_TIME}"),
+    ("day", f"{_WEEKDAY}{_DAY}{ORDINAL}{_OF}{_NAME}{_OF}{_ANY_YEAR}{_TIME}"),
+    ("day", f"{_WEEKDAY}{_NAME}[-/ ]{_DAY}{ORDINAL}(?:, ?|[-/ ]){_YEAR}{_TIME}"),
     ("day", rf"{_YEAR}\.?{_GAP}{_NAME}{_GAP}{_DAY}\.?{_TIME}"),
     ("either", f"{_DAY}{_MARK}{_PART}{_MARK}{_ANY_YEAR}{_TIME}"),
     ("week", f"{_YEAR}{_GAP}(?:w|wk|week){_GAP}{_PART}(?:-?(?P<day>#))?"),
-    ("week", f"(?:w|wk|week|kw){_GAP}{_PART}[-/. ]{_YEAR}"),
-    ("quarter", f"{_YEAR}{_GAP}(?:[qtk]|{_QUARTER}){_GAP}{_PART}"),
+    ("week", f"{_YEAR}[uv](?P<part>##)"),
+    ("week", f"(?:w|wk|week){_GAP}{_PART}[-/. ]{_YEAR}"),
+    ("kw", f"{_YEAR}{_GAP}kw{_GAP}{_PART}"),
+    ("kw", f"kw{_GAP}{_PART}[-/. ]{_YEAR}"),
+    ("kw", rf"{_PART}\.? ?kw\.? {_YEAR}"),
+    ("quarter", f"{_YEAR}{_GAP}(?:[qtkc]|{QUARTER}){_GAP}{_PART}"),
     ("quarter", f"{_YEAR}{_GAP}{_ROMAN}"),
-    ("quarter", f"{_YEAR}[-/ ]{_DIGIT}{_TH} ?(?:q|{_QUARTER})"),
+    ("quarter", f"{_YEAR}[-/ ]{_DIGIT}{ORDINAL} ?(?:q|{QUARTER})"),
     ("quarter", f"q{_DIGIT}{_GAP}{_ANY_YEAR}"),
-    ("quarter", f"(?:[tk]|{_QUARTER} ?){_DIGIT}[-/ ]{_YEAR}"),
+    ("quarter", f"(?:[tk]|{QUARTER} ?){_DIGIT}[-/ ]{_YEAR}"),
     ("quarter", f"{_DIGIT}q{_GAP}{_ANY_YEAR}"),
-    ("quarter", f"{_DIGIT}{_TH} ?(?:t|{_QUARTER}){_OF}{_YEAR}"),
-    ("quarter", f"{_ROMAN}(?: {_QUARTER})?[-/ ]{_YEAR}"),
+    ("quarter", f"{_DIGIT}{ORDINAL} ?(?:t|{QUARTER}){_OF}{_YEAR}"),
+    ("quarter", rf"{_ROMAN}(?:\.? (?:kw\.?|{QUARTER}))?[-/ ]{_YEAR}"),
+    ("quarter", rf"{_YEAR}\.? {_ROMAN}\.? {QUARTER}"),
+    ("quarter", f"{QUARTER} {_ROMAN} {_YEAR}"),
     ("quarter", f"(?P<year>##)q{_DIGIT}"),
     ("half-year", f"{_YEAR}{_GAP}[hs]{_GAP}{_PART}"),
     ("half-year", f"[hs]{_DIGIT}[-/ ]{_YEAR}"),
-    ("half-year", f"{_DIGIT}{_TH} ?(?:[hs]|{_HALF}){_OF}{_YEAR}"),
+    ("half-year", f"{_DIGIT}{ORDINAL} ?(?:[hs]|{_HALF}){_OF}{_YEAR}"),
     ("month", f"{_YEAR}{_GAP}mm?{_PART}"),
     ("dashed", f"{_YEAR}[-/](?P<part>##)"),
     ("month", f"(?P<part>##)[-/]{_YEAR}"),
@@ -78,11 +88,13 @@ _SPELLINGS = [
     ("numbered", f"{_YEAR}{_PART}"),
     ("year", f"{_YEAR}(?:[.,](?P<fraction>#{{1,9}})#*)?"),
     ("year", f"(?:yr|fy) ?{_YEAR}"),
+    ("year", rf"{_YEAR}(?:\.|jj##)"),
 ]
 _WORDS = ("name", "roman", "noon", "zone")
 _TO_SHAPE = bytes.maketrans(b"#0123456789", b"?##########")
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 _REPEATED = re.compile(r" ?\[(?:yr)?####[^\]]*\]$")  # as in 1960 [YR1960]
+_FIRST_WORD = re.compile(r"([^\W\d_]{2,}(?:-feira)?)\.?,? ")
 
 
 @dataclass(frozen=True)
@@ -106,6 +118,16 @@ def spelling_of(shape: bytes) -> Spelling | None:
         return None
     text = " ".join(fold(shape.decode()).replace("\N{EN DASH}", "-").split())
     text = _REPEATED.sub("", text)
+    if spelling := _match(text):
+        return spelling
+    if word := _FIRST_WORD.match(text):
+        spelling = _match(text[word.end() :])
+        if spelling and "day" in spelling.places and word[1] in weekday_names():
+            return spelling
+    return None
+
+
+def _match(text: str) -> Spelling | None:
     for kind, pattern in _SPELLINGS:
         found = re.fullmatch(pattern, text)
         if not found:

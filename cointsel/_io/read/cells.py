@@ -47,7 +47,9 @@ _ANNOTATED = re.compile(
     rf"(?P<value>.*?[\d%:.]) ?(?:(?P<multiplier>{'|'.join(_POWERS)})\.?|(?P<flag>"
     r"(?<= )(?:[bcdefinprsuz]{1,3}|[EPR])|\([a-zA-Z]{1,2}\)|\[[a-zA-Z]{1,2}\]|\*{1,3}))"
 )
-_FLAGGED_DATE = re.compile(r"(.*\d) ?(?:[pePE]|r|\([a-zA-Z]{1,4}\.?\)|\[[a-z]\]|\*+)")
+_FLAGGED_DATE = re.compile(
+    r"(.*?) ?(?:(?<=[\d ])[pePEr]|\([a-zA-Z]{1,4}\.?\)|\[[a-z]\]|\*+)"
+)
 _YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)")
 
 
@@ -179,4 +181,5 @@ def resembles_date(cell: Cell) -> bool:
         return kind(cell) == "date"
     text = as_text(cell)
     fields = re.search(r"\d\d?[-/.]\w+[-/.]\d\d|\d\d ?[年년]|\d\d:\d\d", text)
-    return len(text) <= 40 and bool(fields or mentions_year(text))
+    packed = re.search(r"[-_ ](19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?$", text)
+    return len(text) <= 40 and bool(fields or packed or mentions_year(text))

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
+import warnings
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from cointsel._input.dates import is_date
-from cointsel._io.read import headings, parts
+from cointsel._io.read import headings, parts, respell
 from cointsel._io.read.cells import EMPTY, as_text, kind, resembles_date
-from cointsel._io.read.index import holds_years, serial_days, try_dates, whole_numbers
+from cointsel._io.read.index import holds_years, try_dates
 from cointsel._io.read.layouts.labels import count_groups
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import Column, named
@@ -133,6 +134,7 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
         or _runs_in_a_panel(column, columns)
         or runs_like_day_numbers(column)
         or _runs_like_ticks(column)
+        or _runs_packed(column)
     )
     found = headed[0] if headed else next(running, None)
     if found is None:
@@ -171,7 +173,7 @@ def runs_like_dates(column: Column) -> bool:
         return False
     index = try_dates(column.cells)
     if index is None:
-        index = serial_days(column)
+        index = _respelled(column)
     if index is None:
         return False
     if isinstance(index, pd.PeriodIndex):
@@ -180,9 +182,24 @@ def runs_like_dates(column: Column) -> bool:
     return bool(index.is_monotonic_increasing or index.is_monotonic_decreasing)
 
 
+def _respelled(column: Column) -> pd.Index | None:
+    with warnings.catch_warnings():  # the reading itself gives them
+        warnings.simplefilter("ignore")
+        return respell.from_numbers(column)
+
+
+def _runs_packed(column: Column) -> bool:
+    """Whether numbers such as 01.2020 or 31012020 are dates in order, or repeated."""
+    index = _respelled(column) if len(column.text(0)) > 5 else None
+    if index is None:
+        return False
+    distinct = index.unique()
+    return bool(distinct.is_monotonic_increasing or distinct.is_monotonic_decreasing)
+
+
 def runs_like_day_numbers(column: Column) -> bool:
     """Whether numbers of five digits advance by months, quarters or years of days."""
-    numbers = whole_numbers(column, r"\d{5}")
+    numbers = respell.whole_numbers(column, r"\d{5}")
     if numbers is None:
         return False
     steps = np.diff(np.unique(numbers))
@@ -193,7 +210,7 @@ def runs_like_day_numbers(column: Column) -> bool:
 
 def _runs_like_ticks(column: Column) -> bool:
     """Whether Unix times follow no clock, but rise too slowly to be any quantity."""
-    numbers = whole_numbers(column, r"1\d{9}(\d{3}){0,3}")
+    numbers = respell.whole_numbers(column, r"1\d{9}(\d{3}){0,3}")
     if numbers is None or len(np.unique(numbers)) < 20:
         return False
     steps = np.diff(numbers)
@@ -248,6 +265,10 @@ def looks_like_dates(column: Column) -> bool:
         recur = len(texts) < 12 and len(column) > 2 * len(texts)
         if not (scattered and recur):
             return True
+    # Months or quarters, with the year beside the first of them alone.
+    dated = set(filter(is_date, texts))
+    if dated and all(map(parts.spell_part, texts - dated)):
+        return True
     if headings.TIME.fullmatch(column.name) and column.name.lower() != "obs":
         return column.mostly(lambda cell: bool(re.search(r"\d", as_text(cell))))
     # In set/21, several words share each number. In id21 and id22 they do not.

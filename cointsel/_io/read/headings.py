@@ -23,10 +23,13 @@ PERIOD = _words(r"period|q|m")
 DAY = _words(r"day|tag|jour|d[ií]a|giorno|dag|dzień|день")
 HOUR = _words(r"hour|hr|stunde|heure|hora|ora|uur")
 # A column under one of these is the dates, whatever it holds.
-DATE = _words(r"(?:(?:obs|observation|time|sas|ref)[ _]?)?dates?|datetime|datum")
+DATE = _words(
+    r"(?:(?:obs|observation|time|sas|ref)[ _]?)?dates?|datetime"
+    r"|d[aá]tum|fecha|tarih|дата"
+)
 TIME = _words(
     rf"{DATE.pattern}|{YEAR.pattern}|(?:(?:obs|observation|time|sas)[ _]?)?period|time"
-    r"|obs|quarter|month|day|fecha|data|p[eé]r[ií]od[eo]n?|zeit(?:raum)?|tid|дата|日期"
+    r"|obs|quarter|month|day|data|p[eé]r[ií]od[eo]n?|zeit(?:raum)?|tid|日期"
 )
 VALUE = _words(
     r"obs[ _]?value|observation[ _]value|value|valeur|wert|valor|valore|waarde|värde"
@@ -41,7 +44,10 @@ METADATA = _words(
 
 # These are searched for within a heading.
 CLOCK = _words(r"time|date|unix|epoch|^ts$|^t$|zeit")
-CODE = _words(r"code|c[oó]digo|(?<![a-z])(?:id|iso\d?|key)$|vector|ticker|symbol")
+CODE = _words(
+    r"code|c[oó]digo|(?<![a-z])(?:id|iso\d?|key)$|^id(?:_|hod$)"
+    r"|vector|ticker|symbol"
+)
 PUBLICATION = _words(
     r"updat|releas|publi|parution|vintage|realtime|revis|mise à jour|actualiza|^stand"
 )

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._input.dates import DateError, is_date, parse_dates
-from cointsel._io.read import parts
+from cointsel._io.read import parts, respell
 from cointsel._io.read.cells import as_text, unflagged
 from cointsel._io.read.options import FREQUENCIES, Options, offer
 from cointsel._io.read.table import Column, objects
@@ -19,15 +19,8 @@ from cointsel._io.read.table import Column, objects
 def holds_years(column: Column) -> bool:
     """Whether a column is mostly bare years."""
     filled = [text for text in map(as_text, column.sample) if text]
-    years = [text for text in filled if re.fullmatch(r"[12]\d{3}([.,]0+)?", text)]
+    years = [text for text in filled if re.fullmatch(r"[12]\d{3}(\.|[.,]0+)?", text)]
     return 2 * len(years) > len(filled)
-
-
-def whole_numbers(column: Column, pattern: str) -> np.ndarray | None:
-    """Return a column as numbers if its cells match a pattern of digits."""
-    if not all(re.fullmatch(pattern, as_text(cell)) for cell in column.sample):
-        return None
-    return np.asarray(pd.to_numeric(column.cells, errors="coerce"), float)
 
 
 def read_dates(columns: list[Column], options: Options, notes: list[str]) -> pd.Index:
@@ -40,21 +33,22 @@ def read_dates(columns: list[Column], options: Options, notes: list[str]) -> pd.
     if cells.dtype == object and (flagged := _flagged_ends(cells)):
         notes.append(f"Dropped the flags beside dates, as in {flagged[0]!r}.")
         cells = objects([unflagged(as_text(cell)) for cell in cells])
+    joined = Column(first.name, first.number, cells, first.lines, first.headings)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             index = _parse(cells, options.dayfirst, certain=True)
+            if index is None:
+                index = respell.from_numbers(joined, options.dayfirst)
+            if index is None:
+                index = respell.from_words(joined, options.dayfirst)
     except DateError as error:
         _check_one_frequency(columns, options)
         raise ValueError(f"{first.at(error.position)}: {error}") from None
     notes += [str(warning.message) for warning in caught]
     if index is None:
-        index = serial_days(first)
-    if index is None:
         _check_one_frequency(columns, options)
-        raise _unreadable(
-            Column(first.name, first.number, cells, first.lines, first.headings)
-        )
+        raise _unreadable(joined)
     if with_time:
         index = parts.add_time(index, columns[1])
     return index.rename(first.name if len(columns) == 1 and first.name else None)
@@ -129,17 +123,3 @@ def _check_one_frequency(columns: list[Column], options: Options) -> None:
             f"the dates are of several frequencies, as in {' and '.join(examples)}; "
             f"keep one with {' or '.join(offer('frequency', f) for f in present)}"
         )
-
-
-def serial_days(column: Column) -> pd.Index | None:
-    """Read a spreadsheet's day numbers, if the calendar confirms their origin."""
-    numbers = whole_numbers(column, r"\d{4,5}")
-    if numbers is None or len(np.unique(numbers)) < 6 or not (numbers < 10**5).all():
-        return None
-    days = pd.to_datetime(numbers, unit="D", origin="1899-12-30")
-    # Counted from 1904 or 1960, they would miss these marks. Month ends prove
-    # nothing: first days counted from 1904 land on them.
-    trading = set(days.day_of_week) == set(range(5))
-    if trading or days.is_month_start.all():
-        return parse_dates(list(days))
-    return None

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from cointsel._input.dates import is_month_name
+from cointsel._input.dates import ORDINAL, QUARTER, fold, is_month_name
 from cointsel._io.read import headings
 from cointsel._io.read.cells import Cell, as_text, to_number
 from cointsel._io.read.table import Column
@@ -19,12 +19,14 @@ _LETTERS = {
     "W": headings.WEEK,
 }
 _WORDS = {
-    "Q": r"[qtk]|qtr|quart\w*|trim\w*|k[vw]\w*",
-    "M": r"m|mon(?:th|at)?|mois|m[eê]se?|maand",
+    "Q": rf"[qtk]|{QUARTER}|quart\w*|trim\w*|k[vw]\w*",
+    "M": r"m|mon(?:th|at)?|mois|mese?|maand",
     "H": r"[hs]|hj|half|halbjahr|semest\w+",
     "W": r"w|week",
 }
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_NUMERALS = "i ii iii iv v vi vii viii ix x xi xii"
+_ROMAN = {numeral: i for i, numeral in enumerate(_NUMERALS.split(), 1)}
+_YEAR = re.compile(r"\b[12]\d{3}\b")
 _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?(?: ?([ap])m)?", re.IGNORECASE
 )
@@ -35,19 +37,42 @@ def spell_part(text: str, letter: str = "") -> str:
 
     A bare number is a part only if ``letter`` says of which kind.
     """
-    lower = text.lower()
+    lower = fold(text)
     if lower.isdecimal():
-        return f"{letter}{int(lower):0{2 if letter in 'MW' else 1}}" if letter else ""
+        return _numbered(letter, int(lower))
     if lower in _ROMAN:
-        return f"{letter or 'Q'}{_ROMAN[lower]}"
+        if not letter and _ROMAN[lower] <= 4:
+            letter = "Q"
+        return _numbered(letter, _ROMAN[lower])
     for mark, word in _WORDS.items():
         number = r"(\d\d?|i{1,3}\b|iv\b)"
-        ordinal = r"(?:\.|st|nd|rd|th|er?|[º°o])?"
         found = re.fullmatch(rf"(?:{word})\.? ?{number}", lower)
-        found = found or re.fullmatch(rf"{number}{ordinal} ?(?:{word})\.?", lower)
+        found = found or re.fullmatch(rf"{number}{ORDINAL} ?(?:{word})\.?", lower)
         if found:
-            return spell_part(_ROMAN.get(found[1], found[1]), mark)
+            return spell_part(found[1], mark)
     return text if text and is_month_name(text) else ""
+
+
+def _numbered(letter: str, number: int) -> str:
+    if not letter:
+        return ""
+    return f"{letter}{number:02}" if letter in "MW" else f"{letter}{number}"
+
+
+def carry_years(texts: list[str]) -> list[str] | None:
+    """Complete 2019 Nov, Dec, 2020 Jan, Feb; None if the texts are not like that."""
+    year, completed = "", []
+    seen: set[str] = set()
+    for text in texts:
+        if found := _YEAR.search(text):
+            year, seen = found[0], set()
+            text = text.replace(year, "").strip(" -/:")
+        part = spell_part(text)
+        if not year or not part or part in seen:
+            return None
+        seen.add(part)
+        completed.append(f"{year} {part}")
+    return completed
 
 
 def parts_of_year(year: Column, columns: list[Column]) -> list[Column]:
@@ -194,11 +219,9 @@ def _letter(column: Column) -> str:
         if heading.fullmatch(column.name):
             return letter
     count = len(column.distinct)
-    return (
-        {2: "H", 52: "W", 53: "W"}.get(count, "")
-        if _counts_to(column, 1, count)
-        else ""
-    )
+    if _counts_to(column, 1, count):
+        return {2: "H", 52: "W", 53: "W"}.get(count, "")
+    return "M" if "XII" in map(as_text, column.distinct) else ""
 
 
 def _headed(columns: list[Column], heading: re.Pattern[str]) -> list[Column]:
@@ -219,6 +242,8 @@ def _spells_parts(column: Column) -> bool:
     if column.is_converted or not 1 < len(column.distinct) <= 60:
         return False
     texts = [as_text(cell) for cell in column.distinct]
+    if {text.lower() for text in texts} == set(_ROMAN):
+        return True
     parts = [part for part in map(spell_part, texts) if part]
     if 2 * len(parts) <= len(texts) or re.search(
         "quartile", column.name, re.IGNORECASE

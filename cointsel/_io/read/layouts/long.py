@@ -137,6 +137,8 @@ def _values(
             column in fixed
             or headings.ATTRIBUTE.search(column.name)
             or is_counter(column)
+            or (value is not None and headings.CODE.search(column.name))
+            or column.name.lower() == "id"
             or _copies(column, index)
         )
     ]

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from cointsel._core.dynamics.half_life import half_lives
 from cointsel._core.dynamics.screening import spread_out_of_sample
 from cointsel._core.estimation.screening import one_relation
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
-from cointsel._core.inference.screening import robust_statistics
+from cointsel._core.inference.screening import adjusted_pvalues, robust_statistics
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
 from cointsel._core.model.screening import Baskets, basket_factors
@@ -96,6 +97,25 @@ def checks(block: Block) -> Values:
     if n > 1:
         values["further"] = upper_tail(Cell(case, False, n - 1, 0), "trace", further)
     return values
+
+
+def half_life_within_reach(
+    deterministic: str, size: int, nobs: float, n_tests: int, signif: float
+) -> float:
+    """Return roughly the half-life at which a lone basket is found half of the time.
+
+    If one series corrects a spread with autocorrelation rho, and the spread's shocks
+    are its own, the statistic is near ``T ln(2 / (1 + rho))``. This is set equal to the
+    critical value for the best of the baskets.
+    """
+    limit = Cell(_UNRESTRICTED[deterministic], False, size, 0)
+
+    def excess(statistic: float) -> float:
+        pvalue = upper_tail(limit, "max_eig", np.array([statistic]))
+        return float(adjusted_pvalues(pvalue, n_tests)[0]) - signif
+
+    rho = 2 * np.exp(-brentq(excess, 0, 1000) / nobs) - 1
+    return float(np.log(0.5) / np.log(rho)) if rho > 0 else 0.0
 
 
 @dataclass(frozen=True)

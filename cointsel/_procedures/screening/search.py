@@ -121,19 +121,25 @@ def _judge(
     """Return the adjusted p-value and the status of each candidate.
 
     A discovery is false if the basket does not cointegrate, or if a part of it does.
-    So its p-value is the largest of those for either null (Berger 1982).
+    So its p-value is the largest of those for either null (Berger 1982). The trace
+    test need only reject unadjusted: it fails far in the tail, and to ask more of it
+    would only cost power.
     """
+
+    def adjust(pvalues: Array) -> Array:
+        return np.maximum(adjusted_pvalues(pvalues, n_tests), values["pvalue"])
+
     checks = runner.checks(members)
-    cointegration = np.maximum(values["pvalue"], checks["max_eig"])
+    cointegration = checks["max_eig"]
     reverts = np.isfinite(values["half_life"])
     pvalue = np.maximum(cointegration, checks["exclusion"])
     # Two relations can always be combined into one without some series.
     pvalue[(checks["further"] < _SECOND_RELATION_LEVEL) | ~reverts] = 1
-    pvalue[_holds_another(members, adjusted_pvalues(pvalue, n_tests) <= signif)] = 1
-    adjusted = adjusted_pvalues(pvalue, n_tests)
+    pvalue[_holds_another(members, adjust(pvalue) <= signif)] = 1
+    adjusted = adjust(pvalue)
 
     status = np.full(len(members), Status.NOT_SIGNIFICANT)
-    cointegrated = adjusted_pvalues(cointegration, n_tests) <= signif
+    cointegrated = adjust(cointegration) <= signif
     status[cointegrated & (pvalue > cointegration)] = Status.REDUCIBLE
     status[cointegrated & ~reverts] = Status.NOT_REVERTING
     status[adjusted <= signif] = Status.SELECTED
@@ -162,17 +168,21 @@ def screen_baskets(
     members = all_baskets(series, size) if given is None else given
 
     nobs, enough = _observations(runner, members)
-    status = np.where(enough, Status.COLLINEAR, Status.TOO_SHORT).astype(np.int8)
+    aside = np.zeros(len(members), bool)
     if given is not None:
-        status[np.isin(members, list(set_aside)).any(axis=1)] = Status.SET_ASIDE
-    values = runner.estimates(members, np.flatnonzero(status == Status.COLLINEAR))
+        aside = np.isin(members, list(set_aside)).any(axis=1)
+    values = runner.estimates(members, np.flatnonzero(enough & ~aside))
     names = _column_names(runner, members.shape[1])
     values["nobs"] = nobs
     values |= {n: np.full(len(members), np.nan) for n in names if n not in values}
     tested = ~np.isnan(values["pvalue"])
-    status[tested], values["adjusted_pvalue"][tested] = Status.NOT_SIGNIFICANT, 1
+    values["adjusted_pvalue"][tested] = 1
+    status = np.full(len(members), Status.NOT_SIGNIFICANT, np.int8)
+    status[~tested] = Status.COLLINEAR
+    status[~enough] = Status.TOO_SHORT
+    status[aside] = Status.SET_ASIDE
 
-    # The checks only raise a p-value, so one that is adjusted to 1 needs none.
+    # The robust tests are slow, and a basket whose trace test adjusts to 1 gets none.
     order, n_tests = np.argsort(values["pvalue"]), int(tested.sum())
     plain = adjusted_pvalues(values["pvalue"][order[:n_tests]], n_tests)
     if (best := order[: np.count_nonzero(plain < 1)]).size:

@@ -11,6 +11,7 @@ from cointsel._core.model.terms import Terms
 from cointsel._input.calendar import where
 from cointsel._input.caveats import Caveat
 from cointsel._messages import listed
+from cointsel._procedures.screening.blocks import half_life_within_reach
 from cointsel._procedures.screening.record import Screen, Status
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
@@ -153,6 +154,27 @@ def _set_aside_tables(screen: Screen) -> list[Table]:
     return [Table("Series set aside", None, rows, "l")] if rows else []
 
 
+def _power_note(screen: Screen) -> str:
+    """Say what the screen misses, for a tested basket of the usual length."""
+    tested = screen.status <= Status.NOT_SIGNIFICANT
+    nobs = float(np.median(screen.columns["nobs"][tested]))
+    size = len(screen.series_of(int(tested.argmax())))
+    reach = half_life_within_reach(
+        screen.deterministic, size, nobs, screen.n_tested, screen.signif
+    )
+    missed = "even a spread that reverts at once"
+    if reach >= 1:
+        periods = _counted(round(reach), "period")
+        missed = f"a spread with a half-life above roughly {periods}"
+    elif reach > 0:
+        missed = "a spread with a half-life of a period or more"
+    return (
+        f"A basket that is not selected may still cointegrate: with {nobs:,.0f} "
+        f"observations and {_counted(screen.n_tested, 'basket')}, {missed} is easily "
+        "missed. Fewer baskets or a longer sample find more."
+    )
+
+
 def _selection_notes(screen: Screen) -> list[str]:
     if not screen.n_tested:
         return ["No basket could be tested."]
@@ -164,6 +186,7 @@ def _selection_notes(screen: Screen) -> list[str]:
         "for changing volatility, and ask that every series be needed.",
         "They are asymptotic, and assume that the lags capture the short-run dynamics. "
         "Noise that reverses quickly, such as a bid-ask bounce, needs more lags.",
+        _power_note(screen),
     ]
     selected = screen.status == Status.SELECTED
     if screen.n_held_out and selected.any():

@@ -71,8 +71,9 @@ class ScreenResults(Saved):
         ``half_life``, ``weight1``, ``weight2``, ... and the restricted ``const`` or
         ``trend`` are those of its fit at rank 1.
 
-        Baskets of mixed sizes are labelled by plain tuples, so look one up with
-        ``table["trace"][basket]`` or ``table.loc[[basket]]``.
+        ``table.at[basket, "trace"]`` looks up a value and ``table.loc[[basket]]`` a
+        row. If sizes are mixed the labels are plain tuples, which pandas does not
+        accept in ``table.loc[basket]``.
 
         With ``holdout``, the spread is measured from its mean or trend in the sample,
         in its standard deviations there. Over the ``holdout_nobs`` later rows, one

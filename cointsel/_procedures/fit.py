@@ -185,7 +185,7 @@ class Fit:
 
     def criterion(self, name: str) -> float:
         """Return ``"aic"``, ``"bic"`` or ``"hqic"``."""
-        return -2 * self.llf + penalty(name, self.data.nobs) * self.n_params
+        return -2 * self.llf + float(penalty(name, self.data.nobs)) * self.n_params
 
     @property
     def sigma(self) -> Array:

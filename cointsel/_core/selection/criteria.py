@@ -38,10 +38,10 @@ PENALISED = ("aic", "bic", "hqic")
 CRITERIA = ("pic", *PENALISED)
 
 
-def penalty(criterion: str, nobs: int) -> float:
+def penalty(criterion: str, nobs: int | Array) -> Array:
     """Return what AIC, BIC or HQ adds to ``-2 ln L`` for each parameter."""
     prices = {"aic": 2, "bic": np.log(nobs), "hqic": 2 * np.log(np.log(nobs))}
-    return float(prices[criterion])
+    return np.asarray(prices[criterion], float)
 
 
 @dataclass(frozen=True)
@@ -119,8 +119,8 @@ def _level_units(largest: ReducedData) -> tuple[Array, Array]:
 
 def _closed_form(
     largest: ReducedData, by_lag: Regression, lags: Array, mu: Array, unexplained: Array
-) -> Scores:
-    """Score ranks 0 to K at each of ``lags``, as ``(..., lags, K + 1)``.
+) -> Array:
+    """Return PIC for ranks 0 to K at each of ``lags``, as ``(..., lags, K + 1)``.
 
     With the error covariance Omega of the largest model, the lags' cross-product S_ww
     and the roots ``mu`` of ``|mu S_11 - S_10 Omega^-1 S_01| = 0``,
@@ -142,12 +142,7 @@ def _closed_form(
         + ranks * (log_det(by_lag.xx) - log_g_star)[..., None]
         + (n_modelled - ranks) * (log_mu[..., :1] - log_mu)
     )
-    return Scores(
-        log_likelihood(largest, by_lag.log_dets),
-        count_params(design, lags[:, None], ranks),
-        pic - pic[..., -1:, -1:],
-        largest.nobs,
-    )
+    return pic - pic[..., -1:, -1:]
 
 
 def rank_scores(reduced: ReducedData) -> Scores:
@@ -163,11 +158,14 @@ def rank_scores(reduced: ReducedData) -> Scores:
     """
     full, design = reduced.long_run, reduced.design
     one_lag = Regression(full.r[..., None, :, :], full.n_x, full.simulated)
-    # The eigenvalues are known already, and are not worth a second decomposition.
-    vars(one_lag)["eigenvalue_ratio"] = full.eigenvalue_ratio[..., None, :]
-    mu = reduced.nobs * one_lag.eigenvalue_ratio
-    grid = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
-    return Scores(grid.llf[..., 0, :], grid.n_params[0], grid.pic[..., 0, :], grid.nobs)
+    mu = (reduced.nobs * full.eigenvalue_ratio)[..., None, :]
+    pic = _closed_form(reduced, one_lag, np.array([design.k_ar_diff]), mu, np.zeros(1))
+    return Scores(
+        log_likelihood(reduced, full.log_dets),
+        count_params(design, design.k_ar_diff, np.arange(design.n_modelled + 1)),
+        pic[..., 0, :],
+        reduced.nobs,
+    )
 
 
 def lag_regressions(largest: ReducedData) -> Regression:
@@ -210,7 +208,13 @@ def grid_scores(largest: ReducedData, by_lag: Regression) -> Scores:
     mu = squared_singular_values(by_lag.xy @ whiten, largest.simulated)
     unexplained = ((by_lag.yy @ whiten) ** 2).sum(axis=(-2, -1))
     lags = np.arange(largest.design.k_ar_diff + 1)
-    return _closed_form(largest, by_lag, lags, mu, unexplained)
+    ranks = np.arange(largest.design.n_modelled + 1)
+    return Scores(
+        log_likelihood(largest, by_lag.log_dets),
+        count_params(largest.design, lags[:, None], ranks),
+        _closed_form(largest, by_lag, lags, mu, unexplained),
+        largest.nobs,
+    )
 
 
 def short_run_criterion(reduced: ReducedData, criterion: str) -> Array:

@@ -14,7 +14,7 @@ from cointsel._core.estimation.estimates import Specification, estimate
 from cointsel._core.estimation.rolling import normalised, roots_and_relations
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
-from cointsel._core.model.rolling import window_factors
+from cointsel._core.model.rolling import UnequalWindows, window_factors
 from cointsel._core.selection.criteria import rank_statistics, short_run_criterion
 from cointsel._input.arguments import integer
 from cointsel._input.reduction import LaggedSample, rows_needed
@@ -103,7 +103,7 @@ class _Ranks:
     short_run: int | str | None
 
     def of(self, reduced: ReducedData) -> Array:
-        """Return both ranks, ``(windows, 2)``, for windows of one length."""
+        """Return both ranks, ``(windows, 2)``."""
         out = np.full((len(reduced.r), 2), reduced.design.n_modelled)
         if isinstance(self.short_run, str):
             out[:, 1] = short_run_criterion(reduced, self.short_run).argmin(axis=-1)
@@ -112,9 +112,12 @@ class _Ranks:
         if not isinstance(self.coint, str):
             out[:, 0] = self.coint
             return out
+        if self.short_run is None:
+            out[:, 0] = choose_rank(self.coint, RankEvidence(reduced))
+            return out
         for s in np.unique(out[:, 1]).tolist():
-            alike, binding = out[:, 1] == s, None if self.short_run is None else s
-            evidence = RankEvidence(reduced[alike], short_run_rank=binding)
+            alike = out[:, 1] == s
+            evidence = RankEvidence(reduced[alike], short_run_rank=s)
             out[alike, 0] = choose_rank(self.coint, evidence)
         return out
 
@@ -125,9 +128,15 @@ def _runs_of(values: Array) -> list[Array]:
     return np.split(np.arange(len(values)), np.flatnonzero(changes.any(axis=1)) + 1)
 
 
-def _chosen_ranks(design: Design, r: Array, nobs: Array, ranks: _Ranks) -> Array:
-    if not (isinstance(ranks.coint, str) or isinstance(ranks.short_run, str)):
-        return ranks.of(ReducedData(design, r, int(nobs[0])))
+def _chosen_ranks(
+    design: Design, r: Array, nobs: Array, ratios: Array, ranks: _Ranks
+) -> Array:
+    if ranks.short_run is None or not isinstance(ranks.coint, str):
+        windows = UnequalWindows(design, r, nobs[:, None])
+        # The roots are known, and a second decomposition would double the time.
+        vars(windows.long_run)["eigenvalue_ratio"] = ratios
+        return ranks.of(windows)
+    # Scoring a reduced short-run rank takes an iteration, which has a single T.
     return np.vstack(
         [ranks.of(ReducedData(design, r[i], int(nobs[i[0]]))) for i in _runs_of(nobs)]
     )
@@ -153,7 +162,7 @@ def _fit_windows(
     nobs = (stops - starts)[regular] - design.k_ar_diff - 1
     ratios, alpha, beta = roots_and_relations(design, r, most)
     paths.trace[regular] = nobs[:, None] * rank_statistics(ratios, 1)["trace"]
-    chosen = _chosen_ranks(design, r, nobs, ranks)
+    chosen = _chosen_ranks(design, r, nobs, ratios, ranks)
     paths.ranks[regular] = chosen[:, 0]
 
     kinds = chosen @ [n_modelled + 1, 1]

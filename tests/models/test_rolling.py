@@ -58,6 +58,14 @@ def test_each_window_equals_a_fit_to_it_alone(options, window, step):
         assert_window_equals(paths, PartialVECM(rows, **options))
 
 
+@pytest.mark.parametrize("rule", ["auto", "aic", "bic", "hqic", "trace", "guarded"])
+def test_a_rule_uses_the_length_of_each_expanding_window(rule):
+    ranks = PartialVECM(DATA, coint_rank=rule).rolling(step=5).coint_rank
+    own = [PartialVECM(DATA.loc[:end], coint_rank=rule).fit() for end in ranks.index]
+    assert ranks.tolist() == [fit.coint_rank for fit in own]
+    assert ranks.nunique() > 1
+
+
 def test_a_rule_chooses_in_each_window():
     paths = PartialVECM(DATA, deterministic="ci", coint_rank="trace").rolling(45)
     want = (paths.trace_pvalue < 0.05).cumprod(axis=1).sum(axis=1)

@@ -8,17 +8,33 @@ trends cost no digits. A window that this leaves inaccurate gets a QR of its own
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg import qr
 
 import cointsel._core.linalg.batched as batched
 from cointsel._core.linalg import Array, diagonal, triangularize
 from cointsel._core.model.collinearity import collinear
-from cointsel._core.model.design import Design
+from cointsel._core.model.design import Design, ReducedData
 
 # Running sums of Q are exact to about 1e-15, so this squared pivot keeps eight digits.
 _SMALLEST_PIVOT = 1e-7
 _MARGIN = 100
+
+
+@dataclass(frozen=True)
+class UnequalWindows(ReducedData):
+    """Windows of any lengths, for the rank rules. T is ``(batch, 1)``."""
+
+    nobs: Array  # type: ignore[assignment]
+
+    @cached_property
+    def innovations(self) -> Array:
+        """The factor of each window's residual covariance."""
+        unscaled = ReducedData(self.design, self.r, 1).innovations
+        return unscaled / np.sqrt(self.nobs)[..., None]
 
 
 def _sums_up_to(q: Array, edges: Array) -> Array:

@@ -79,6 +79,16 @@ class Rolling:
         return rows - self.data.k_ar_diff - 1 < 2 * self.data.design.levels.stop
 
     @property
+    def shown(self) -> Array:
+        """Which windows are worth a report: all but the thin ones, unless all are."""
+        return self.thin if self.thin.all() else ~self.thin
+
+    @property
+    def shown_relations(self) -> list[str]:
+        """The labels of the relations that some of those windows have."""
+        return self.relations[: int(np.nanmax(self.ranks[self.shown], initial=0))]
+
+    @property
     def relations(self) -> list[str]:
         """The labels of the cointegrating relations."""
         sample = self.data.sample

@@ -152,3 +152,12 @@ def test_the_plot_draws_the_paths():
     _, vector, loadings = paths.plot().axes
     close(vector.lines[1].get_ydata(), paths.long_run["ec1", "b"])
     close(loadings.lines[2].get_ydata(), paths.loadings["ec1", "c"])
+
+
+def test_a_relation_of_the_first_few_windows_alone_is_not_shown():
+    walks = np.random.default_rng(1).standard_normal((200, 3)).cumsum(axis=0)
+    paths = PartialVECM(walks, coint_rank="bic").rolling()
+    highest = paths.coint_rank.iloc[3:].max()  # from two observations a regressor
+    assert paths.coint_rank.max() > highest
+    assert len(paths.plot().axes) == 1 + 2 * highest
+    assert f"ec{highest + 1:.0f}" not in str(paths.summary())

@@ -41,7 +41,7 @@ def _panels(rolling: Rolling) -> list[_Panel]:
     if not np.isnan(critical).any():
         title = "Trace statistics over their 5% critical values"
         panels = [_Panel(title, rolling.trace / critical, nulls, 1)]
-    for j, name in enumerate(rolling.relations):
+    for j, name in enumerate(rolling.shown_relations):
         beta, alpha = rolling.beta[:, : len(sample.series), j], rolling.alpha[..., j]
         panels.append(_Panel(f"{name}: cointegrating vector", beta, sample.series))
         panels.append(_Panel(f"{name}: loadings", alpha, sample.modelled, 0))
@@ -62,7 +62,7 @@ def _keep_in_view(ax: Any, values: Array) -> None:
 
 def paths(rolling: Rolling, figsize: Size = None) -> Figure:
     """Draw each path against the window's last date, from where the windows suffice."""
-    shown = ~rolling.thin if (~rolling.thin).any() else rolling.thin
+    shown = rolling.shown
     time = time_axis(rolling.data.sample.index)[rolling.stops[shown] - 1]
     panels = _panels(rolling)
     default = (8, 0.8 + 2.1 * len(panels))

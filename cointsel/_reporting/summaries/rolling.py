@@ -78,8 +78,8 @@ def _estimates_table(
     title: str, rolling: Rolling, values: Array, labels: Sequence[Hashable]
 ) -> Table:
     spreads = [
-        (f"{relation}: {label}", _spread(values[:, i, j]))
-        for j, relation in enumerate(rolling.relations)
+        (f"{relation}: {label}", _spread(values[rolling.shown, i, j]))
+        for j, relation in enumerate(rolling.shown_relations)
         for i, label in enumerate(labels)
     ]
     write = coefficient_format([spread for _, spread in spreads])
@@ -107,6 +107,8 @@ def _notes(rolling: Rolling) -> list[str]:
             "There are fewer than two observations for each regressor in "
             f"{_endings(rolling, rolling.thin)}, where the tests reject far too often."
         )
+        if not rolling.thin.all():
+            notes[-1] += " The plot and the tables of estimates leave them out."
     if not rolling.converged.all():
         notes.append(
             "The switching algorithm did not converge in "
@@ -127,7 +129,7 @@ def _notes(rolling: Rolling) -> list[str]:
 def summarize(rolling: Rolling) -> Summary:
     """Tabulate the range of each path."""
     sample, tables = rolling.data.sample, [_heading(rolling), _tests_table(rolling)]
-    if rolling.relations:
+    if rolling.shown_relations:
         tables += [
             _estimates_table(
                 "Cointegrating vectors", rolling, rolling.beta, sample.level_labels

@@ -80,3 +80,9 @@ def test_row_numbers_of_a_long_table_are_no_series(read):
         for i, t in enumerate(MONTHS)
     ]
     assert list(read("ID,t,geo,x\n" + "".join(rows))) == ["A", "B"]
+
+
+def test_a_space_after_each_comma_and_within_the_dates(read):
+    rows = [f"Total, Luna {local('LLLL y', 'ro')(t)}, {t.month}.5\n" for t in MONTHS]
+    frame = read("Categorii, Luni, Indice\n" + "".join(rows))
+    assert frame["Indice"].to_dict() == {t: t.month + 0.5 for t in MONTHS}

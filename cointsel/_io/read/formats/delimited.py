@@ -167,7 +167,7 @@ def _splits_names(lines: list[str], row: str, sep: str) -> bool:
     return any(
         line.count(sep) == row.count(sep) > 0 and len(line.split()) != len(row.split())
         for line in lines[:30]
-        if not _DIGIT.search(line) and f"{sep} " not in line
+        if not _DIGIT.search(line) and (f"{sep} " in row or f"{sep} " not in line)
     )
 
 

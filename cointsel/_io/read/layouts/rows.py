@@ -16,6 +16,7 @@ from cointsel._io.read.cells import (
     as_text,
     kind,
     missing_marker,
+    resembles_date,
 )
 from cointsel._io.read.layouts import date_row
 from cointsel._io.read.layouts.header import (
@@ -266,7 +267,7 @@ def _holds_codes(row: Row, places: Places) -> bool:
 
 def _is_total(row: Row, places: Places) -> bool:
     # Beside a year, "Total" is a category of a long table.
-    dated = "date" in map(kind, row.cells) or any(
+    dated = any(map(resembles_date, row.cells)) or any(
         is_date(row.text(j)) for j in places.years
     )
     return not dated and any(

@@ -170,7 +170,7 @@ def screen_baskets(
     nobs, enough = _observations(runner, members)
     aside = np.zeros(len(members), bool)
     if given is not None:
-        aside = np.isin(members, list(set_aside)).any(axis=1)
+        aside[:] = np.isin(members, list(set_aside)).any(axis=1)
     values = runner.estimates(members, np.flatnonzero(enough & ~aside))
     names = _column_names(runner, members.shape[1])
     values["nobs"] = nobs

@@ -74,7 +74,7 @@ def subset_pvalue(
     x, y = join(levels @ beta, lags), changes[..., equations]
     x_size, y_size = (np.linalg.norm(a, axis=-2, keepdims=True) for a in (x, y))
     x, y = x / x_size, y / y_size
-    threshold = np.expm1(penalty(criterion, nobs) / nobs)
+    threshold = float(np.expm1(penalty(criterion, nobs) / nobs))
     kept, residuals = _drop_weak_lags(x, y, rank, threshold)
 
     df_resid = nobs - design.lags.start - kept.sum(axis=-1)

@@ -98,11 +98,12 @@ def rank_row(rank: int, rule: str | None, name: str = "Cointegrating rank") -> R
     return name, f"{rank}, selected by {title}"
 
 
-def criteria_note(names: Collection[str]) -> str:
+def criteria_note(names: Collection[str], values_shown: bool = True) -> str:
     """Spell out two or more information criteria."""
     short = text.listing(RULES[name].title for name in names)
     long = text.listing(_CRITERION_NAMES[name] for name in names)
-    return f"{short} are the {long} information criteria; lower is better."
+    ending = "; lower is better." if values_shown else "."
+    return f"{short} are the {long} information criteria{ending}"
 
 
 def selected_by(selected: Mapping[str, int | None], rank: int) -> str:

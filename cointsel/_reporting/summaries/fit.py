@@ -24,6 +24,8 @@ from cointsel._reporting.summaries.rank import implausible_notes
 
 MEAN_ROW = "mean of relation"
 
+_SHORT_SAMPLE = 100
+
 
 def _heading(fit: Fit) -> Table:
     specification, rows = fit.specification, [rank_row(fit.rank, fit.rule)]
@@ -205,6 +207,11 @@ def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
         _short_run_table(fit, critical),
     ]
     notes = [*reading_notes(fit, alpha), criteria_note(PENALISED), *model_doubts(fit)]
+    if fit.rank and fit.estimation.data.nobs < _SHORT_SAMPLE:
+        notes.append(
+            f"With fewer than {_SHORT_SAMPLE} observations the standard errors of beta "
+            'are often much too small. Test with test_restrictions(bootstrap="iid").'
+        )
     if fit.sample.conditioning and fit.rank:
         notes.append(
             "The standard errors of beta assume that the conditioning variables are "

@@ -75,7 +75,7 @@ def summarize(study: StudyOutcomes, process: Process) -> Summary:
     )
     notes = []
     if len(criteria := [name for name in RANK_CRITERIA if name in shares.index]) > 1:
-        notes.append(criteria_note(criteria))
+        notes.append(criteria_note(criteria, values_shown=False))
     if any(isinstance(v, Order) for v in study.counts.columns):
         notes.append(
             "k is the number of lagged differences, r the cointegrating rank and "

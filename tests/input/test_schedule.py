@@ -88,6 +88,14 @@ def test_a_holiday_does_not_move_a_weekly_series_off_its_day():
     assert list(continuation(weeks, 2).strftime("%F")) == ["2021-12-31", "2022-01-07"]
 
 
+@pytest.mark.parametrize("freq", ["SMS", "SMS-16", "SME"])
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+def test_dates_twice_a_month_stay_on_their_days(freq, zone):
+    index = pd.date_range("2015", periods=110, freq=freq, tz=zone)
+    got = continuation(pd.DatetimeIndex(list(index[:-10])), 10)
+    assert list(got) == list(index[-10:])
+
+
 UNEVEN = {
     "holidays": trading("2022-06", "2023-01-20"),
     "zoned": trading("2022-06", "2023-01-20").tz_localize("Asia/Tokyo"),

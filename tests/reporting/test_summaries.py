@@ -9,7 +9,9 @@ from helpers import each_fit
 from statsmodels.iolib.summary import Summary
 
 import cointsel
+from cointsel._core.inference.bootstrap import BootstrapTest
 from cointsel._reporting.render import text
+from cointsel._reporting.summaries.bootstrap import bootstrap_notes
 
 NAMES = ["<b>a&b</b>", "=1+1", r"$\x_{1}^2$ 50% #1", 'q,"r"\n国']
 
@@ -114,3 +116,12 @@ def test_a_relation_is_solved_for_its_first_variable():
         text.equation(["m", "y", "r", "const"], [2, -2, 0, 1], "const")
         == "m = 1 y - 0.5"
     )
+
+
+@pytest.mark.parametrize(
+    ("pvalue", "noted"), [(0.01, False), (0.04, True), (0.06, True), (0.1, False)]
+)
+def test_a_verdict_that_other_draws_may_reverse_is_flagged(pvalue, noted):
+    p, none = np.array([pvalue]), np.zeros(1, bool)
+    test = BootstrapTest("iid", 499, p, np.sqrt(p * (1 - p) / 499), none, none)
+    assert ("may reverse" in " ".join(bootstrap_notes(test, ["r = 0"]))) == noted

@@ -28,6 +28,12 @@ def bootstrap_notes(
             f"So few replications can never reject at {text.percent(signif)}: raise "
             "reps."
         )
+    elif (near := np.abs(test.pvalue - signif) < 2 * test.stderr).any():
+        notes.append(
+            f"For {text.listing(names[near])} the bootstrap p-value is within two "
+            f"Monte Carlo errors of {text.percent(signif)}, so other draws may "
+            "reverse the verdict: raise reps."
+        )
     if test.failed.any():
         counts = (
             f"{n} for {name}" for name, n in zip(names, test.failed, strict=True) if n

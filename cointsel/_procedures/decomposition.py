@@ -27,6 +27,6 @@ class Decomposition:
         plain = self.shocks.fit.system.responses(self.periods - 1)
         return variance_shares(to_shocks(plain, self.shocks.impact))
 
-    def bands(self, alpha: float) -> tuple[Array, Array]:
-        """Return bias-corrected percentile bands, shaped like the shares."""
-        return share_band(self.shocks.draws.responses(self.periods - 1), alpha)
+    def bands(self, alpha: float, groups: Array | None = None) -> tuple[Array, Array]:
+        """Return bias-corrected percentile bands for each shock, or each group."""
+        return share_band(self.shocks.draws.responses(self.periods - 1), alpha, groups)

@@ -22,17 +22,22 @@ def _shocks(names: Labels, which: Sequence[int]) -> str:
     return listed([_shock(names[shock]) for shock in which])
 
 
-def _contradiction(fit: Fit, zeros: Zeros, names: Labels, excess: Shortfall) -> str:
-    """Say why no invertible impact matrix has these zeros."""
+def _refuse_surplus_transitory(fit: Fit, zeros: Zeros, names: Labels) -> None:
+    """Refuse more transitory shocks than there are relations."""
     transitory = identification.transitory_shocks(fit.system, zeros)
     n_trends = len(names) - fit.rank
     if len(transitory) > fit.rank:
-        return (
-            f"at cointegrating rank {fit.rank}, at most {fit.rank} of the shocks can "
-            f"be transitory, but long_run leaves {_shocks(names, transitory)} no "
-            f"lasting effect ({n_trends} independent long-run zeros on a shock imply "
-            f"the rest). Free the long run of {len(transitory) - fit.rank} of them."
+        raise ValueError(
+            f"{_CONTRADICTORY} at cointegrating rank {fit.rank}, at most {fit.rank} of "
+            "the shocks can be transitory, but long_run leaves "
+            f"{_shocks(names, transitory)} no lasting effect ({n_trends} independent "
+            "long-run zeros on a shock imply the rest). Free the long run of "
+            f"{len(transitory) - fit.rank} of them."
         )
+
+
+def _contradiction(fit: Fit, zeros: Zeros, names: Labels, excess: Shortfall) -> str:
+    """Say why no invertible impact matrix has these zeros."""
     for i, name in enumerate(fit.sample.series):
         if zeros.impact[i].all():
             return f"no shock may move {name} on impact. Remove one zero in its row."
@@ -94,6 +99,7 @@ def _advice(fit: Fit, zeros: Zeros, names: Labels, missing: Shortfall) -> list[s
 
 def check_identified(fit: Fit, zeros: Zeros, names: Labels) -> None:
     """Refuse contradictory zeros, and too few."""
+    _refuse_surplus_transitory(fit, zeros, names)
     if unmoving := [j for j, rank in enumerate(zeros.ranks) if rank == len(names)]:
         raise ValueError(f"{_CONTRADICTORY} {_no_effect(fit, zeros, names, unmoving)}")
     bases = identification.free_directions(fit.system, zeros)

@@ -5,8 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import probability
+from cointsel._input.columns import positions
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.decomposition import Decomposition
 from cointsel._reporting.plots import responses as plots
@@ -81,6 +85,48 @@ class VarianceDecomposition(Results[Decomposition]):
         """
         record = Decomposition(with_options(self._record.shocks, options), self.periods)
         return record.bands(probability("alpha", alpha))
+
+    def share_of(
+        self, shocks: Any, alpha: float = 0.05, **options: Any
+    ) -> pd.DataFrame:
+        """Return the share of one shock, or of several together, with its band.
+
+        The bounds of a sum are not the sums of the bounds.
+
+        Parameters
+        ----------
+        shocks : label or sequence of labels
+            Names or positions, as in ``shock_names``.
+        alpha, **options
+            As in :meth:`conf_int`.
+
+        Returns
+        -------
+        DataFrame
+            ``share``, ``lower`` and ``upper``, by series and horizon.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> res = cointsel.PartialVECM(data, coint_rank=1, deterministic="ci").fit()
+        >>> rates = res.fevd(8).share_of(["ibo", "ide"], reps=199, rng=0)
+        >>> print(rates.loc["lrm", "share"][8].round(2))
+        0.58
+        """
+        members = positions(shocks, self.shock_names, "shocks")
+        if not members:
+            raise ValueError("shocks is empty. Name at least one shock.")
+        group = np.zeros((len(self.shock_names), 1))
+        group[members] = 1
+        record = Decomposition(with_options(self._record.shocks, options), self.periods)
+        lower, upper = record.bands(probability("alpha", alpha), group)
+        columns = {"share": record.shares @ group, "lower": lower, "upper": upper}
+        series = pd.Index(self.names, tupleize_cols=False)
+        index = pd.MultiIndex.from_product(
+            [series, range(1, self.periods + 1)], names=["series", "horizon"]
+        )
+        return pd.DataFrame({k: v.ravel() for k, v in columns.items()}, index)
 
     def summary(self) -> Summary:
         """Tabulate the shares.

@@ -257,6 +257,26 @@ def test_all_bands_share_their_draws():
     assert not np.allclose(model.irf(2, rng=1).conf_int()[0], lower)
 
 
+def test_the_share_of_several_shocks_has_a_band_of_its_own():
+    shares = FIT.structural(IMPACT, LONG_RUN, NAMES, reps=199, rng=0).fevd(6)
+    lower, upper = shares.conf_int()
+    one = shares.share_of(NAMES[2]).loc["lry"]
+    close(one.T, [shares.decomp[1, :, 2], lower[1, :, 2], upper[1, :, 2]], 1e-12)
+    # Three shocks explain what the fourth leaves, in the estimates and in each draw.
+    rest = shares.share_of([0, 1, 3]).loc["lry"]
+    close(rest, 1 - one[["share", "upper", "lower"]], 1e-10)
+    assert (upper[1][:, [0, 1, 3]].sum(axis=1) > 1).all()
+    close(shares.share_of(NAMES), np.ones((24, 3)), 1e-12)
+    with pytest.raises(ValueError, match="shocks is empty"):
+        shares.share_of([])
+
+
+def test_too_many_transitory_shocks_are_named_before_other_faults():
+    transitory = [(series, shock) for series in range(4) for shock in (2, 3)]
+    with pytest.raises(ValueError, match="at most 1 of the shocks can be transitory"):
+        FIT.structural([(0, 3)], transitory)
+
+
 def test_saved_bands_outlast_block_sizes(monkeypatch):
     model = FIT.structural(IMPACT, LONG_RUN, reps=39)
     saved, want = pickle.dumps(model.fevd(3)), model.fevd(3).conf_int()

@@ -209,8 +209,10 @@ def percentile_band(draws: Array, alpha: float) -> tuple[Array, Array]:
     return low, high
 
 
-def share_band(responses: Array, alpha: float) -> tuple[Array, Array]:
-    """Return bands for the variance shares, ``(N, horizons, N)``.
+def share_band(
+    responses: Array, alpha: float, groups: Array | None = None
+) -> tuple[Array, Array]:
+    """Return bands for the variance shares, ``(N, horizons, groups)``.
 
     A share is a sum of squares, so its draws are positive even if the truth is 0. Its
     percentile band is therefore extended to 0 while the bands of all its responses
@@ -222,12 +224,18 @@ def share_band(responses: Array, alpha: float) -> tuple[Array, Array]:
         The responses of the draws.
     alpha : float
         One minus the coverage.
+    groups : ndarray, (N, groups), optional
+        Each column has ones for the shocks whose shares are added up. By default
+        each shock is a group.
     """
+    if groups is None:
+        groups = np.eye(responses.shape[-1])
     low, high = percentile_band(responses, alpha)
     significant = (low > 0) | (high < 0)
-    matters = np.logical_or.accumulate(significant, axis=0).swapaxes(0, 1)
-    others_matter = matters.sum(axis=-1, keepdims=True) > matters
-    low, high = percentile_band(variance_shares(responses), alpha)
+    so_far = np.logical_or.accumulate(significant, axis=0).swapaxes(0, 1)
+    matters = so_far @ groups > 0
+    others_matter = so_far @ (1 - groups) > 0
+    low, high = percentile_band(variance_shares(responses) @ groups, alpha)
     # A share that the zeros fix at 0 or 1 stays there.
     fixed = low == high
     return np.where(matters | fixed, low, 0), np.where(others_matter | fixed, high, 1)

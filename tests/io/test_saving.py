@@ -1,4 +1,4 @@
-"""Run this file to write the fixture of a new format version."""
+"""Run this file, with tests on PYTHONPATH, to write a new format's fixture."""
 
 import io
 import pickle
@@ -77,6 +77,26 @@ def numbers(result):
     return np.ravel(values).tolist()
 
 
+def plain_data(raw):
+    """Return what a file holds, which may call nothing but cointsel.restore."""
+
+    class OnlyRestore(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert (module, name) == ("cointsel", "restore")
+            return lambda plain: plain
+
+    return OnlyRestore(io.BytesIO(raw)).load()
+
+
+def kinds_in(plain):
+    if isinstance(plain, dict):
+        own = {plain["kind"]} if isinstance(plain.get("kind"), str) else set()
+        return own | kinds_in(list(plain.values()))
+    if isinstance(plain, list | tuple):
+        return set().union(*map(kinds_in, plain))
+    return set()
+
+
 RESULTS = one_of_each()
 
 
@@ -86,14 +106,7 @@ def test_round_trip(result, tmp_path):
     loaded = type(result).load(tmp_path / "saved")
     assert str(loaded) == str(result)
     close(numbers(loaded), numbers(result), 1e-12)
-
-    class OnlyRestore(pickle.Unpickler):
-        def find_class(self, module, name):
-            assert (module, name) == ("cointsel", "restore")
-            return lambda plain: plain
-
-    plain = OnlyRestore(io.BytesIO(pickle.dumps(result))).load()
-    assert plain["format_version"] == FORMAT_VERSION
+    assert plain_data(pickle.dumps(result))["format_version"] == FORMAT_VERSION
 
 
 def test_bootstrap_bands_survive_even_without_a_seed():
@@ -101,8 +114,9 @@ def test_bootstrap_bands_survive_even_without_a_seed():
     close(pickle.loads(pickle.dumps(irf)).conf_int(), irf.conf_int(), 1e-12)
 
 
-def test_files_of_format_1_open_whole():
-    raw = (REFERENCE / "saved_v1.pickle").read_bytes()
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_files_of_every_format_open_whole(version):
+    raw = (REFERENCE / f"saved_v{version}.pickle").read_bytes()
     saved = pickle.loads(raw)
     assert not [
         arg
@@ -115,6 +129,11 @@ def test_files_of_format_1_open_whole():
         close(numbers(result), values, 1e-6)
     assert saved["formula fit"][0].model.formula == "lrm + np.exp(lry) ~ ibo + ide"
     assert saved["responses"][0].conf_int()[0].shape == (3, 4, 4)
+
+
+def test_the_latest_fixture_holds_every_kind():
+    raw = (REFERENCE / f"saved_v{FORMAT_VERSION}.pickle").read_bytes()
+    assert set(SCHEMA) - kinds_in(plain_data(raw)) == set()
 
 
 def test_every_kind_of_the_schema_has_a_class():

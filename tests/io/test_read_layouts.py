@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -387,3 +388,13 @@ def test_a_stray_byte_does_not_split_a_series(read):
     content = lines("geo,t,x", long("{geo},{t},{x}")).replace("DE", "Öst").encode()
     frame = read(content.replace("Ö".encode(), "Ö".encode("cp1252"), 1))
     np.testing.assert_array_equal(frame["Öst"], VALUES["DE"])
+
+
+@pytest.mark.parametrize("slip", ["de", "DE.", "\uff24\uff25"])
+def test_a_label_spelt_in_two_ways_is_reported(read, slip):
+    content = lines("geo,t,x", long("{geo},{t},{x}"))
+    with pytest.warns(UserWarning, match="look alike.*and 'DE'"):
+        assert read(content.replace("DE", slip, 1)).shape == (6, 3)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*look alike")
+        assert read(content.replace("FR", slip)).shape == (6, 2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -74,6 +75,7 @@ def pivot(
     described = dimensions + [c for c in fixed if c not in values and dimensions]
     described = [c.take(first) for c in sorted(described, key=lambda c: c.number)]
     names = labels.name_series(described) if len(first) > 1 else [""]
+    _note_lookalikes(names, series, when, notes)
     if len(set(names)) < len(names):  # labels that differ only in their spaces, say
         names = [f"{name}_{i}" for i, name in enumerate(names, 1)]
     everything = [
@@ -169,3 +171,23 @@ def _note_changes(
                 f"Column {column.label} changes within a series and is ignored; "
                 f"pass {option} if it tells series apart."
             )
+
+
+def _note_lookalikes(
+    names: list[str], series: np.ndarray, when: Column, notes: list[str]
+) -> None:
+    """Report labels that may be one series spelt in two ways."""
+    alike: dict[str, list[int]] = {}
+    for code, name in enumerate(names):
+        plain = unicodedata.normalize("NFKC", name).casefold().strip(" .")
+        alike.setdefault(plain, []).append(code)
+    doubtful = []
+    for codes in alike.values():
+        # Series that share a date are surely distinct.
+        if len(codes) > 1 and pd.Index(when.cells[np.isin(series, codes)]).is_unique:
+            doubtful.append(" and ".join(ascii(names[code]) for code in codes))
+    if doubtful:
+        notes.append(
+            "Labels that look alike and share no date were kept apart: "
+            f"{listed(doubtful)}. If they are one series, spell them alike in the file."
+        )

@@ -69,6 +69,7 @@ def test_the_simulated_chi_squared_cell_is_right_into_the_far_tail():
         assert simulated.pvalue(stats.chi2.isf(p, 1)) == pytest.approx(p, rel=slack)
 
 
+@pytest.mark.slow
 def test_gamma_approximation_holds_for_fifty_series():
     cells = [
         Cell(case, drift, n, j)

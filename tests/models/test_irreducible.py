@@ -54,6 +54,7 @@ def search(data, number, **options):
     ("test", "nobs", "reps"),
     [("wald", 100, 40), ("lr", 100, 40), ("residual", 1000, 8)],
 )
+@pytest.mark.slow
 def test_the_papers_models_are_recovered(number, test, nobs, reps):
     hits = [
         search(sample(number, nobs, seed), number, test=test).subsets

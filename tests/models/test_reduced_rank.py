@@ -98,6 +98,7 @@ def test_the_fit_is_no_worse_than_the_papers_algorithm(us):
     assert min(gains) > -1e-6
 
 
+@pytest.mark.slow
 def test_standard_errors_and_the_rank_test_hold_in_simulation():
     models = [ReducedRankVECM(x, **ORDER) for x in PROCESS.simulate(1000, 400, rng=0)]
     fits = [model.fit() for model in models]

@@ -88,6 +88,7 @@ def test_what_is_not_identified_has_no_standard_error(model):
     ],
     ids=["through beta", "through alpha"],
 )
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_in_simulation(restrictions):
     alpha = [[-0.4, 0], [0.2, 0.2], [0, -0.5], [0, 0]]
     beta = [[1, 0], [-1, 0.5], [0, 1], [0.5, -1]]

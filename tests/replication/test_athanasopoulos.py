@@ -74,6 +74,7 @@ def right_rank_in_long_samples():
     return sum(shares) / len(shares)
 
 
+@pytest.mark.slow
 def test_hq_pic_forecasts_best_as_in_table_5():
     outcome = designs.simulate(SECOND, 100, 8, 15, seed=0, criteria=["hq-pic"])
     hybrid, johansen = (outcome.gains[r][:, 1, 0] for r in ("hq-pic", "aic-trace"))

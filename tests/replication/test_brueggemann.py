@@ -123,6 +123,7 @@ def test_lr_has_its_size_in_long_samples():
     assert size["lr"] == pytest.approx(5, abs=margin(5, 500))
 
 
+@pytest.mark.slow
 def test_adjusted_level_restores_the_size_and_leaves_power():
     reps, null = 1000, stand_in(1, 2)
     level = adjusted_level(null, 100, 1, reps, 0, 0)

@@ -175,6 +175,7 @@ KINDS = {
 
 
 @pytest.mark.parametrize("fit", KINDS.values(), ids=list(KINDS))
+@pytest.mark.slow
 def test_size_of_the_diagnostics(fit):
     tables = np.array(
         [

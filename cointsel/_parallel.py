@@ -81,6 +81,18 @@ def _in_parallel(
             yield from run(itertools.starmap(task, some))
 
 
+def progress_bar(total: int, label: str, unit: str, progress: bool | None) -> tqdm:
+    """Return a bar; with ``progress=None`` it appears only after two seconds."""
+    return tqdm(
+        total=total,
+        desc=label,
+        unit=f" {unit}",
+        leave=False,
+        delay=0 if progress else _QUIET_SECONDS,
+        disable=progress is False,
+    )
+
+
 def map_blocks(
     work: Callable[[int, np.random.Generator], _Result],
     blocks: Sequence[Block],
@@ -122,13 +134,7 @@ def map_tasks(
     if progress is False or (progress is None and len(sizes) <= 1):
         yield from results
         return
-    with tqdm(
-        total=sum(sizes),
-        desc=label,
-        unit=f" {unit}",
-        leave=False,
-        delay=0 if progress else _QUIET_SECONDS,
-    ) as bar:
+    with progress_bar(sum(sizes), label, unit, progress) as bar:
         for result, size in zip(results, sizes, strict=True):
             bar.update(size)
             yield result

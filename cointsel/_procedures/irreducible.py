@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace, on_first_member
@@ -22,6 +21,7 @@ from cointsel._input.reduction import LaggedSample
 from cointsel._input.requests import search_size
 from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
+from cointsel._parallel import progress_bar
 from cointsel._procedures import residual_test as residual
 
 ESTIMATORS = ("ml", "davidson")
@@ -231,14 +231,8 @@ def search_irreducible(
     else:
         space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
         run, chunk = irreducible.system_test(space, test, signif, rule_of_thumb), 1024
-    with tqdm(
-        total=sum(math.comb(n_series, i + 1) for i in range(size)),
-        desc="irreducible sets",
-        unit=" subsets",
-        leave=False,
-        delay=0 if progress else 2,
-        disable=progress is False,
-    ) as bar:
+    total = sum(math.comb(n_series, i + 1) for i in range(size))
+    with progress_bar(total, "irreducible sets", "subsets", progress) as bar:
         trials = irreducible.search(run, n_series, size, (), bar.update, chunk)
     return IrreducibleSearch(
         data, test, signif, rank, rule, rule_of_thumb, size, trials, estimator

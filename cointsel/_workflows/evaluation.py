@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import MAX_LAGS, choice, integer
@@ -21,6 +20,7 @@ from cointsel._messages import brief, listed
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
+from cointsel._parallel import progress_bar
 from cointsel._procedures.evaluation import Evaluation, known_at
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.forecast import forecast
@@ -287,14 +287,8 @@ def evaluate_forecasts(
 
     origins = range(first, len(sample.levels) - horizon + 1)
     forecasts, orders = {}, {}
-    with tqdm(
-        total=len(specifications) * len(origins),
-        desc="forecasts",
-        unit=" fits",
-        leave=False,
-        delay=0 if progress else 2,
-        disable=progress is False,
-    ) as bar:
+    total = len(specifications) * len(origins)
+    with progress_bar(total, "forecasts", "fits", progress) as bar:
         for name, specification in specifications.items():
             fits, paths = _fits(specification, sample, origins, reselect, maxlags), []
             for origin, fit in zip(origins, fits, strict=True):

@@ -1,4 +1,4 @@
-"""Checks of scalar arguments, and the package's limits."""
+"""Checks of simple arguments, and the package's limits."""
 
 from __future__ import annotations
 
@@ -6,7 +6,10 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.linalg import Array
 from cointsel._messages import brief
 from cointsel._parallel import Seed, seed_sequence
 
@@ -31,6 +34,17 @@ def probability(name: str, value: Any) -> float:
             f"{name} must lie between 0 and 1, as 0.05 does, not {brief(value)}."
         )
     return float(value)
+
+
+def finite_matrix(name: str, value: Any, advice: str) -> Array:
+    """Return finite numbers of at most two dimensions, or refuse with the advice."""
+    try:
+        matrix = np.array(value, float)
+    except (TypeError, ValueError):
+        matrix = np.array(np.nan)
+    if not np.isfinite(matrix).all() or matrix.ndim > 2:
+        raise ValueError(f"{name} must be finite numbers. {advice}")
+    return matrix
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

@@ -13,6 +13,7 @@ import pandas as pd
 import patsy
 
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import finite_matrix
 from cointsel._input.restriction_labels import constants_in_order, is_labelled
 from cointsel._input.restrictions import element_tokens
 from cointsel._input.sample import Sample
@@ -27,16 +28,8 @@ def _any_of(labels: Iterable[Any]) -> str:
 
 
 def _finite(value: Any, name: str) -> Array:
-    try:
-        numbers = np.array(value, float)
-    except (TypeError, ValueError):
-        numbers = np.array(np.nan)
-    if not np.isfinite(numbers).all() or numbers.ndim > 2:
-        raise ValueError(
-            f"{name} must be finite numbers. A hypothesis is a string, a list of "
-            "strings, a matrix R or a pair (R, q)."
-        )
-    return numbers
+    advice = "A hypothesis is a string, a list of strings, a matrix R or a pair (R, q)."
+    return finite_matrix(name, value, advice)
 
 
 @dataclass(frozen=True)

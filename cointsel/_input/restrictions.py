@@ -13,6 +13,7 @@ import patsy
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Echelon, Restrictions
+from cointsel._input.arguments import finite_matrix
 from cointsel._input.requests import MAX_JACOBIAN
 from cointsel._input.restriction_labels import (
     constants_in_order,
@@ -98,16 +99,11 @@ def _from_strings(texts: list[str], sample: Sample, rank: int) -> Array:
 
 
 def _matrix(value: Any, name: str) -> Array:
-    try:
-        matrix = np.array(value, float)
-    except (TypeError, ValueError):
-        matrix = np.array(np.nan)
-    if not np.isfinite(matrix).all() or matrix.ndim > 2:
-        raise ValueError(
-            f"{name} must be finite numbers. Restrictions are strings, a pair (R, q), "
-            'or a dict with the keys "beta" and "alpha".'
-        )
-    return matrix
+    advice = (
+        'Restrictions are strings, a pair (R, q), or a dict with the keys "beta" and '
+        '"alpha".'
+    )
+    return finite_matrix(name, value, advice)
 
 
 def _orthogonal_to(basis: Any, name: str, labels: Labels, rank: int) -> Array:

@@ -283,11 +283,28 @@ def refuse_gaps(index: pd.Index) -> None:
     )
 
 
+def _twice_a_month(index: pd.DatetimeIndex) -> pd.DateOffset | None:
+    """Return the half-monthly offset that the dates follow; pandas infers none."""
+    clock = wall_clock(index)
+    days = np.unique(clock.day)
+    # One day within the month, and the first or else the last: the 28th to the 31st.
+    if len(index) < 4 or not 2 <= len(days) <= 5:
+        return None
+    if days[0] == 1 and days[1] < 28:
+        offset = pd.offsets.SemiMonthBegin(day_of_month=int(days[1]))
+    elif days[0] < 28:
+        offset = pd.offsets.SemiMonthEnd(day_of_month=int(days[0]))
+    else:
+        return None
+    return offset if (clock[:-1] + offset == clock[1:]).all() else None
+
+
 def fixed_frequency(index: pd.Index) -> Any:
     """Return the offset that timestamps follow without exception, or ``None``."""
     if not isinstance(index, pd.DatetimeIndex):
         return None
-    return index.freq or pd.DatetimeIndex(index, freq="infer").freq
+    freq = index.freq or pd.DatetimeIndex(index, freq="infer").freq
+    return freq or _twice_a_month(index)
 
 
 def with_freq(index: pd.Index, freq: Any) -> pd.Index:

@@ -176,23 +176,8 @@ def _next_months(index: pd.DatetimeIndex, months: int, steps: int) -> pd.Index:
     return _from_wall_clock(since_monday(dates) + since_monday(clock)[-1] % DAY, index)
 
 
-def _twice_a_month(index: pd.DatetimeIndex) -> pd.DateOffset | None:
-    """Return the half-monthly offset that the dates follow; pandas infers none."""
-    clock = wall_clock(index)
-    days = np.unique(clock.day)
-    if len(index) < 4 or len(days) < 2:
-        return None
-    if days[0] == 1 and days[1] < 28:
-        offset = pd.offsets.SemiMonthBegin(day_of_month=int(days[1]))
-    elif days[0] < 28:
-        offset = pd.offsets.SemiMonthEnd(day_of_month=int(days[0]))
-    else:
-        return None
-    return offset if (clock[:-1] + offset == clock[1:]).all() else None
-
-
 def _next_dates(index: pd.DatetimeIndex, steps: int) -> pd.Index:
-    freq = fixed_frequency(index) or _twice_a_month(index)
+    freq = fixed_frequency(index)
     if freq is not None:
         return pd.date_range(index[-1], periods=steps + 1, freq=freq)[1:]
     if (months := month_steps(index)) is not None:

@@ -96,6 +96,17 @@ def test_dates_twice_a_month_stay_on_their_days(freq, zone):
     assert list(got) == list(index[-10:])
 
 
+def test_dates_twice_a_month_carry_a_trend_to_later_rows():
+    index = pd.date_range("2015", periods=110, freq="SMS")
+    named, bare = (
+        PartialVECM(data[:100], coint_rank=1, deterministic="coli")
+        .fit()
+        .apply(data[103:])
+        for data in (frame(index), frame(pd.DatetimeIndex(list(index))))
+    )
+    np.testing.assert_allclose(bare.resid, named.resid, rtol=1e-12)
+
+
 UNEVEN = {
     "holidays": trading("2022-06", "2023-01-20"),
     "zoned": trading("2022-06", "2023-01-20").tz_localize("Asia/Tokyo"),

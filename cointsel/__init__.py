@@ -5,11 +5,12 @@ from cointsel._distributions.lookup import critical_value, rank_pvalue
 from cointsel._input.order import Order
 from cointsel._io.read import read_data
 from cointsel._io.saved.files import load, restore
+from cointsel._messages import CointselWarning
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector
-from cointsel._models.vecm import PartialVECM
+from cointsel._models.vecm import VECM, PartialVECM
 from cointsel._results.break_search import BreakSearchResults
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.diagnostics import DiagnosticsResults
@@ -38,7 +39,9 @@ from cointsel._workflows.screening import screen
 from cointsel._workflows.screening.results import ScreenResults
 
 __all__ = [
+    "VECM",
     "BreakSearchResults",
+    "CointselWarning",
     "DiagnosticsResults",
     "ForecastEvaluation",
     "ForecastResults",

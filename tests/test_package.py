@@ -50,7 +50,8 @@ def test_imports_run_down_the_floor_plan():
         own = module.split(".")[1]
         used = {name.split(".")[1] for name in names if name.startswith("cointsel.")}
         assert all(floor[name] < floor[own] for name in used - {own}), module
-        if floor[own] <= 1:
+        # The warnings in _messages extend those of statsmodels.
+        if floor[own] <= 1 and own != "_messages":
             assert not {name.split(".")[0] for name in names} & {
                 "pandas",
                 "statsmodels",

@@ -12,10 +12,11 @@ from typing import Any
 import pandas as pd
 
 from cointsel import datasets
-from cointsel._input.calendar import is_dates, periods_per_year, show
 from cointsel._input.dates import parse_dates
+from cointsel._input.dates.calendar import format_date, is_dates, periods_per_year
 from cointsel._io.read import read_data, repeats_dates
 from cointsel._io.read.options import FREQUENCIES, LAYOUTS
+from cointsel._messages import CointselWarning
 
 # Each example's number of seasons.
 EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}
@@ -190,12 +191,12 @@ def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
         plain = re.sub(r"^(\d{4}):(\d\d?)$", rf"\1{letter}\2", word)
         iso = re.fullmatch(r"\d{4}(-\d\d){0,2}", word)
         spelled = None if iso else parse_dates([plain])
-        label = word if spelled is None else show(spelled[0])
+        label = word if spelled is None else format_date(spelled[0])
         pd.Period(label)
     except ValueError:
         kind = "date" if is_dates(data.index) else "row number"
         raise ValueError(
-            f"{flag} {word} is not a {kind} such as {show(data.index[0])}."
+            f"{flag} {word} is not a {kind} such as {format_date(data.index[0])}."
         ) from None
     return label
 
@@ -240,7 +241,7 @@ def load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
         code = f"data = cointsel.read_data({args.file!r}{keywords})"
     start, end = _bound(data, "--start", args.start), _bound(data, "--end", args.end)
     if (start, end) != (None, None):
-        span = f"{show(data.index[0])} to {show(data.index[-1])}"
+        span = f"{format_date(data.index[0])} to {format_date(data.index[-1])}"
         data, code = data.loc[start:end], f"{code}\ndata = data.loc[{start!r}:{end!r}]"
         if data.empty:
             raise ValueError(
@@ -251,7 +252,9 @@ def load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
     for reason, names in _unfit_to_model(data).items():
         if 0 < len(names) < data.shape[1]:
             warnings.warn(
-                f"Left out, as {reason}: {', '.join(map(str, names))}.", stacklevel=1
+                f"Left out, as {reason}: {', '.join(map(str, names))}.",
+                CointselWarning,
+                stacklevel=1,
             )
             data = data.drop(columns=names)
             code = f"{code}\ndata = data.drop(columns={names!r})"

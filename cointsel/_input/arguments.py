@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.linalg import Array
 from cointsel._messages import brief
 from cointsel._parallel import Seed, seed_sequence
@@ -88,9 +88,11 @@ def resampling(
     rng: Seed,
     n_jobs: int | None,
     progress: bool | None,
-) -> Plan | None:
+) -> BootstrapOptions | None:
     """Return the plan for a bootstrap, or ``None`` if none is asked for."""
     if bootstrap is None:
         return None
     scheme = choice("bootstrap", bootstrap, ("iid", "wild"))
-    return Plan(scheme, integer("reps", reps, 1), seed_sequence(rng), n_jobs, progress)
+    return BootstrapOptions(
+        scheme, integer("reps", reps, 1), seed_sequence(rng), n_jobs, progress
+    )

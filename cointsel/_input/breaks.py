@@ -12,14 +12,14 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import MAX_LAGS
-from cointsel._input.calendar import (
+from cointsel._input.dates.calendar import (
+    describe_row,
+    format_date,
     is_time,
     periods_per_year,
-    show,
-    where,
 )
+from cointsel._input.dates.time_spans import read_date, spans
 from cointsel._input.sample import Sample
-from cointsel._input.time_spans import read_date, spans
 from cointsel._messages import brief
 
 
@@ -29,7 +29,7 @@ def _dated_rows(value: Any, index: pd.Index, argument: str) -> Array:
     if date is None:
         raise ValueError(
             f"{argument} has {brief(value)}, which cannot be read as a date. Write it "
-            f'like "{show(index[len(index) // 2])}"; the date of row i is '
+            f'like "{format_date(index[len(index) // 2])}"; the date of row i is '
             "data.index[i]."
         )
     if date.dtype.kind == index.dtype.kind and (exact := index.isin(date)).any():
@@ -42,13 +42,13 @@ def _dated_rows(value: Any, index: pd.Index, argument: str) -> Array:
     later = int(np.searchsorted(starts, end[0]))
     if 0 < later < len(index):
         raise ValueError(
-            f"{argument} has the date {show(value)}, for which there is no "
-            f"observation. The nearest are {show(index[later - 1])} and "
-            f"{show(index[later])}."
+            f"{argument} has the date {format_date(value)}, for which there is no "
+            f"observation. The nearest are {format_date(index[later - 1])} and "
+            f"{format_date(index[later])}."
         )
     raise ValueError(
-        f"{argument} has the date {show(value)}, outside the sample, which runs from "
-        f"{show(index[0])} to {show(index[-1])}."
+        f"{argument} has the date {format_date(value)}, outside the sample, which "
+        f"runs from {format_date(index[0])} to {format_date(index[-1])}."
     )
 
 
@@ -64,8 +64,8 @@ def _labelled_rows(value: Any, index: pd.Index, argument: str) -> Array:
     if not rows:
         raise ValueError(
             f"{argument} has {brief(value)}, which labels no row. The data have no "
-            f"dates, and their rows run from {show(index[0])} to {show(index[-1])}. "
-            "Give one of those labels."
+            f"dates, and their rows run from {format_date(index[0])} to "
+            f"{format_date(index[-1])}. Give one of those labels."
         )
     return np.array(rows)
 
@@ -109,8 +109,8 @@ def _break_rows(sample: Sample, dates: list[Any]) -> tuple[int, ...]:
         row = int(rows_of(date, sample.index, "breaks")[0])
         if row in rows:
             raise ValueError(
-                f"breaks names {where(sample.index, row)} twice, as {show(rows[row])} "
-                f"and as {show(date)}. Drop one."
+                f"breaks names {describe_row(sample.index, row)} twice, as "
+                f"{format_date(rows[row])} and as {format_date(date)}. Drop one."
             )
         rows[row] = date
     return tuple(sorted(rows))
@@ -122,9 +122,9 @@ def _outlier_rows(sample: Sample, dates: list[Any]) -> tuple[int, ...]:
         rows = rows_of(date, sample.index, "outliers")
         if len(rows) > 1:
             raise ValueError(
-                f"outliers has {show(date)}, which covers {len(rows)} observations, "
-                f"{sample.date(rows[0])} to {sample.date(rows[-1])}. List the ones "
-                "that are outliers."
+                f"outliers has {format_date(date)}, which covers {len(rows)} "
+                f"observations, {sample.date(rows[0])} to {sample.date(rows[-1])}. "
+                "List the ones that are outliers."
             )
         found.add(int(rows[0]))
     return tuple(sorted(found))
@@ -169,7 +169,7 @@ def check_regimes(sample: Sample, k_ar_diff: int, argument: str) -> None:
     short = terms.short_regimes(rows)
     if not short:
         return
-    regime, dates = short[0], [show(date) for date in sample.breaks]
+    regime, dates = short[0], [format_date(date) for date in sample.breaks]
     if regime == 0:
         place = f"before the break at {dates[0]}"
     elif regime == len(dates):
@@ -194,10 +194,10 @@ def refuse_presample_outliers(sample: Sample, k_ar_diff: int) -> None:
     early = [row for row in sample.terms.outliers if row <= k_ar_diff]
     if early:
         raise ValueError(
-            f"outliers has {where(sample.index, early[0])}, but at k_ar_diff="
-            f"{k_ar_diff} the first fitted observation is "
-            f"{where(sample.index, k_ar_diff + 1)}. Earlier ones only serve as lags "
-            "and need no dummy: drop that date."
+            f"outliers has {describe_row(sample.index, early[0])}, but at "
+            f"k_ar_diff={k_ar_diff} the first fitted observation is "
+            f"{describe_row(sample.index, k_ar_diff + 1)}. Earlier ones only serve as "
+            "lags and need no dummy: drop that date."
         )
 
 

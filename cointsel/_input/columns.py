@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import (
+from cointsel._input.dates.calendar import (
     as_time,
+    describe_row,
     in_zone_of,
     is_dates,
     periods_per_year,
     time_order,
-    where,
 )
 from cointsel._messages import brief, listed
 
@@ -70,9 +70,9 @@ def numbers(column: pd.Series) -> Array:
         except (TypeError, ValueError):
             raise ValueError(
                 f"The column {column.name!r} holds {brief(value)} at "
-                f"{where(column.index, row)}, which is not a number. Drop the column "
-                "or correct the value; read_data understands decimal commas and "
-                "markers of missing values."
+                f"{describe_row(column.index, row)}, which is not a number. Drop the "
+                "column or correct the value; read_data understands decimal commas "
+                "and markers of missing values."
             ) from None
     return out
 

@@ -14,8 +14,8 @@ import pandas as pd
 import patsy
 from patsy.parse_formula import parse_formula
 
-from cointsel._input.calendar import as_time, show, time_order
 from cointsel._input.columns import UNDEFINED, dates_by_row, frame_of, numbers
+from cointsel._input.dates.calendar import as_time, format_date, time_order
 from cointsel._input.formula_values import outside_variables, undefined_rows
 
 # Missing values are left for the input rules, which refuse to splice across them.
@@ -125,11 +125,12 @@ class Formula:
             raise ValueError(
                 f"The formula's values of {argument} depend on the row at which the "
                 "data start, as those of x.cumsum() do. Start the data at "
-                f"{show(known.index[0])}, use append, or pass the transformed columns."
+                f"{format_date(known.index[0])}, use append, or pass the transformed "
+                "columns."
             )
         return values[len(values) - len(rows) :]
 
-    def having_seen(self, rows: pd.DataFrame, last: Hashable | None) -> Formula:
+    def with_history(self, rows: pd.DataFrame, last: Hashable | None) -> Formula:
         """Put rows into the history after the date ``last``, or in place of it."""
         if self.history is None:
             return self

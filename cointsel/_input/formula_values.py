@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import as_time, is_dates
+from cointsel._input.dates.calendar import as_time, is_dates
 
 
 def outside_variables(

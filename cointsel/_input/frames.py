@@ -16,13 +16,6 @@ from cointsel._core.model.terms import Terms
 from cointsel._distributions.lookup import MAX_SERIES
 from cointsel._input import arguments
 from cointsel._input.breaks import with_breaks_and_outliers
-from cointsel._input.calendar import (
-    is_dates,
-    is_time,
-    refuse_gaps,
-    where,
-    with_freq,
-)
 from cointsel._input.columns import (
     Columns,
     aligned,
@@ -31,9 +24,16 @@ from cointsel._input.columns import (
     positions,
     to_columns,
 )
+from cointsel._input.dates.calendar import (
+    describe_row,
+    is_dates,
+    is_time,
+    refuse_gaps,
+    with_freq,
+)
+from cointsel._input.dates.schedule import order_caveats
 from cointsel._input.missing import complete_rows, trimming_caveats
 from cointsel._input.sample import Labels, Sample
-from cointsel._input.schedule import order_caveats
 from cointsel._input.seasons import seasons_of
 from cointsel._messages import brief
 
@@ -129,8 +129,8 @@ def _check_values(block: Array, labels: Labels, index: pd.Index, series: bool) -
         if np.isinf(size):
             raise ValueError(
                 f"The column {label!r} is infinite at "
-                f"{where(index, np.isinf(column).argmax())}, as the logarithm of 0 "
-                "is. Correct the value or shorten the sample."
+                f"{describe_row(index, np.isinf(column).argmax())}, as the logarithm "
+                "of 0 is. Correct the value or shorten the sample."
             )
         if series and low == high and len(block) > 1:
             raise ValueError(f"The column {label!r} is constant. Drop it.")

@@ -12,19 +12,19 @@ import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import (
+from cointsel._input.columns import to_columns
+from cointsel._input.dates.calendar import (
     as_time,
+    describe_row,
+    format_date,
     in_zone_of,
     is_dates,
     is_time,
-    show,
     time_order,
     wall_clock,
-    where,
 )
-from cointsel._input.columns import to_columns
+from cointsel._input.dates.schedule import continuation, could_come_next
 from cointsel._input.sample import Sample
-from cointsel._input.schedule import continuation, could_come_next
 from cointsel._input.seasons import future_seasons
 
 
@@ -100,8 +100,8 @@ def _future_rows(
     if by_position:
         return frame
     raise ValueError(
-        f"{argument} must have one row for each label from {show(future[0])} to "
-        f"{show(future[-1])}. Pass an array to match rows by position."
+        f"{argument} must have one row for each label from {format_date(future[0])} to "
+        f"{format_date(future[-1])}. Pass an array to match rows by position."
     )
 
 
@@ -168,7 +168,7 @@ def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) ->
         row, column = np.argwhere(~np.isfinite(values[:steps]))[0]
         raise ValueError(
             f"{argument} has no finite value of {labels[column]!r} at "
-            f"{where(future, row)}."
+            f"{describe_row(future, row)}."
         )
     return values[:steps].copy()
 

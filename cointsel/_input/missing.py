@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import where
 from cointsel._input.caveats import Caveat
 from cointsel._input.columns import Columns
+from cointsel._input.dates.calendar import describe_row
 
 
 def _undefined(label: Hashable, place: str) -> str:
@@ -34,7 +34,7 @@ def trimming_caveats(
             undefined = columns.undefined.get(label)
             rows = [row for row in cut if whole[row] in undefined] if undefined else []
             if rows:
-                values = {"term": str(label), "first": where(whole, rows[0])}
+                values = {"term": str(label), "first": describe_row(whole, rows[0])}
                 caveats.append(Caveat("undefined_term", values | {"count": len(rows)}))
     return caveats
 
@@ -66,7 +66,7 @@ def complete_rows(
             row, column = np.argwhere(hole[span])[0]
             row, label = span.start + row, given[name].labels[column]
             if index[row] in given[name].undefined.get(label, ()):
-                raise ValueError(_undefined(label, where(index, row)))
+                raise ValueError(_undefined(label, describe_row(index, row)))
             way_out = (
                 "Fill the gap, or keep the rows on one side of it; holidays in daily "
                 "data can go with dropna()."
@@ -74,6 +74,7 @@ def complete_rows(
                 else 'Pass missing="drop" to trim incomplete rows at the two ends.'
             )
             raise ValueError(
-                f"The column {label!r} has no value at {where(index, row)}. {way_out}"
+                f"The column {label!r} has no value at {describe_row(index, row)}. "
+                f"{way_out}"
             )
     return span

@@ -12,26 +12,26 @@ import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import (
+from cointsel._input.caveats import Caveat
+from cointsel._input.columns import to_columns
+from cointsel._input.dates.calendar import (
+    describe_row,
+    format_date,
     is_dates,
     is_time,
     refuse_gaps,
-    show,
-    where,
 )
-from cointsel._input.caveats import Caveat
-from cointsel._input.columns import to_columns
-from cointsel._input.formula import Formula
-from cointsel._input.new_rows import labels_by_argument, read_rows
-from cointsel._input.positions_in_time import (
+from cointsel._input.dates.positions_in_time import (
     following,
     rows_from_start,
     with_schedule_of,
 )
+from cointsel._input.dates.schedule import order_caveats
+from cointsel._input.formula import Formula
+from cointsel._input.new_rows import labels_by_argument, read_rows
 from cointsel._input.sample import Sample
-from cointsel._input.schedule import order_caveats
 from cointsel._input.seasons import future_seasons, seasons_at
-from cointsel._messages import listed
+from cointsel._messages import CointselWarning, listed
 
 Blocks = dict[str, Array]
 
@@ -74,7 +74,8 @@ def _refuse_holes(sample: Sample, blocks: Blocks, index: pd.Index) -> None:
         for row, column in np.argwhere(~np.isfinite(blocks[name]))[:1]:
             raise ValueError(
                 f"The column {labels[column]!r} has no finite value at "
-                f"{where(index, row)}. Fill it, or keep the rows on one side of it."
+                f"{describe_row(index, row)}. Fill it, or keep the rows on one side "
+                "of it."
             )
 
 
@@ -95,7 +96,7 @@ def _with_rows(sample: Sample, blocks: Blocks, terms: Terms, **changes: Any) -> 
 def _formula_after(
     sample: Sample, frame: pd.DataFrame, last: Hashable | None
 ) -> Formula | None:
-    return None if sample.formula is None else sample.formula.having_seen(frame, last)
+    return None if sample.formula is None else sample.formula.with_history(frame, last)
 
 
 def extended_sample(
@@ -226,11 +227,11 @@ def _offset(source: Sample, latest: Sample, given: pd.Index, kept: slice) -> int
         if index[-1] < own[0]:
             return -len(index)
     raise ValueError(
-        "The model's trend, seasons or dummies are tied to the periods of its sample, "
-        f"{show(own[0])} to {show(own[-1])}, and it cannot be told where "
-        f"{show(index[0])} to {show(index[-1])} lie among those. Give the data the "
-        "same kind of index and let them overlap the sample, with the same labels "
-        "where they do, or use append."
+        "The model's trend, seasons or dummies are tied to the periods of its "
+        f"sample, {format_date(own[0])} to {format_date(own[-1])}, and it cannot be "
+        f"told where {format_date(index[0])} to {format_date(index[-1])} lie among "
+        "those. Give the data the same kind of index and let them overlap the "
+        "sample, with the same labels where they do, or use append."
     )
 
 
@@ -250,5 +251,6 @@ def _warn_if_counted_anew(source: Sample, other: Sample, given: pd.Index) -> Non
             "The rows of data are numbered from 0, so the model's trend, seasons and "
             "dummies start again with them. If they are later periods, number them on "
             "from the sample's rows, or use append.",
+            CointselWarning,
             stacklevel=4,
         )

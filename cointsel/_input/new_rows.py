@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._input.calendar import (
+from cointsel._input.columns import Columns, aligned, frame_of, to_columns
+from cointsel._input.dates.calendar import (
     as_time,
     day_steps,
     is_dates,
@@ -17,9 +18,8 @@ from cointsel._input.calendar import (
     like_index,
     periods_per_year,
     time_order,
-    usual,
+    typical_step,
 )
-from cointsel._input.columns import Columns, aligned, frame_of, to_columns
 from cointsel._input.sample import Labels, Sample
 from cointsel._messages import listed
 
@@ -107,7 +107,7 @@ def _has_other_pace(own: pd.Index, index: pd.Index) -> bool:
     if len(own) < 5 or periods_per_year(index):
         return False
     steps, known = day_steps(own), day_steps(index)
-    step = usual(known)
+    step = typical_step(known)
     regular = (known == step).mean() > 0.5
     return bool(regular and (steps.min() > 1.5 * step or np.median(steps) < step / 1.5))
 

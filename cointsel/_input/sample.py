@@ -12,8 +12,8 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
 from cointsel._core.model.terms import BLOCKS, Terms
-from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import format_date
 from cointsel._input.formula import Formula
 
 Labels = tuple[Hashable, ...]
@@ -104,13 +104,15 @@ class Sample:
                 labels += own[name]
                 continue
             for column in range(block.width(terms)):
-                name = block.label(terms, column, lambda row: show(self.term_date(row)))
+                name = block.label(
+                    terms, column, lambda row: format_date(self.term_date(row))
+                )
                 labels.append(self.unused(name))
         return labels
 
     def date(self, row: int) -> str:
         """Write the date, or the label, of a row."""
-        return show(self.index[row])
+        return format_date(self.index[row])
 
     @cached_property
     def level_labels(self) -> Labels:

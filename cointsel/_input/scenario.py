@@ -9,11 +9,17 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import as_time, in_zone_of, is_time, show, where
 from cointsel._input.columns import numbers
+from cointsel._input.dates.calendar import (
+    as_time,
+    describe_row,
+    format_date,
+    in_zone_of,
+    is_time,
+)
+from cointsel._input.dates.time_spans import rows_covered
 from cointsel._input.logarithms import logarithms
 from cointsel._input.sample import Sample
-from cointsel._input.time_spans import rows_covered
 from cointsel._messages import brief, listed
 
 
@@ -60,8 +66,9 @@ def _periods_named(
         exact = np.full(len(labels), -1)
     if (several := (stop - start > 1) & (stop > len(past)) & (exact < 0)).any():
         raise ValueError(
-            f"scenario fixes {name!r} at {show(labels[several][0])}, which covers "
-            f"several periods. Give each its own value, dated like {show(future[0])}."
+            f"scenario fixes {name!r} at {format_date(labels[several][0])}, which "
+            "covers several periods. Give each its own value, dated like "
+            f"{format_date(future[0])}."
         )
     return np.where(exact < 0, periods, exact)
 
@@ -92,15 +99,15 @@ def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> 
     index, values = index[given], values[given]
     periods = _periods_named(index, name, sample, future)
     if (periods < 0).any():
-        label = show(index[periods < 0][0])
+        label = format_date(index[periods < 0][0])
         kind = "dates" if is_time(future) else "rows"
         raise ValueError(
             f"scenario fixes {name!r} at {label}, but the forecast is for the {kind} "
-            f"{show(future[0])} to {show(future[-1])}. Change steps or the labels, or "
-            "pass a list to match periods by position."
+            f"{format_date(future[0])} to {format_date(future[-1])}. Change steps or "
+            "the labels, or pass a list to match periods by position."
         )
     if (repeated := pd.Index(periods).duplicated()).any():
-        twice = show(future[periods[repeated][0]])
+        twice = format_date(future[periods[repeated][0]])
         raise ValueError(f"scenario has {twice} more than once.")
     out[periods] = values
     return out
@@ -136,8 +143,9 @@ def read_scenario(scenario: Any, sample: Sample, future: pd.Index) -> Array:
         if (broken := ~np.isnan(given) & ~np.isfinite(values)).any():
             row = int(broken.argmax())
             raise ValueError(
-                f"scenario has {name!r} = {given[row]:g} at {where(future, row)}, "
-                f"which gives no finite value of {label!r}."
+                f"scenario has {name!r} = {given[row]:g} at "
+                f"{describe_row(future, row)}, which gives no finite value of "
+                f"{label!r}."
             )
         fixed[:, sample.series.index(label)] = values
     return fixed

@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import refuse_gaps, where
 from cointsel._input.caveats import Caveat
 from cointsel._input.columns import Columns, positions, to_columns
+from cointsel._input.dates.calendar import describe_row, refuse_gaps
+from cointsel._input.dates.schedule import order_caveats
 from cointsel._input.sample import Labels
-from cointsel._input.schedule import order_caveats
 from cointsel._messages import brief
 
 MAX_BASKETS, MAX_SIZE = 10_000_000, 12
@@ -171,7 +171,10 @@ def build_panel(columns: Columns, holdout: int, least_rows: int) -> Panel:
         )
     caveats = []
     if not kept.all():
-        empty = {"count": int((~kept).sum()), "first": where(index, int(kept.argmin()))}
+        empty = {
+            "count": int((~kept).sum()),
+            "first": describe_row(index, int(kept.argmin())),
+        }
         caveats.append(Caveat("empty_rows", empty))
         values, index = values.compress(kept, axis=1), index[kept]
     refuse_gaps(index)
@@ -201,7 +204,7 @@ def unusable_series(panel: Panel, series: Array, least_rows: int) -> dict[int, C
             values = {}
             if code in ("infinite", "gap"):
                 row = start[i] + np.isfinite(x[i, start[i] :]).argmin()
-                values["date"] = where(panel.index, row)
+                values["date"] = describe_row(panel.index, row)
             found.setdefault(i, Caveat(code, values))
     return found
 

@@ -9,9 +9,14 @@ import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import day_steps, fixed_frequency, is_dates, month_steps
 from cointsel._input.caveats import Caveat
-from cointsel._input.schedule import DAY, WEEK, is_within_week, since_monday
+from cointsel._input.dates.calendar import (
+    day_steps,
+    fixed_frequency,
+    is_dates,
+    month_steps,
+)
+from cointsel._input.dates.schedule import DAY, WEEK, is_within_week, since_monday
 
 # From microseconds since some Monday to the place in each cycle.
 _PLACES: dict[str, Callable[[Array], Array]] = {

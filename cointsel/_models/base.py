@@ -15,7 +15,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from cointsel._core.linalg import Array
 from cointsel._input import arguments
 from cointsel._input.breaks import refuse_presample_outliers
-from cointsel._input.calendar import is_dates
+from cointsel._input.dates.calendar import is_dates
 from cointsel._input.formula import evaluate_formula
 from cointsel._input.frames import build_sample
 from cointsel._input.reduction import LaggedSample, at_lag

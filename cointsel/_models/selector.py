@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from cointsel._input.calendar import periods_per_year
+from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.frames import check_keywords
 from cointsel._input.order import Order
 from cointsel._input.reduction import at_lag, default_maxlags

@@ -160,3 +160,6 @@ class PartialVECM(EstimableModel):
         specification = Specification(rank, None, restrictions)
         fit = fit_model(self._data, specification, rule, normalize=normalize)
         return PartialVECMResults(self, fit)
+
+
+VECM = PartialVECM

@@ -6,7 +6,8 @@ import warnings
 
 from cointsel._core.dynamics.system import System
 from cointsel._core.inference.bands import bias_corrected_draws
-from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions
+from cointsel._messages import CointselWarning
 from cointsel._procedures.fit import Fit
 
 _ALL_FAILED = (
@@ -15,30 +16,32 @@ _ALL_FAILED = (
 )
 
 
-def check_draws(fit: Fit, plan: Plan, n_usable: int) -> None:
+def check_draws(fit: Fit, plan: BootstrapOptions, n_usable: int) -> None:
     """Warn of failed replications and of an explosive process."""
     if not n_usable:
         raise ValueError(_ALL_FAILED)
     if failed := plan.reps - n_usable:
         warnings.warn(
             f"{failed} of {plan.reps} replications failed and are left out.",
+            CointselWarning,
             stacklevel=6,
         )
     if fit.system.explosive:
         warnings.warn(
             "The model has an explosive root, so the bands are unreliable.",
+            CointselWarning,
             stacklevel=6,
         )
 
 
-def required(plan: Plan | None) -> Plan:
+def required(plan: BootstrapOptions | None) -> BootstrapOptions:
     """Return the plan of a result whose bands can only come from a bootstrap."""
     if plan is None:
         raise ValueError('These bands need bootstrap="iid" or "wild".')
     return plan
 
 
-def corrected_systems(fit: Fit, plan: Plan) -> System:
+def corrected_systems(fit: Fit, plan: BootstrapOptions) -> System:
     """Return a batch of bias-corrected refits."""
     draws = bias_corrected_draws(
         fit.design, fit.sample.levels, fit.system, fit.specification, plan

@@ -11,7 +11,11 @@ from numbers import Real
 import numpy as np
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._core.inference.bootstrap import BootstrapTest, Plan, compare_draws
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    BootstrapTest,
+    compare_draws,
+)
 from cointsel._core.inference.break_search import break_ratios, candidate_rows
 from cointsel._core.inference.sample_bootstrap import replicate_samples
 from cointsel._core.linalg import Array
@@ -138,7 +142,7 @@ def find_breaks(
     coint_rank: int | str,
     n_breaks: int = 1,
     trim: float = 0.15,
-    plan: Plan | None = None,
+    plan: BootstrapOptions | None = None,
 ) -> BreakSearch:
     """Maximise the likelihood ratio of one or two breaks over their dates."""
     design, levels = data.design, data.sample.levels

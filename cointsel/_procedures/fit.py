@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from cointsel._core.dynamics.half_life import half_lives
 from cointsel._core.dynamics.system import System, complete_system, conditional_system
@@ -38,6 +37,7 @@ from cointsel._input.reduction import LaggedSample
 from cointsel._input.restrictions import check_feasible
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import ConvergenceWarning
 from cointsel._procedures.normalization import normalise, rotatable
 from cointsel._procedures.rules import RankEvidence
 

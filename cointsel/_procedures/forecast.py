@@ -14,9 +14,13 @@ from cointsel._core.dynamics.system import pass_through
 from cointsel._core.linalg import Array, diagonal
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import choice, integer
+from cointsel._input.dates.positions_in_time import (
+    counts_periods,
+    row_of,
+    with_schedule_of,
+)
 from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._input.logarithms import Logarithm, logarithms
-from cointsel._input.positions_in_time import counts_periods, row_of, with_schedule_of
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import labelled
 from cointsel._input.scenario import dated_paths, read_scenario

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from statsmodels.stats.contrast import ContrastResults
-from statsmodels.tools.sm_exceptions import ValueWarning
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import integer
 from cointsel._input.hypotheses import HypothesisReader
-from cointsel._messages import listed
+from cointsel._messages import ValueWarning, listed
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import coefficients, covariance_of, in_params
 

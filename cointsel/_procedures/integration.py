@@ -12,7 +12,7 @@ from scipy import stats
 from statsmodels.tsa.stattools import adfuller, kpss
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import periods_per_year
+from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.sample import Sample, labelled
 
 SHORTEST = 20

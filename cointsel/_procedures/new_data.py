@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import format_date
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._procedures.fit import Fit, refit
@@ -38,7 +38,7 @@ def estimate_again(fit: Fit, sample: Sample) -> Fit:
     lost = [date for date in sample.breaks if date not in estimable.breaks]
     if lost and fit.specification.restrictions is not None:
         raise ValueError(
-            f"These data cannot estimate the break at {show(lost[0])}, and the "
+            f"These data cannot estimate the break at {format_date(lost[0])}, and the "
             "restrictions were written for a model with it. Fit a new model."
         )
     data = at_lag(estimable, lag)

@@ -8,7 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cointsel._core.inference.bootstrap import BootstrapTest, Plan, bootstrap_rank
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    BootstrapTest,
+    bootstrap_rank,
+)
 from cointsel._core.linalg import Array
 from cointsel._core.selection.criteria import PENALISED
 from cointsel._distributions.lookup import resolve_drift
@@ -118,7 +122,7 @@ def rank_test(
     signif: float = 0.05,
     drift: bool | None = None,
     df_correction: bool = False,
-    plan: Plan | None = None,
+    plan: BootstrapOptions | None = None,
 ) -> RankTest:
     """Test every rank, with a bootstrap of the trace test if there is a plan."""
     design, bootstrap = data.design, None

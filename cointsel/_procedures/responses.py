@@ -9,7 +9,7 @@ import numpy as np
 
 from cointsel._core.dynamics import responses
 from cointsel._core.inference.bands import ShockDraws, percentile_band
-from cointsel._core.inference.bootstrap import Plan, bootstrap_responses
+from cointsel._core.inference.bootstrap import BootstrapOptions, bootstrap_responses
 from cointsel._core.linalg import Array, diagonal, unvec
 from cointsel._input.sample import Labels
 from cointsel._io.saved.registry import saved_as
@@ -45,7 +45,7 @@ class CholeskyShocks:
 
     fit: Fit
     chosen_order: list[int] | None
-    plan: Plan | None
+    plan: BootstrapOptions | None
 
     @property
     def names(self) -> Labels:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
     BootstrapTest,
-    Plan,
     bootstrap_test,
     ratio_experiment,
 )
@@ -26,6 +26,7 @@ from cointsel._input.requests import check_exogeneity, subset_criterion
 from cointsel._input.restrictions import read_restrictions
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import CointselWarning
 from cointsel._procedures.fit import Fit, refit, restrict
 from cointsel._procedures.rules import RULES
 
@@ -115,6 +116,7 @@ def _subset_pvalues(
     warnings.warn(
         "The subset test rejects a true null far too often, even in long samples "
         "(Brüggemann 2002). Decide by the bootstrap.",
+        CointselWarning,
         stacklevel=5,
     )
     return np.array(pvalues)
@@ -126,7 +128,7 @@ def _test_each(
     nulls: Mapping[Hashable, Restrictions],
     *,
     several: bool,
-    plan: Plan | None,
+    plan: BootstrapOptions | None,
     subset: bool | str = False,
     statement: Sequence[Caveat] = (),
 ) -> RestrictionTest:
@@ -161,7 +163,11 @@ def _as_written(code: str, given: Any) -> Caveat:
 
 
 def linear_restrictions(
-    fit: Fit, restrictions: Any, maintained: Any, plan: Plan | None, subset: bool | str
+    fit: Fit,
+    restrictions: Any,
+    maintained: Any,
+    plan: BootstrapOptions | None,
+    subset: bool | str,
 ) -> RestrictionTest:
     """Test restrictions in any form that the user may write them in."""
     null = read_restrictions(restrictions, fit.sample, fit.rank)
@@ -210,7 +216,7 @@ def tested_variables(sample: Sample, variables: Any) -> list[int] | None:
 def weak_exogeneity(
     fit: Fit,
     tested: Sequence[int] | None,
-    plan: Plan | None,
+    plan: BootstrapOptions | None,
     subset: bool | str = False,
 ) -> RestrictionTest:
     """Test that these series, or else each in turn, have no loadings."""
@@ -241,7 +247,10 @@ def weak_exogeneity(
 
 
 def _zeros_in_beta(
-    fit: Fit, subject: str, zeros: Mapping[Hashable, Array], plan: Plan | None
+    fit: Fit,
+    subject: str,
+    zeros: Mapping[Hashable, Array],
+    plan: BootstrapOptions | None,
 ) -> RestrictionTest:
     """Test, for each variable, that these elements of ``vec(beta)`` are zero."""
     free, statement = _without_restrictions(fit)
@@ -270,7 +279,7 @@ def _require_trends(fit: Fit, test: str) -> None:
         )
 
 
-def exclusion(fit: Fit, plan: Plan | None) -> RestrictionTest:
+def exclusion(fit: Fit, plan: BootstrapOptions | None) -> RestrictionTest:
     """Test, for each row of beta, that it is zero."""
     require_relations(fit, "test_exclusion")
     design, labels = fit.design, fit.sample.level_labels
@@ -283,7 +292,7 @@ def exclusion(fit: Fit, plan: Plan | None) -> RestrictionTest:
     return _zeros_in_beta(fit, "exclusion", zeros, plan)
 
 
-def stationarity(fit: Fit, plan: Plan | None) -> RestrictionTest:
+def stationarity(fit: Fit, plan: BootstrapOptions | None) -> RestrictionTest:
     """Test, for each series, that it is a cointegrating relation by itself."""
     require_relations(fit, "test_stationarity")
     _require_trends(fit, "test_stationarity")

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from cointsel._core.estimation.estimates import Specification, estimate
 from cointsel._core.estimation.rolling import normalised, roots_and_relations
@@ -19,6 +18,7 @@ from cointsel._core.selection.criteria import rank_statistics, short_run_criteri
 from cointsel._input.arguments import integer
 from cointsel._input.reduction import LaggedSample, rows_needed
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import ConvergenceWarning
 from cointsel._parallel import map_tasks
 from cointsel._procedures.critical_values import pvalues
 from cointsel._procedures.rank import resolve_rank

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from cointsel._core.selection.criteria import CRITERIA
 from cointsel._core.selection.search import Search
@@ -19,6 +18,7 @@ from cointsel._input.arguments import choice
 from cointsel._input.order import Order
 from cointsel._input.reduction import LaggedSample
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import ConvergenceWarning
 from cointsel._procedures.rules import RULES, OrderEvidence, automatic_rule
 
 

@@ -12,7 +12,11 @@ import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
 from cointsel._core.estimation.normalization import with_identity
-from cointsel._core.inference.bootstrap import BootstrapTest, Plan, compare_draws
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    BootstrapTest,
+    compare_draws,
+)
 from cointsel._core.inference.sample_bootstrap import replicate_samples
 from cointsel._core.inference.stability import (
     STATISTICS,
@@ -117,7 +121,9 @@ def _first_size(fit: Fit, trim: float) -> int:
     return int(first)
 
 
-def stability(fit: Fit, trim: float = 0.2, plan: Plan | None = None) -> Stability:
+def stability(
+    fit: Fit, trim: float = 0.2, plan: BootstrapOptions | None = None
+) -> Stability:
     """Test that beta and the eigenvalues are constant, at the fit's rank and lag."""
     require_relations(fit, "stability")
     dropped = fit.specification.restrictions is not None

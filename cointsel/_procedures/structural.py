@@ -18,7 +18,7 @@ from cointsel._core.estimation.structural import (
     reestimate_impact,
 )
 from cointsel._core.inference.bands import ShockDraws, percentile_band
-from cointsel._core.inference.bootstrap import BootstrapTest, Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions, BootstrapTest
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.structural import (
     bootstrap_overidentification,
@@ -28,6 +28,7 @@ from cointsel._core.linalg import Array, diagonal
 from cointsel._input.sample import Labels
 from cointsel._input.structural import shock_names, zero_pattern
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import CointselWarning
 from cointsel._procedures import bands
 from cointsel._procedures.dynamics import long_run_impact
 from cointsel._procedures.fit import Fit
@@ -59,7 +60,7 @@ class Structure:
         Whether the zeros are those of King et al. (1991), and not the user's.
     unique : bool
         Whether no other B with these zeros fits as well.
-    plan : Plan or None
+    plan : BootstrapOptions or None
         How the bands are drawn.
     """
 
@@ -69,7 +70,7 @@ class Structure:
     impact: Array
     default_scheme: bool
     unique: bool
-    plan: Plan | None
+    plan: BootstrapOptions | None
 
     @cached_property
     def long_run(self) -> Array:
@@ -137,7 +138,7 @@ def _read_zeros(
 
 
 def identify(
-    fit: Fit, impact: Any, long_run: Any, shocks: Any, plan: Plan | None
+    fit: Fit, impact: Any, long_run: Any, shocks: Any, plan: BootstrapOptions | None
 ) -> Structure:
     """Estimate the shocks under the user's zeros, or by King et al.'s (1991) scheme."""
     long_run_impact(fit)  # refuses a model that has none
@@ -151,12 +152,14 @@ def identify(
         warnings.warn(
             "The zeros identify the shocks only locally: other impact matrices fit "
             "exactly as well. This is the one with the largest diagonal.",
+            CointselWarning,
             stacklevel=3,
         )
     if not fit.system.integrated_of_order_one:
         warnings.warn(
             "An estimated root lies on or outside the unit circle, so the responses "
             "never settle at the long-run effects. Check the rank and the lag.",
+            CointselWarning,
             stacklevel=3,
         )
     matrix = np.where(zeros.impact, 0.0, _without_rounding(estimate.impact, fit.system))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._input.arguments import resampling
 from cointsel._input.columns import positions
 from cointsel._procedures.responses import CholeskyShocks
@@ -21,7 +21,7 @@ def with_options(shocks: _Shocks, options: Mapping[str, Any]) -> _Shocks:
     """Replace some of the bootstrap's settings; with none, its draws are kept."""
     if not options:
         return shocks
-    own = shocks.plan or Plan("iid", 999)
+    own = shocks.plan or BootstrapOptions("iid", 999)
     settings: dict[str, Any] = {
         "bootstrap": own.scheme,
         "reps": own.reps,

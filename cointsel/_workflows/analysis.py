@@ -9,8 +9,8 @@ import patsy
 
 from cointsel._input.arguments import MAX_LAGS, integer, resampling
 from cointsel._input.breaks import with_breaks_and_outliers
-from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import format_date
 from cointsel._input.frames import check_keywords
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
@@ -62,7 +62,7 @@ def _term_keywords(data: LaggedSample) -> dict[str, Any]:
     fitted = [row for row in sample.terms.outliers if row > data.k_ar_diff]
     return {
         "deterministic": sample.terms.deterministic,
-        "breaks": [show(date) for date in sample.breaks] or None,
+        "breaks": [format_date(date) for date in sample.breaks] or None,
         "outliers": [sample.date(row) for row in fitted] or None,
     }
 

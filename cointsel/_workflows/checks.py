@@ -5,9 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._core.inference.bootstrap import Plan
-from cointsel._input.calendar import periods_per_year
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.reduction import LaggedSample, at_lag, longest_lag
 from cointsel._input.requests import search_size
 from cointsel._input.sample import Sample
@@ -60,7 +60,7 @@ def why_no_irreducible(fit: Fit) -> Caveat | None:
     return None
 
 
-def neighbour(fit: Fit, rank: int, plan: Plan | None) -> Neighbour:
+def neighbour(fit: Fit, rank: int, plan: BootstrapOptions | None) -> Neighbour:
     """Refit at another rank, and test weak exogeneity as the report does."""
     other = fit_model(fit.data, Specification(rank))
     sample, n_modelled = fit.sample, fit.design.n_modelled
@@ -75,7 +75,9 @@ def neighbour(fit: Fit, rank: int, plan: Plan | None) -> Neighbour:
     return Neighbour(other, test)
 
 
-def joint_exogeneity(each: RestrictionTest, plan: Plan | None) -> list[Caveat]:
+def joint_exogeneity(
+    each: RestrictionTest, plan: BootstrapOptions | None
+) -> list[Caveat]:
     """Test together the series whose own tests do not reject, if the rank allows."""
     fit = each.alternative
     passive = [i for i, pvalue in enumerate(each.pvalues) if pvalue > 0.05]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import MAX_LAGS, choice, integer
-from cointsel._input.calendar import is_time, periods_per_year, where
+from cointsel._input.dates.calendar import describe_row, is_time, periods_per_year
 from cointsel._input.frames import build_sample, check_keywords
 from cointsel._input.order import Order
 from cointsel._input.reduction import default_maxlags
@@ -62,7 +62,7 @@ def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
         raise ValueError(
             f"start must leave rows to estimate on before it and horizon={horizon} "
             f"rows from it on, which start={brief(start)} does not. It can run from "
-            f"{where(index, 1)} to {where(index, rows - horizon)}."
+            f"{describe_row(index, 1)} to {describe_row(index, rows - horizon)}."
         )
     return first
 

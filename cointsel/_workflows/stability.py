@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cointsel._core.inference.bootstrap import Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import at_lag
 from cointsel._input.requests import can_reject
@@ -26,7 +26,7 @@ class Constancy(NamedTuple):
     caveats: list[Caveat]
 
 
-def _search(fit: Fit, plan: Plan) -> BreakSearch:
+def _search(fit: Fit, plan: BootstrapOptions) -> BreakSearch:
     """Search in the nearest model that takes a break; one can hide a relation."""
     data = fit.data
     if fit.sample.terms.deterministic == "co":
@@ -43,7 +43,9 @@ def _limit_on_lags(search: BreakSearch, maxlags: int | None) -> list[Caveat]:
     return [Caveat("break_limits_maxlags")]
 
 
-def check_constancy(fit: Fit, plan: Plan | None, maxlags: int | None) -> Constancy:
+def check_constancy(
+    fit: Fit, plan: BootstrapOptions | None, maxlags: int | None
+) -> Constancy:
     """Test for gradual change, and search for the large shift that such tests miss."""
     if plan is None or not can_reject(plan.reps, 0.05):
         return Constancy(None, None, [Caveat("stability_needs_bootstrap")])

@@ -16,7 +16,7 @@ from cointsel._input.arguments import choice, integer
 from cointsel._input.sample import labelled
 from cointsel._io.saved.files import Saved
 from cointsel._io.saved.registry import saved_as
-from cointsel._messages import brief
+from cointsel._messages import CointselWarning, brief
 from cointsel._parallel import Seed, seed_sequence
 from cointsel._procedures.process import Process, with_terms_of
 from cointsel._reporting.summaries.monte_carlo import describe
@@ -198,6 +198,7 @@ class VECMProcess(Saved):
         if sample.exog or sample.exog_coint:
             warnings.warn(
                 "The process holds exog and exog_coint at their sample means.",
+                CointselWarning,
                 stacklevel=2,
             )
 

@@ -19,7 +19,7 @@ from cointsel._core.estimation.estimates import (
 )
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.bootstrap import (
-    Plan,
+    BootstrapOptions,
     bootstrap_rank,
     bootstrap_test,
     ratio_experiment,
@@ -79,7 +79,7 @@ def _rank(sample: Sample, process: VECMProcess, coint_rank: int | None) -> int:
     return integer("coint_rank", coint_rank, 0, sample.n_modelled)
 
 
-def _plan(bootstrap: str | None, reps: int, signif: float) -> Plan | None:
+def _plan(bootstrap: str | None, reps: int, signif: float) -> BootstrapOptions | None:
     plan = resampling(bootstrap, integer("bootstrap_reps", reps, 1), 0, 1, False)
     if plan is not None:
         requests.check_power(reps, signif)
@@ -87,14 +87,14 @@ def _plan(bootstrap: str | None, reps: int, signif: float) -> Plan | None:
 
 
 def _each(
-    reduced: ReducedData, x: Array, plan: Plan, rng: np.random.Generator
-) -> Iterator[tuple[ReducedData, Array, Plan]]:
+    reduced: ReducedData, x: Array, plan: BootstrapOptions, rng: np.random.Generator
+) -> Iterator[tuple[ReducedData, Array, BootstrapOptions]]:
     """Go through a batch, for rules that batch their own resampling."""
     return ((reduced[i], x[i], replace(plan, rng=rng)) for i in range(len(x)))
 
 
 def _bootstrap_rank(
-    reduced: ReducedData, x: Array, plan: Plan, signif: float
+    reduced: ReducedData, x: Array, plan: BootstrapOptions, signif: float
 ) -> int | None:
     nulls = range(reduced.design.n_modelled)
     pvalues = (bootstrap_rank(reduced, x, [rank], plan).pvalue[0] for rank in nulls)
@@ -187,7 +187,7 @@ def _ratio_study(
     criterion = requests.subset_criterion(subset, restrictions, df) if subset else None
 
     def resampled(
-        reduced: ReducedData, x: Array, plan: Plan, statistic: float
+        reduced: ReducedData, x: Array, plan: BootstrapOptions, statistic: float
     ) -> float:
         experiment = ratio_experiment(
             complete_system(reduced, estimate(reduced, null)), null, alternative

@@ -117,7 +117,11 @@ def test_failed_replications_are_counted_and_left_out():
 
     def run(statistic):
         experiments = [bootstrap.Experiment(record_of(fit).system, statistic)]
-        return record_of(fit).sample.levels, experiments, bootstrap.Plan("iid", 99, 0)
+        return (
+            record_of(fit).sample.levels,
+            experiments,
+            bootstrap.BootstrapOptions("iid", 99, 0),
+        )
 
     draws = bootstrap.replicate(
         record_of(fit).design, *run(lambda t: t.long_run.eigenvalue_ratio[:, 0])

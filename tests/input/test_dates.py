@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from babel.dates import format_date
 
-from cointsel._input.calendar import as_time, is_time
 from cointsel._input.dates import DateError, is_date, parse_dates
+from cointsel._input.dates.calendar import as_time, is_time
 
 QUARTERS = pd.period_range("1974Q3", periods=7, freq="Q")
 MONTHS = pd.period_range("1994-08", periods=15, freq="M")

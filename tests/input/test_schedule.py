@@ -6,9 +6,9 @@ import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from cointsel import PartialVECM
+from cointsel._input.dates.schedule import continuation
 from cointsel._input.frames import build_sample
 from cointsel._input.future import forecast_index, future_values
-from cointsel._input.schedule import continuation
 
 HOLIDAYS = USFederalHolidayCalendar().holidays("2014", "2025")
 HOURS = [f"{hour}:00" for hour in range(9, 17)]

@@ -18,7 +18,7 @@ import numpy as np
 from cointsel._core.dynamics.responses import to_shocks, variance_shares
 from cointsel._core.dynamics.system import System, complete_system
 from cointsel._core.estimation.estimates import Specification, estimate
-from cointsel._core.inference.bootstrap import Experiment, Plan, replicate
+from cointsel._core.inference.bootstrap import BootstrapOptions, Experiment, replicate
 from cointsel._core.linalg import Array, diagonal, join, transpose
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._parallel import seed_sequence
@@ -85,7 +85,11 @@ def fixed_block_size(design: Design, x: Array, specification: Specification) -> 
 
 
 def refitted_systems(
-    design: Design, x: Array, system: System, specification: Specification, plan: Plan
+    design: Design,
+    x: Array,
+    system: System,
+    specification: Specification,
+    plan: BootstrapOptions,
 ) -> System:
     """Resample the levels ``x``, ``(rows, N)``, from a system and refit each sample.
 
@@ -175,7 +179,11 @@ def _corrected_process(design: Design, x: Array, system: System, bias: Bias) -> 
 
 
 def bias_corrected_draws(
-    design: Design, x: Array, system: System, specification: Specification, plan: Plan
+    design: Design,
+    x: Array,
+    system: System,
+    specification: Specification,
+    plan: BootstrapOptions,
 ) -> System | None:
     """Return the corrected refits of the second bootstrap; ``None`` if all failed.
 
@@ -188,7 +196,7 @@ def bias_corrected_draws(
         The fit to them.
     specification : Specification
         The ranks and restrictions of every refit.
-    plan : Plan
+    plan : BootstrapOptions
         Each of the two bootstraps has its number of replications.
     """
     first, second = (replace(plan, rng=s) for s in seed_sequence(plan.rng).spawn(2))

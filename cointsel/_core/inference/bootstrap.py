@@ -23,7 +23,7 @@ Statistic = Callable[[ReducedData], Array]
 
 
 @dataclass(frozen=True)
-class Plan:
+class BootstrapOptions:
     """How to resample: ``scheme`` is ``"iid"`` or ``"wild"``."""
 
     scheme: str
@@ -175,7 +175,7 @@ def _block(
 
 
 def replicate(
-    design: Design, x: Array, experiments: Sequence[Experiment], plan: Plan
+    design: Design, x: Array, experiments: Sequence[Experiment], plan: BootstrapOptions
 ) -> Array:
     """Draw the statistic of each experiment, in seeded blocks of bounded memory.
 
@@ -187,7 +187,7 @@ def replicate(
         The observed levels, ``(rows, N)``.
     experiments : sequence of Experiment
         Their statistics must have one shape.
-    plan : Plan
+    plan : BootstrapOptions
         How to resample.
 
     Returns
@@ -214,7 +214,7 @@ def bootstrap_test(
     x: Array,
     experiments: Sequence[Experiment],
     observed: Array,
-    plan: Plan,
+    plan: BootstrapOptions,
 ) -> BootstrapTest:
     """Return ``p = (1 + b) / (1 + B)``, where b of B valid draws reach the statistic.
 
@@ -238,7 +238,7 @@ def bootstrap_test(
 
 
 def compare_draws(
-    draws: Array, observed: Array, systems: Sequence[System], plan: Plan
+    draws: Array, observed: Array, systems: Sequence[System], plan: BootstrapOptions
 ) -> BootstrapTest:
     """Test each observed statistic by its row of ``(statistics, reps)`` draws."""
     valid = np.isfinite(draws).sum(axis=1)
@@ -260,7 +260,7 @@ def _trace(reduced: ReducedData, rank: int) -> Array:
 
 
 def bootstrap_rank(
-    reduced: ReducedData, x: Array, ranks: Sequence[int], plan: Plan
+    reduced: ReducedData, x: Array, ranks: Sequence[int], plan: BootstrapOptions
 ) -> BootstrapTest:
     """Bootstrap the trace test of each null rank from the fit at that rank."""
     experiments = [
@@ -299,7 +299,7 @@ def bootstrap_responses(
     system: System,
     specification: Specification,
     periods: int,
-    plan: Plan,
+    plan: BootstrapOptions,
 ) -> tuple[Array, Array]:
     """Refit the model to resampled series, and compute its impulse responses.
 

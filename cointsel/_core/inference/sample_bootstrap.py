@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.inference.bootstrap import Plan, resample
+from cointsel._core.inference.bootstrap import BootstrapOptions, resample
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
 from cointsel._parallel import block_size, map_blocks, split
@@ -46,7 +46,7 @@ def replicate_samples(
     statistics: SampleStatistics,
     count: int,
     cost: int,
-    plan: Plan,
+    plan: BootstrapOptions,
 ) -> Array:
     """Draw statistics of samples that are rebuilt from a fitted system.
 
@@ -60,7 +60,7 @@ def replicate_samples(
         The number of statistics.
     cost : int
         About how many numbers one draw works through, which sizes the blocks.
-    plan : Plan
+    plan : BootstrapOptions
         How to resample.
 
     Returns

@@ -13,9 +13,9 @@ from cointsel._core.estimation.estimates import Specification, estimate
 from cointsel._core.estimation.structural import reestimate_impact
 from cointsel._core.inference.bands import with_residuals
 from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
     BootstrapTest,
     Experiment,
-    Plan,
     bootstrap_test,
 )
 from cointsel._core.linalg import Array
@@ -59,7 +59,7 @@ def bootstrap_overidentification(
     specification: Specification,
     zeros: Zeros,
     impact: Array,
-    plan: Plan,
+    plan: BootstrapOptions,
 ) -> BootstrapTest:
     """Bootstrap :func:`likelihood_ratio` from a process that has the zeros.
 

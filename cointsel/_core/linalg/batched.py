@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 _MANY = 64
 
 
-def many(a: NDArray[Any], largest: int) -> bool:
+def is_large_batch(a: NDArray[Any], largest: int) -> bool:
     """Tell whether ``a`` holds enough matrices, of at most ``largest`` columns."""
     rows, columns = a.shape[-2:]
     return 0 < columns <= largest and a.size >= _MANY * rows * columns

@@ -51,7 +51,7 @@ def left_singular(a: Array) -> tuple[Array, Array]:
     u, squares : ndarray
         Of shapes ``(batch, m, n)`` and ``(batch, n)``.
     """
-    if not batched.many(a, _MOST_COLUMNS):
+    if not batched.is_large_batch(a, _MOST_COLUMNS):
         u, s, _ = np.linalg.svd(a, full_matrices=False)
         return u, s**2
     columns = np.array(a.T, order="C")

@@ -82,7 +82,7 @@ def cholesky_if_accurate(moments: Array) -> Array | None:
     """
     floor = _CHOLESKY_FLOOR * diagonal(moments)
     try:
-        if batched.many(moments, _LARGEST_BATCHED_CHOLESKY):
+        if batched.is_large_batch(moments, _LARGEST_BATCHED_CHOLESKY):
             factor = batched.cholesky(transpose(moments))
         else:
             factor = transpose(np.linalg.cholesky(moments))
@@ -113,7 +113,7 @@ def triangularize(a: Array, simulated: bool = False) -> Array:
 
 def triangularize_product(a: Array, b: Array, simulated: bool = False) -> Array:
     """Return ``triangularize(a @ b)``, where the whole batch shares ``b``."""
-    if simulated and batched.many(a, _LARGEST_BATCHED_PRODUCT):
+    if simulated and batched.is_large_batch(a, _LARGEST_BATCHED_PRODUCT):
         r = cholesky_if_accurate(transpose(batched.moments_of_product(a, b)))
         if r is not None:
             return r
@@ -122,7 +122,7 @@ def triangularize_product(a: Array, b: Array, simulated: bool = False) -> Array:
 
 def inverse(upper: Array) -> Array:
     """Invert upper triangular matrices ``(..., n, n)``, however they are scaled."""
-    if batched.many(upper, _LARGEST_BATCHED_INVERSE):
+    if batched.is_large_batch(upper, _LARGEST_BATCHED_INVERSE):
         return batched.inverse(upper)
     return np.linalg.inv(upper)
 

@@ -90,7 +90,7 @@ class Regression:
 
     def log_det(self, rank: int) -> Array:
         """Return one of :attr:`log_dets`; rank 1 needs a single eigenvalue."""
-        if rank == 1 and self.simulated and batched.many(self.xy, 6):
+        if rank == 1 and self.simulated and batched.is_large_batch(self.xy, 6):
             whitened = batched.divide(self.xy, self.yy)
             return log_det(self.yy) + batched.log_det_past_first(whitened)
         return self.log_dets[..., rank]

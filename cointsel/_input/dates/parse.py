@@ -18,6 +18,7 @@ from cointsel._input.dates.errors import DateError
 from cointsel._input.dates.months import month_numbers
 from cointsel._input.dates.numbers import are_years, unix_times
 from cointsel._input.dates.spellings import Spelled, shape_of, spelling_of
+from cointsel._messages import CointselWarning
 
 _NUMBER = re.compile(r"\s*[-+]?\d+(?:[.,]\d+)?\s*")
 _ROMAN = {"": 0, "i": 1, "ii": 2, "iii": 3, "iv": 4}
@@ -232,7 +233,7 @@ def _with_centuries(column: Spelled, years: Array) -> Array:
     warnings.warn(
         f"Two-digit years are read as {years.min()} to {end}; "
         "write them with four digits if that is wrong.",
-        UserWarning,
+        CointselWarning,
         stacklevel=5,
     )
     return years

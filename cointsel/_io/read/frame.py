@@ -12,10 +12,10 @@ from cointsel._io.read.index import frequencies, read_dates
 from cointsel._io.read.layouts import across, labels, long
 from cointsel._io.read.numbers import read_numbers
 from cointsel._io.read.options import Options, offer
-from cointsel._io.read.table import Column, Table, filled_rows, listed, named
+from cointsel._io.read.table import CellGrid, Column, filled_rows, listed, named
 
 
-def to_frame(table: Table, options: Options, notes: list[str]) -> pd.DataFrame:
+def to_frame(table: CellGrid, options: Options, notes: list[str]) -> pd.DataFrame:
     """Return the series in a table, oldest row first."""
     if table.across:
         if options.value_column:
@@ -94,7 +94,7 @@ def _check_distinct(index: pd.Index, date: Column) -> None:
 def _dated_frame(
     index: pd.Index,
     series: list[Column],
-    table: Table,
+    table: CellGrid,
     options: Options,
     notes: list[str],
 ) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def _is_time(values: np.ndarray, index: pd.Index) -> bool:
 
 
 def _frame_in_file_order(
-    series: list[Column], table: Table, options: Options, notes: list[str]
+    series: list[Column], table: CellGrid, options: Options, notes: list[str]
 ) -> pd.DataFrame:
     if options.layout == "long" or options.dimensions or options.frequency:
         raise ValueError("no column of dates was found; name it with date_column=")

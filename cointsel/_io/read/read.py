@@ -15,6 +15,7 @@ from cointsel._io.read.formats import read_table
 from cointsel._io.read.frame import to_frame
 from cointsel._io.read.options import Options, checked_options
 from cointsel._io.read.table import listed
+from cointsel._messages import CointselWarning
 
 
 def read_data(
@@ -95,7 +96,7 @@ def read_data(
 
     Warns
     -----
-    UserWarning
+    CointselWarning
         Names empty and text columns (dropped), constant columns (kept), rows of
         units, totals or notes (skipped), flags (dropped) and a second table (not
         read).
@@ -152,7 +153,7 @@ def read_data(
     except MemoryError:
         raise ValueError(f"{name}: memory ran out; download a part of it") from None
     for note in dict.fromkeys(notes):
-        warnings.warn(f"{name}: {note}", UserWarning, stacklevel=2)
+        warnings.warn(f"{name}: {note}", CointselWarning, stacklevel=2)
     return frame
 
 

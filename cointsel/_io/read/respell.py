@@ -12,6 +12,7 @@ from cointsel._input.dates import DateError, parse_dates
 from cointsel._io.read import parts
 from cointsel._io.read.cells import as_text
 from cointsel._io.read.table import Column
+from cointsel._messages import CointselWarning
 
 _FEWEST = 6
 
@@ -74,7 +75,7 @@ def _serial_days(numbers: np.ndarray) -> pd.Index | None:
     warnings.warn(
         f"Day numbers are counted from 1900, so that {numbers[0]:.0f} is "
         f"{days[0]:%Y-%m-%d}; format them as dates if that is wrong.",
-        UserWarning,
+        CointselWarning,
         stacklevel=2,
     )
     return parse_dates(list(days))
@@ -95,7 +96,7 @@ def from_words(column: Column, dayfirst: bool | None) -> pd.Index | None:
     if index is not None:
         warnings.warn(
             f"Dropped {words!r} from the dates, so that {texts[0]!r} is {index[0]}.",
-            UserWarning,
+            CointselWarning,
             stacklevel=2,
         )
     return index

@@ -129,7 +129,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class CellGrid:
     """The columns of a file.
 
     Attributes

@@ -12,6 +12,8 @@ from typing import Any
 import pandas as pd
 from dateutil import relativedelta
 
+from cointsel._messages import CointselWarning
+
 # How dateutil and pytz print fixed offsets, with the seconds in their unit.
 _PRINTED_OFFSETS = {r"tzoffset\(.*, (-?\d+)\)": 1, r"pytz.FixedOffset\((-?\d+)\)": 60}
 
@@ -73,6 +75,7 @@ def with_zone(utc: pd.DatetimeIndex, zone: str | int | None) -> pd.DatetimeIndex
     if found is None:
         warnings.warn(
             f"The time zone {zone} is not known here, so dates are shown in UTC.",
+            CointselWarning,
             stacklevel=2,
         )
     return utc.tz_localize("UTC").tz_convert(found or "UTC")

@@ -12,6 +12,7 @@ import numpy as np
 from cointsel._input.order import Order
 from cointsel._io.saved.registry import BY_TAG, entry_of
 from cointsel._io.saved.values import Parts, assemble_value, split_value
+from cointsel._messages import CointselWarning
 
 
 def _split(value: Any) -> tuple[str, Parts] | None:
@@ -73,6 +74,7 @@ def _as_subclass(value: Any, module: str, name: str, added: Parts) -> None:
     warnings.warn(
         f"This was saved as a {name}, which is not defined here, so it loads as a "
         f"{type(value).__name__}. Import {module} first to get the subclass.",
+        CointselWarning,
         stacklevel=2,
     )
 

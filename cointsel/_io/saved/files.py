@@ -47,7 +47,7 @@ def restore(state: dict[str, Any]) -> Any:
     >>> model = cointsel.PartialVECM(cointsel.datasets.load_danish())
     >>> function, (state,) = model.__reduce__()
     >>> state["format_version"], cointsel.restore(state).endog_names
-    (2, ['lrm', 'lry', 'ibo', 'ide'])
+    (3, ['lrm', 'lry', 'ibo', 'ide'])
     """
     version = state.get("format_version") if isinstance(state, dict) else None
     if not isinstance(version, int) or version < 1:

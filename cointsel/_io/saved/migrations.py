@@ -199,6 +199,7 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "monte_carlo": partial(_with_record, tag="study_record"),
         "report": _report,
     },
+    2: {},
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from cointsel._core.dynamics.system import System
 from cointsel._core.estimation.estimates import Estimates, Specification
-from cointsel._core.inference.bootstrap import BootstrapTest, Plan
+from cointsel._core.inference.bootstrap import BootstrapOptions, BootstrapTest
 from cointsel._core.inference.irreducible import SubsetTest
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._core.model.terms import Terms
@@ -111,7 +111,7 @@ saved_as("caveat")(Caveat)
 saved_as("estimates")(Estimates)
 saved_as("formula")(Formula)
 saved_as("lagged_sample")(LaggedSample)
-saved_as("plan")(Plan)
+saved_as("plan")(BootstrapOptions)
 saved_as("restrictions")(Restrictions)
 saved_as("sample")(Sample)
 saved_as("specification")(Specification)

@@ -34,7 +34,7 @@ _UNRESTRICTED = {"n": "n", "ci": "co", "co": "co", "coli": "colo", "colo": "colo
 
 
 @dataclass(frozen=True)
-class Block:
+class BasketBlock:
     """Baskets of one size, with the data of their own series alone.
 
     ``centres`` has been subtracted from the levels of the baskets and from
@@ -51,7 +51,7 @@ def least_observations(design: Design) -> int:
     return max(2 * design.width, 20)
 
 
-def estimates(block: Block) -> Values:
+def estimates(block: BasketBlock) -> Values:
     """Test and estimate each basket; NaN where its columns are collinear."""
     design, parts = block.baskets.design, []
     for run, r, singular in basket_factors(block.baskets):
@@ -79,7 +79,7 @@ def estimates(block: Block) -> Values:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def checks(block: Block) -> Values:
+def checks(block: BasketBlock) -> Values:
     """Return each basket's robust p-values, as in ``RobustStatistics``."""
     case = _UNRESTRICTED[block.baskets.terms.deterministic]
     baskets = replace(block.baskets, terms=Terms(case))
@@ -128,7 +128,7 @@ class Runner:
     n_jobs: int | None = 1
     progress: bool | None = False
 
-    def _block(self, members: Array) -> Block:
+    def _block(self, members: Array) -> BasketBlock:
         used = np.zeros(len(self.panel.series), bool)
         used[members] = True
         values, n_fitted = self.panel.values[used], self.panel.n_fitted
@@ -147,7 +147,7 @@ class Runner:
             Terms(self.deterministic),
             self.k_ar_diff,
         )
-        return Block(baskets, centres, values[:, n_fitted:])
+        return BasketBlock(baskets, centres, values[:, n_fitted:])
 
     def _cut(self, members: Array, rows: Array, most: int) -> Iterator[Array]:
         """Group these rows of ``members`` by size, and pairs by runs of series too."""
@@ -167,7 +167,7 @@ class Runner:
 
     def _run(
         self,
-        work: Callable[[Block], Values],
+        work: Callable[[BasketBlock], Values],
         members: Array,
         groups: list[Array],
         label: str,

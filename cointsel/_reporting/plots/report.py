@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointsel._io.writing import whole_file
+from cointsel._messages import CointselWarning
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.plots import break_search, irreducible, stability
 from cointsel._reporting.plots import fit as fit_plots
@@ -72,6 +73,7 @@ def write_page(
     if find_spec("matplotlib") is None:
         warnings.warn(
             "The page has no plots: run `pip install matplotlib` to get them.",
+            CointselWarning,
             stacklevel=3,
         )
     else:

@@ -22,7 +22,7 @@ class Entry(NamedTuple):
     errors: Sequence[str] = ()
 
 
-class Panel(NamedTuple):
+class TableSection(NamedTuple):
     """Entries under a title, which ends in the name of a Greek ``letter``, if any."""
 
     title: str
@@ -35,7 +35,7 @@ class Panel(NamedTuple):
         return f"{self.title}, {self.letter}" if self.letter else self.title
 
 
-def _rows(panel: Panel) -> Iterator[list[str]]:
+def _rows(panel: TableSection) -> Iterator[list[str]]:
     """Put standard errors under their estimates, and wrap long lists."""
     for entry in panel.entries:
         wrapped = [
@@ -69,7 +69,7 @@ class PanelTable(Table):
     """Panels that share their columns."""
 
     def __init__(
-        self, title: str, columns: Sequence[str], panels: Sequence[Panel]
+        self, title: str, columns: Sequence[str], panels: Sequence[TableSection]
     ) -> None:
         self._panels, blank = panels, [""] * len(columns)
         rows = []

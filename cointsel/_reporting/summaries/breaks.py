@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from cointsel._input.calendar import is_time, show
+from cointsel._input.dates.calendar import format_date, is_time
 from cointsel._input.sample import Sample
 
 
 def _dates(sample: Sample, dates: list[Hashable]) -> str:
-    written = ", ".join(map(show, dates))
+    written = ", ".join(map(format_date, dates))
     if is_time(sample.index):
         return written
     return f"row {written}" if len(dates) == 1 else f"rows {written}"

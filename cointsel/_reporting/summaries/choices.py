@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from cointsel._input.calendar import show
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import format_date
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.report import TERMS_SIGNIF, Analysis
 from cointsel._procedures.rules import RULES
@@ -111,7 +111,9 @@ def specification(analysis: Analysis) -> str:
         f"{_CASES.get(case, 'the deterministic case')}"
     )
     if breaks := fit.sample.breaks:
-        sentence += f", which {_SHIFTS[case]} at {text.listing(map(show, breaks))}"
+        sentence += (
+            f", which {_SHIFTS[case]} at {text.listing(map(format_date, breaks))}"
+        )
     if choice.code == "given":
         return f'{sentence} ("{case}", given).'
     if choice.code == "sentence":  # as format 1 saved it

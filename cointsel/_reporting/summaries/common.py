@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import is_time
+from cointsel._input.dates.calendar import is_time
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import Sample
 from cointsel._procedures.data_checks import data_caveats

@@ -10,13 +10,18 @@ import numpy as np
 
 from cointsel._core.linalg import Array
 from cointsel._core.selection.criteria import PENALISED
-from cointsel._input.calendar import show
+from cointsel._input.dates.calendar import format_date
 from cointsel._procedures.comparison import Comparison
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import relation_means
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
-from cointsel._reporting.render.comparison import Entry, Panel, PanelTable, PaperSummary
+from cointsel._reporting.render.comparison import (
+    Entry,
+    PanelTable,
+    PaperSummary,
+    TableSection,
+)
 from cointsel._reporting.render.numbers import Writer, coefficient_format
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.summaries.common import criteria_note, data_doubts, sample_span
@@ -60,8 +65,8 @@ _SPECIFICATION: list[tuple[str, Callable[[Fit], Any], str]] = [
     ("Constant", lambda fit: _term(fit, "c") or "none", ""),
     ("Trend", lambda fit: _term(fit, "l"), "none"),
     ("Seasonal dummies", _seasons, "none"),
-    ("Breaks", lambda fit: _joined(map(show, fit.sample.breaks)), "none"),
-    ("Outliers", lambda fit: _joined(map(show, fit.sample.outliers)), "none"),
+    ("Breaks", lambda fit: _joined(map(format_date, fit.sample.breaks)), "none"),
+    ("Outliers", lambda fit: _joined(map(format_date, fit.sample.outliers)), "none"),
     ("Lagged differences", lambda fit: fit.data.k_ar_diff, ""),
     ("Cointegrating rank", lambda fit: fit.rank, ""),
     ("Short-run rank", _short_run_rank, "full"),
@@ -102,7 +107,7 @@ def _entries(columns: list[_Column], order: list[Hashable]) -> list[Entry]:
     return entries
 
 
-def _estimate_panels(fits: list[Fit], digits: int | None) -> Iterator[Panel]:
+def _estimate_panels(fits: list[Fit], digits: int | None) -> Iterator[TableSection]:
     order = [name for fit in fits for name in fit.sample.series]
     order += [name for fit in fits for name in fit.sample.level_labels]
     highest, writers = max(fit.rank for fit in fits), [_writer(f, digits) for f in fits]
@@ -126,11 +131,11 @@ def _estimate_panels(fits: list[Fit], digits: int | None) -> Iterator[Panel]:
         entries = _entries(betas, order)
         if any(means):
             entries.append(Entry(MEAN_ROW, means))
-        yield Panel(f"Cointegrating vector{number}", entries, "beta")
-        yield Panel(f"Loadings{number}", _entries(alphas, order), "alpha")
+        yield TableSection(f"Cointegrating vector{number}", entries, "beta")
+        yield TableSection(f"Loadings{number}", _entries(alphas, order), "alpha")
 
 
-def _test_panels(comparison: Comparison) -> Iterator[Panel]:
+def _test_panels(comparison: Comparison) -> Iterator[TableSection]:
     if not comparison.tests:
         return
     columns = []
@@ -145,21 +150,21 @@ def _test_panels(comparison: Comparison) -> Iterator[Panel]:
         columns.append(cells)
     labels = "Likelihood ratio", "Degrees of freedom", "p-value"
     rows = zip(labels, zip(*columns, strict=True), strict=True)
-    yield Panel(
+    yield TableSection(
         "Test of the restrictions", [Entry(*row) for row in rows if any(row[1])]
     )
 
 
-def _specification_panel(fits: list[Fit]) -> Panel:
+def _specification_panel(fits: list[Fit]) -> TableSection:
     entries = []
     for label, cell, absent in _SPECIFICATION:
         cells = [str(cell(fit)) for fit in fits]
         if any(cells):
             entries.append(Entry(label, [cell or absent for cell in cells]))
-    return Panel("Model and sample", entries)
+    return TableSection("Model and sample", entries)
 
 
-def _likelihood_panel(fits: list[Fit]) -> Panel:
+def _likelihood_panel(fits: list[Fit]) -> TableSection:
     entries = [
         Entry("Log-likelihood", [text.fixed(fit.llf) for fit in fits]),
         Entry("Free coefficients", [str(fit.n_params) for fit in fits]),
@@ -170,7 +175,7 @@ def _likelihood_panel(fits: list[Fit]) -> Panel:
             for fit in fits
         ]
         entries.append(Entry(RULES[name].title, cells))
-    return Panel("Fit", entries)
+    return TableSection("Fit", entries)
 
 
 def _rounds_to_zero(fit: Fit, digits: int) -> bool:

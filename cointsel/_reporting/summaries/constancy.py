@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cointsel._input.calendar import where
+from cointsel._input.dates.calendar import describe_row
 from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
@@ -69,7 +69,7 @@ def break_findings(analysis: Analysis) -> list[str]:
     evidence = ", ".join([text.stated(search.pvalue), *_other_model(analysis, search)])
     sentence = (
         f"A search finds a shift in the {shift} of the relations at "
-        f"{where(sample.index, search.rows[0])} ({evidence})"
+        f"{describe_row(sample.index, search.rows[0])} ({evidence})"
     )
     if _outlier_at_break(analysis, search):
         sentence += ", though an outlier there may be the cause"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cointsel._input.calendar import where
+from cointsel._input.dates.calendar import describe_row
 from cointsel._procedures.evaluation import Evaluation
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
@@ -16,7 +16,7 @@ MEASURES = {"tmsfe": "TMSFE", "det_msfe": "|MSFE|", "gfesm": "GFESM"}
 def _heading(contest: Evaluation) -> Table:
     sample, origins = contest.sample, contest.errors.shape[1]
     scored = "changes" if contest.differences else "levels"
-    span = f"{where(sample.index, contest.first)} to {where(sample.index, -1)}"
+    span = " to ".join(describe_row(sample.index, row) for row in (contest.first, -1))
     when = "at every origin" if contest.reselect else "once, before the first forecast"
     rows = [
         ("Scored", f"{scored} of {', '.join(map(str, sample.modelled))}"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cointsel._input.calendar import show
+from cointsel._input.dates.calendar import format_date
 from cointsel._procedures.forecast import Forecast
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary
@@ -78,7 +78,7 @@ def summarize(forecast: Forecast) -> Summary:
     title = "Forecasts" if forecast.first_row is None else "Predictions"
     table = estimates_table(
         f"{title} of the levels (standard errors)",
-        map(show, centre.index),
+        map(format_date, centre.index),
         centre.columns,
         centre.to_numpy(),
         stderr.to_numpy(),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cointsel._input.calendar import where
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import describe_row
 from cointsel._input.sample import Sample
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
@@ -82,7 +82,7 @@ def _outliers(analysis: Analysis) -> list[str]:
     sample = analysis.fit.sample
     distances = dict(zip(found.values["rows"], found.values["distances"], strict=True))
     largest = sorted(distances, key=distances.__getitem__, reverse=True)[:_MOST_DATES]
-    dates = [where(sample.index, row) for row in largest]
+    dates = [describe_row(sample.index, row) for row in largest]
     dates[0] += f" ({distances[largest[0]]:.1f} standard deviations)"
     if len(distances) > len(dates):
         dates.append(f"{len(distances) - len(dates)} more")

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import where
+from cointsel._input.dates.calendar import describe_row
 from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.rolling import Rolling
 from cointsel._procedures.rules import RULES
@@ -31,8 +31,8 @@ def _endings(rolling: Rolling, chosen: Array) -> str:
     """Count some of the windows, and say where they end."""
     index, ends = rolling.data.sample.index, rolling.stops[chosen] - 1
     if len(ends) == 1:
-        return f"the window that ends at {where(index, ends[0])}"
-    span = f"{where(index, ends[0])} and {where(index, ends[-1])}"
+        return f"the window that ends at {describe_row(index, ends[0])}"
+    span = f"{describe_row(index, ends[0])} and {describe_row(index, ends[-1])}"
     return f"{len(ends):,} windows that end between {span}"
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointsel._core.model.terms import Terms
-from cointsel._input.calendar import where
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import describe_row
 from cointsel._messages import listed
 from cointsel._procedures.screening.blocks import half_life_within_reach
 from cointsel._procedures.screening.record import Screen, Status
@@ -75,10 +75,10 @@ def _counted(count: int, noun: str) -> str:
 def _heading(screen: Screen) -> Table:
     index, n_fitted = screen.panel.index, screen.panel.n_fitted
     rows: list[Row] = [
-        ("Sample", f"{where(index, 0)} to {where(index, n_fitted - 1)}"),
+        ("Sample", f"{describe_row(index, 0)} to {describe_row(index, n_fitted - 1)}"),
     ]
     if screen.n_held_out:
-        span = f"{where(index, n_fitted)} to {where(index, -1)}"
+        span = f"{describe_row(index, n_fitted)} to {describe_row(index, -1)}"
         rows.append(("Held out", f"{span} ({_counted(screen.n_held_out, 'row')})"))
     selected, rate = screen.counts[Status.SELECTED], text.percent(screen.signif)
     rows += [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cointsel._input.calendar import show
+from cointsel._input.dates.calendar import format_date
 from cointsel._procedures.stability import Stability
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary, Table
@@ -61,7 +61,9 @@ def summarize(record: Stability) -> Summary:
         notes.append(
             "The estimates and tests are for the model without this fit's restrictions."
         )
-    span = f"ending in {show(record.dates[0])} to {show(record.dates[-1])}"
+    span = (
+        f"ending in {format_date(record.dates[0])} to {format_date(record.dates[-1])}"
+    )
     return Summary(
         [
             heading(

@@ -16,7 +16,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
 
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import choice, integer, resampling
-from cointsel._input.calendar import is_dates
+from cointsel._input.dates.calendar import is_dates
 from cointsel._input.sample import read_only
 from cointsel._input.structural import cholesky_order
 from cointsel._parallel import Seed

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from cointsel._io.read.formats import excel, gretl, jmulti, parquet, stata, text
 from cointsel._io.read.options import Options
 from cointsel._io.read.source import members
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Format:
 
     name: str
     recognises: Callable[[bytes], bool]
-    read: Callable[[bytes, Options, list[str]], Table] | None = None
+    read: Callable[[bytes, Options, list[str]], CellGrid] | None = None
     options: tuple[str, ...] = ()
     advice: str = "save the table as CSV or xlsx"
 
@@ -83,7 +83,7 @@ FORMATS = (
 )
 
 
-def read_table(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read_table(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read a file in whichever format its bytes show."""
     found = next(format for format in FORMATS if format.recognises(raw))
     if found.read is None:

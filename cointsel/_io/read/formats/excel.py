@@ -15,7 +15,7 @@ from cointsel._io.read.cells import Cell, Row, kind
 from cointsel._io.read.layouts.rows import find_table
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.source import members
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 from cointsel._optional import optional_module
 
 # name -> (visible, values by row)
@@ -27,7 +27,7 @@ def recognises(raw: bytes) -> bool:
     return raw.startswith(b"\xd0\xcf\x11\xe0") or "[Content_Types].xml" in members(raw)
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the table on one sheet."""
     return find_table(_sheet(raw, options.sheet), options, None, notes)
 

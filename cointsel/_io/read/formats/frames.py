@@ -13,10 +13,10 @@ import pandas as pd
 from cointsel._io.read.cells import Cell, Row, missing_marker, to_number
 from cointsel._io.read.layouts.date_row import find_heading
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import Column, Table, objects
+from cointsel._io.read.table import CellGrid, Column, objects
 
 
-def from_frame(frame: pd.DataFrame, options: Options) -> Table:
+def from_frame(frame: pd.DataFrame, options: Options) -> CellGrid:
     """Take the columns of a frame, after those of its index."""
     if frame.empty:
         raise ValueError("the file is empty")
@@ -39,9 +39,9 @@ def from_frame(frame: pd.DataFrame, options: Options) -> Table:
         rows.append(Row(i + 1, [column.text(i) for column in columns]))
     heading = find_heading(rows, options)
     if heading is None or heading.row.line > 0:
-        return Table(columns)
+        return CellGrid(columns)
     columns = [replace(c, name=heading.row.text(j)) for j, c in enumerate(columns)]
-    return Table(columns, across=heading.places)
+    return CellGrid(columns, across=heading.places)
 
 
 def mark_missing(column: Column, na_values: Sequence[str]) -> Column:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cointsel._io.read.formats.frames import from_frame
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 
 _PERIODS = {"1": "Y", "4": "Q", "12": "M"}
 _DAYS = {
@@ -22,7 +22,7 @@ _DAYS = {
 _EXPORT = "export it from gretl as CSV"
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the series, with the dates that the file lists or declares."""
     damaged = ValueError(f"the gretl file is damaged; save it again, or {_EXPORT}")
     if b"<!ENTITY" in raw:  # gretl writes none, and they can expand without limit
@@ -56,7 +56,7 @@ def read(raw: bytes, options: Options, notes: list[str]) -> Table:
     index = _declared_dates(root.get("startobs", ""), frequency, len(frame))
     if index is None:
         notes.append("The file has no calendar dates, so its rows keep their order.")
-    return Table([column for column in table.columns if column.name], index=index)
+    return CellGrid([column for column in table.columns if column.name], index=index)
 
 
 def _declared_dates(start: str, frequency: str, count: int) -> pd.Index | None:

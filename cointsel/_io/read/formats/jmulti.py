@@ -11,7 +11,7 @@ from cointsel._input.dates import parse_dates
 from cointsel._io.read.formats import delimited
 from cointsel._io.read.layouts.rows import find_table
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 
 _PREAMBLE = re.compile(r"(?:\s*/\*.*?\*/)*(?:\s*<(?P<start>\s*\d[^<>\n]*)>)?", re.S)
 
@@ -23,7 +23,7 @@ def recognises(raw: bytes) -> bool:
     return bool(re.match(rb"\s*(/\*|<\s*\d)", start))
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the table, and count its dates from the first one."""
     content, assumed = delimited.decode(raw, options.encoding)
     lines, start = _strip_preamble(delimited.all_lines(content))

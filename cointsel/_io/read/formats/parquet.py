@@ -7,11 +7,11 @@ import io
 from cointsel._io.read.formats.frames import from_frame
 from cointsel._io.read.options import Options
 from cointsel._io.read.source import check_size
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 from cointsel._optional import optional_module
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the columns, and the index that pandas stored with them."""
     parquet = optional_module("pyarrow.parquet", "parquet", "Reading a parquet file")
     damaged = ValueError("the parquet file is damaged; download or save it again")

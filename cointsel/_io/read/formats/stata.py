@@ -11,7 +11,7 @@ import pandas as pd
 from cointsel._io.read import headings
 from cointsel._io.read.formats.frames import from_frame
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import Table
+from cointsel._io.read.table import CellGrid
 
 
 def recognises(raw: bytes) -> bool:
@@ -19,7 +19,7 @@ def recognises(raw: bytes) -> bool:
     return bool(re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", raw[:20]))
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the variables. pandas converts those with a date format, such as %tq."""
     frame = _variables(raw, labels=False)
     times = [

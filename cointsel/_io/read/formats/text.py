@@ -25,7 +25,7 @@ from cointsel._io.read.layouts.rows import find_table
 from cointsel._io.read.numbers import decimal_proofs
 from cointsel._io.read.options import Options
 from cointsel._io.read.source import MEGABYTE
-from cointsel._io.read.table import Column, Table
+from cointsel._io.read.table import CellGrid, Column
 
 LARGE_LINES = 2000
 HEAD_LINES, TAIL_LINES = 120, 60
@@ -63,7 +63,7 @@ class _Body:
         return self.content.find(part, self.start, self.end) >= 0
 
 
-def read(raw: bytes, options: Options, notes: list[str]) -> Table:
+def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the table in a text file."""
     content, assumed = delimited.decode(raw, options.encoding)
     count = content.count(b"\n") + 1
@@ -86,7 +86,7 @@ def read(raw: bytes, options: Options, notes: list[str]) -> Table:
 
 def _read_large(
     content: bytes, count: int, options: Options, notes: list[str]
-) -> Table:
+) -> CellGrid:
     skipped = max(options.header_line or [0])
     head = list(islice(io.BytesIO(content), skipped + HEAD_LINES))
     cut = len(content)
@@ -116,7 +116,7 @@ def _read_large(
     return replace(table, columns=[mark_missing(c, options.na_values) for c in columns])
 
 
-def _columns(body: _Body, sampled: Table, options: Options) -> list[Column]:
+def _columns(body: _Body, sampled: CellGrid, options: Options) -> list[Column]:
     """Parse the body into the columns that its first and last lines have."""
     columns = sampled.columns[: body.width]
     lines, filled = _records(body)

@@ -14,8 +14,8 @@ from cointsel._io.read.cells import (
 from cointsel._io.read.layouts import labels
 from cointsel._io.read.options import Options
 from cointsel._io.read.table import (
+    CellGrid,
     Column,
-    Table,
     filled_rows,
     listed,
     named,
@@ -24,7 +24,7 @@ from cointsel._io.read.table import (
 
 
 def transpose(
-    table: Table, options: Options, notes: list[str]
+    table: CellGrid, options: Options, notes: list[str]
 ) -> tuple[Column, list[Column]]:
     """Return the dates as a column, and a column for each series."""
     start = table.across[0]

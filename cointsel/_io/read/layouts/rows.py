@@ -30,7 +30,7 @@ from cointsel._io.read.layouts.header import (
     stacked_header,
 )
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import Column, Table, listed, objects
+from cointsel._io.read.table import CellGrid, Column, listed, objects
 
 # FRED-MD and FRED-QD keep codes, not observations, in these rows.
 _CODES = re.compile(r"(factors|transform|tcode):?", re.IGNORECASE)
@@ -39,7 +39,7 @@ _SAMPLE = 1000
 
 def find_table(
     rows: list[Row], options: Options, sep: str | None, notes: list[str]
-) -> Table:
+) -> CellGrid:
     """Return the first table in the rows, adding to ``notes`` what was left out."""
     rows = [row for row in rows if row.cells.count("") < len(row.cells)]
     if not rows:
@@ -59,12 +59,12 @@ def find_table(
         # R leaves out the heading of the labels.
         if places[0] == 0 and all(len(row.cells) == len(names) + 1 for row in body):
             names, places = ["", *names], [j + 1 for j in places]
-        table = Table(_columns(names, body, sep), places, heading.row.line, sep=sep)
+        table = CellGrid(_columns(names, body, sep), places, heading.row.line, sep=sep)
     else:
         names, body, skipped = _dates_down(
             _first_table(rows, notes), options, sep, notes
         )
-        table = Table(_columns(names, body, sep), sep=sep)
+        table = CellGrid(_columns(names, body, sep), sep=sep)
     if skipped:
         cited = [row.cited for row in sorted(skipped, key=lambda row: row.line)]
         notes.append(f"Skipped as not data: {listed(cited, 8)}.")

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import (
+from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import (
     day_steps,
     fixed_frequency,
+    format_date,
     is_dates,
     is_time,
     is_years,
     month_steps,
-    show,
-    usual,
+    typical_step,
     wall_clock,
 )
-from cointsel._input.caveats import Caveat
 
 DAY = 86_400 * 10**6  # in microseconds
 WEEK = 7 * DAY
@@ -73,7 +73,7 @@ def order_caveats(given: pd.Index | None, kept: pd.Index) -> list[Caveat]:
         return caveats
     if is_dates(kept) and not _is_complete(kept) and (gaps := long_gaps(kept)).size:
         row = gaps[day_steps(kept)[gaps].argmax()]
-        dates = {"before": show(kept[row]), "after": show(kept[row + 1])}
+        dates = {"before": format_date(kept[row]), "after": format_date(kept[row + 1])}
         caveats.append(Caveat("long_gap", dates))
     if is_time(kept):
         return caveats
@@ -95,7 +95,7 @@ def could_come_next(index: pd.Index, ahead: pd.Index) -> bool:
     joined = index[-1:].append(ahead)
     if (months := month_steps(index)) is not None:
         found = month_steps(joined)
-        return found is not None and bool((found == usual(months)).all())
+        return found is not None and bool((found == typical_step(months)).all())
     if not is_dates(index):
         own, steps = np.diff(index), np.diff(joined)
         # Row numbers that have skipped, as after dropna(), may skip again.
@@ -115,7 +115,7 @@ def _usual_week(times: Array) -> Array:
     """Return the moments of the week that have an observation in most weeks."""
     times = times[times > times[-1] - _RECENT_WEEKS * WEEK]
     if len(np.unique(times // DAY)) == len(times):  # a half day closes at another hour
-        times = times // DAY * DAY + usual(times[-5:] % DAY)
+        times = times // DAY * DAY + typical_step(times[-5:] % DAY)
     moments, counts = np.unique(times % WEEK, return_counts=True)
     chances = (times[-1] - moments) // WEEK - (times[0] - 1 - moments) // WEEK
     moments = moments[2 * counts >= chances]
@@ -171,7 +171,7 @@ def _next_months(index: pd.DatetimeIndex, months: int, steps: int) -> pd.Index:
     elif clock.day_of_week.max() < 5 and clock.day.max() < 10:
         dates = starts + pd.offsets.BMonthBegin(0)
     else:
-        days = np.minimum(usual(clock.day), starts.days_in_month)
+        days = np.minimum(typical_step(clock.day), starts.days_in_month)
         dates = starts + pd.to_timedelta(days - 1, "D")
     return _from_wall_clock(since_monday(dates) + since_monday(clock)[-1] % DAY, index)
 
@@ -181,16 +181,16 @@ def _next_dates(index: pd.DatetimeIndex, steps: int) -> pd.Index:
     if freq is not None:
         return pd.date_range(index[-1], periods=steps + 1, freq=freq)[1:]
     if (months := month_steps(index)) is not None:
-        return _next_months(index, int(usual(months)), steps)
+        return _next_months(index, int(typical_step(months)), steps)
     if is_within_week(index) and (dates := _next_within_week(index, steps)) is not None:
         return dates
     times = since_monday(index)
-    step, last = usual(np.diff(times)), times[-1]
+    step, last = typical_step(np.diff(times)), times[-1]
     if step < DAY:
         ahead = pd.to_timedelta(max(step, 1) * np.arange(1, steps + 1), "us")
         return index[-1] + ahead
     if step % WEEK == 0:  # a holiday may have moved the last date off its weekday
-        last += (usual(times % WEEK) - last + WEEK // 2) % WEEK - WEEK // 2
+        last += (typical_step(times % WEEK) - last + WEEK // 2) % WEEK - WEEK // 2
     return _from_wall_clock(last + step * np.arange(1, steps + 1), index)
 
 
@@ -205,8 +205,8 @@ def continuation(index: pd.Index, steps: int) -> pd.Index:
             periods = _next_within_week(index, steps)
             if periods is not None:
                 return periods.rename(index.name)
-        ordinals = last.ordinal + usual(strides) * ahead
+        ordinals = last.ordinal + typical_step(strides) * ahead
         return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
     if pd.api.types.is_numeric_dtype(index.dtype) and index.is_monotonic_increasing:
-        return pd.Index(last + usual(np.diff(index)) * ahead, name=index.name)
+        return pd.Index(last + typical_step(np.diff(index)) * ahead, name=index.name)
     return pd.RangeIndex(len(index), len(index) + steps)

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._input.calendar import (
+from cointsel._input.dates.calendar import (
     day_steps,
     fixed_frequency,
+    format_date,
     is_dates,
     is_time,
     is_years,
     month_steps,
-    show,
-    usual,
+    typical_step,
     wall_clock,
 )
-from cointsel._input.schedule import (
+from cointsel._input.dates.schedule import (
     WEEK,
     continuation,
     could_come_next,
@@ -29,7 +29,7 @@ from cointsel._input.schedule import (
     long_gaps,
     since_monday,
 )
-from cointsel._input.time_spans import read_date, rows_covered
+from cointsel._input.dates.time_spans import read_date, rows_covered
 
 # An integer further past the sample than this is a date, if it can be read as one.
 _LONGEST_HORIZON = 500
@@ -78,22 +78,24 @@ def following(index: pd.Index, count: int, given: pd.Index | None) -> pd.Index:
     ordered = _is_ordered(index)
     if ordered and (is_dates(given) != is_dates(index) or not _is_ordered(given)):
         raise ValueError(
-            f"rows must continue the sample's index, from {show(expected[0])} on, but "
-            f"they start at {show(given[0])}. Relabel them, or pass a dict of lists."
+            f"rows must continue the sample's index, from {format_date(expected[0])} "
+            f"on, but they start at {format_date(given[0])}. Relabel them, or pass a "
+            "dict of lists."
         )
     if given[0] <= index[-1] if ordered else given.isin(index).any():
         raise ValueError(
-            f"rows overlap the sample: they start at {show(given[0])}, and the sample "
-            f"ends at {show(index[-1])}. Pass only the later rows, or use apply for "
-            "revised data."
+            f"rows overlap the sample: they start at {format_date(given[0])}, and the "
+            f"sample ends at {format_date(index[-1])}. Pass only the later rows, or "
+            "use apply for revised data."
         )
     if ordered and not _follows_directly(index, given):
         row = int(np.argmax(given != expected))
         before = given[row - 1] if row else index[-1]
         raise ValueError(
-            f"There is a gap between {show(before)} and {show(given[row])}: "
-            f"{show(expected[row])} should come next. Add the missing rows. If the "
-            "market was closed, join the old and new rows and pass them to apply."
+            f"There is a gap between {format_date(before)} and "
+            f"{format_date(given[row])}: {format_date(expected[row])} should come "
+            "next. Add the missing rows. If the market was closed, join the old and "
+            "new rows and pass them to apply."
         )
     return given.rename(index.names if index.nlevels > 1 else index.name)
 
@@ -103,7 +105,7 @@ def _regular_distance(index: pd.Index, label: Any) -> int | None:
     first = index[0]
     if is_dates(index) and (months := month_steps(index)) is not None:
         distance = 12 * (label.year - first.year) + label.month - first.month
-        step = int(usual(months))
+        step = int(typical_step(months))
     elif isinstance(index, pd.DatetimeIndex):
         freq = fixed_frequency(index)
         if freq is None:
@@ -225,12 +227,12 @@ def row_of(
         if stop == 0:
             raise ValueError(
                 f"{argument}={key!r} lies before the data, which start at "
-                f"{show(index[0])}."
+                f"{format_date(index[0])}."
             )
         if stop < rows + ahead:
             return int(stop - 1 if end else start)
         ahead *= 8
     raise ValueError(
         f"{argument}={key!r} is neither a row number nor a date within reach, such as "
-        f"{show(index[-1])}."
+        f"{format_date(index[-1])}."
     )

@@ -109,7 +109,7 @@ def _dated_level(index: pd.MultiIndex) -> pd.Index:
         return times[i]  # its repeated date is named when the rows are sorted
     if all(j > i and _divides_time(levels[j], times[i]) for j in others):
         return index
-    repeated = show(times[i][times[i].duplicated()][0])
+    repeated = format_date(times[i][times[i].duplicated()][0])
     raise ValueError(
         f"The rows are a stacked panel: the date {repeated} comes more than once. A "
         "model takes one row for each date. Select one unit, as with "
@@ -172,23 +172,25 @@ def time_order(index: pd.Index, argument: str) -> Array | None:
         )
     if not index.is_unique:
         raise ValueError(
-            f"{argument} has the date {show(index[index.duplicated()][0])} more than "
-            "once. Keep one row for each date; if this is a stacked panel, select one "
-            "unit or pivot the units into columns."
+            f"{argument} has the date {format_date(index[index.duplicated()][0])} "
+            "more than once. Keep one row for each date; if this is a stacked panel, "
+            "select one unit or pivot the units into columns."
         )
     return None if index.is_monotonic_increasing else index.argsort()
 
 
-def show(label: Any) -> str:
+def format_date(label: Any) -> str:
     """Write one date or row label."""
     if isinstance(label, pd.Timestamp) and label == label.normalize():
         return label.strftime("%Y-%m-%d")
     return str(label)
 
 
-def where(index: pd.Index, row: int) -> str:
+def describe_row(index: pd.Index, row: int) -> str:
     """Name a row for a message."""
-    return show(index[row]) if is_time(index) else f"row {show(index[row])}"
+    return (
+        format_date(index[row]) if is_time(index) else f"row {format_date(index[row])}"
+    )
 
 
 def month_steps(index: pd.Index) -> Array | None:
@@ -203,13 +205,13 @@ def month_steps(index: pd.Index) -> Array | None:
     if isinstance(index, pd.DatetimeIndex):
         days = day_steps(index)
         # Every six weeks, say: a fixed number of days that drifts through the month.
-        weeks = np.ptp(steps) > 0 and (days == usual(days)).mean() > 0.9
+        weeks = np.ptp(steps) > 0 and (days == typical_step(days)).mean() > 0.9
         if weeks or days.min() < 20:
             return None
     return steps
 
 
-def usual(steps: Array) -> Any:
+def typical_step(steps: Array) -> Any:
     """Return the most common value."""
     values, counts = np.unique(steps, return_counts=True)
     return values[counts.argmax()]
@@ -218,7 +220,7 @@ def usual(steps: Array) -> Any:
 def periods_per_year(index: pd.Index) -> int | None:
     """Return 1, 4 or 12 and the like, or ``None`` for finer or unknown frequencies."""
     steps = month_steps(index)
-    return None if steps is None else max(12 // int(usual(steps)), 1)
+    return None if steps is None else max(12 // int(typical_step(steps)), 1)
 
 
 def day_steps(index: pd.Index) -> Array:
@@ -275,11 +277,11 @@ def refuse_gaps(index: pd.Index) -> None:
     steps = month_steps(index)
     if steps is None or not np.ptp(steps):
         return
-    row = np.flatnonzero(steps != usual(steps))[0]
+    row = np.flatnonzero(steps != typical_step(steps))[0]
     raise ValueError(
-        f"The dates jump from {show(index[row])} to {show(index[row + 1])}, so a "
-        "period is missing or misdated. Lags would reach across the gap: fill it, or "
-        "keep the rows on one side of it."
+        f"The dates jump from {format_date(index[row])} to "
+        f"{format_date(index[row + 1])}, so a period is missing or misdated. Lags "
+        "would reach across the gap: fill it, or keep the rows on one side of it."
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.calendar import (
+from cointsel._input.dates.calendar import (
     as_time,
     is_dates,
     is_time,

@@ -119,16 +119,32 @@ def test_when_a_search_stops(rounds, used, confirmed):
     assert (best.value, len(calls), got) == (rounds[0][0], used, confirmed)
 
 
-def test_a_relation_that_fades_beside_the_one_it_is_tied_to_is_no_maximum():
+@pytest.mark.parametrize("seed", range(3))
+def test_a_maximum_beyond_a_fading_relation_is_found_whatever_the_rounding(seed):
     data = US[["lrm", "tbilrate", "lgdp", "lcons", "linv"]]
-    keywords = {"deterministic": "coli", "k_ar_diff": 2, "coint_rank": 2}
+    data = data * (1 + 1e-13 * np.random.default_rng(seed).normal(size=data.shape))
+    model = PartialVECM(
+        data, conditioning="linv", deterministic="coli", k_ar_diff=2, coint_rank=2
+    )
+    untied = (
+        "beta[lgdp, 1] = beta[lcons, 1]; beta[trend, 1] = 0; beta[linv, 2] = 0;"
+        "beta[lcons, 2] + beta[trend, 2] = 0; beta[lrm] = 0; alpha[lgdp, 1] = 0;"
+        "alpha[tbilrate] = 0; alpha[lrm, 2] + alpha[lcons, 2] = 0"
+    )
+    # The tie only sets the second relation's scale, so it cannot lower the maximum.
+    fit = model.fit([untied, "beta[lcons, 1] = beta[lcons, 2]"])
+    assert fit.llf == pytest.approx(model.fit(untied).llf, abs=1e-4)
+    assert fit.converged
+    assert fit.confirmed
+
+
+def test_starts_that_stall_together_confirm_nothing(monkeypatch):
+    monkeypatch.setattr(BilinearProblem, "faded", lambda self, phi: phi[..., 0, 0] < 9)
+    data, keywords, restrictions, _ = NARROW["partial"]
     with pytest.warns(ConvergenceWarning):
-        PartialVECM(data, conditioning="linv", **keywords).fit(
-            "beta[lgdp, 1] = beta[lcons, 1]; beta[trend, 1] = 0; beta[linv, 2] = 0;"
-            "beta[lcons, 2] + beta[trend, 2] = 0; beta[lrm] = 0;"
-            "beta[lcons, 1] = beta[lcons, 2]; alpha[lgdp, 1] = 0; alpha[tbilrate] = 0;"
-            "alpha[lrm, 2] + alpha[lcons, 2] = 0"
-        )
+        fit = PartialVECM(data, **keywords).fit(restrictions)
+    assert not fit.converged
+    assert not fit.confirmed
 
 
 @pytest.mark.parametrize("short_run_rank", [None, 1])

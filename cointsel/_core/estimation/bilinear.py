@@ -35,6 +35,8 @@ from cointsel._core.model.restrictions import Restrictions, jacobians, linked
 # A relation that is this much shorter than one that it is tied to is mostly rounding
 # error, which satisfies no restriction.
 _SHORTEST = 1e-8
+# The relative length with which a fading relation starts again, its sign reversed.
+_RESTART_LENGTH = 1e-4
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,23 @@ class BilinearProblem:
         lengths = np.linalg.norm(_relations(phi, self.h, self.full.n_x), axis=-2)
         return lengths.min(axis=-1) < 10 * _SHORTEST
 
+    def _reversed(self, phi: Array) -> Array:
+        """Reverse the sign of each fading relation, and keep all the directions."""
+        b = _relations(phi, self.h, self.full.n_x)
+        lengths = np.linalg.norm(b, axis=-2, keepdims=True)
+        wanted = np.where(lengths < _RESTART_LENGTH, -_RESTART_LENGTH, lengths)
+        # Least squares in which each relation's error is relative to its own length.
+        weights = vec(np.broadcast_to(1 / wanted, b.shape))[..., None]
+        directions = vec(b / np.maximum(lengths, _SHORTEST))[..., None]
+        q, r = np.linalg.qr(weights * self.h)
+        return np.linalg.solve(r, transpose(q) @ directions)
+
     def minimize(self, phi: Array, tolerance: float, maxiter: int) -> Minima:
         """Iterate from each start.
+
+        Of two relations that share a scale, one may shrink toward zero while its
+        loadings grow. No step can take it through zero, although the likelihood may
+        rise further on the other side, so the iteration is also continued from there.
 
         Parameters
         ----------
@@ -102,6 +119,16 @@ class BilinearProblem:
         Minima
             With the state ``ln|U'U|``, ``phi`` and ``a``.
         """
+        found = self._descend(phi, tolerance, maxiter)
+        faded = self.faded(found.parameters)
+        if not faded.any():
+            return found
+        start = np.where(
+            faded[..., None, None], self._reversed(found.parameters), found.parameters
+        )
+        return found.or_lower(self._descend(start, tolerance, maxiter))
+
+    def _descend(self, phi: Array, tolerance: float, maxiter: int) -> Minima:
         data = (self.full.whitened, self.h, self.g)
         n_modelled = self.full.yy.shape[-1]
         # Every free scale is kept at unit length, so that no relation fades away.

@@ -176,9 +176,9 @@ def estimate(
         short_run = join(
             coefficients[..., :q], coefficients[..., q:] @ transpose(indices)
         )
-    return Estimates(
-        alpha, beta, short_run, factor, long_run.converged, indices, long_run.confirmed
-    )
+    # Many starts may stall at the same point, which confirms no maximum.
+    converged, confirmed = long_run.converged, long_run.converged & long_run.confirmed
+    return Estimates(alpha, beta, short_run, factor, converged, indices, confirmed)
 
 
 def least_log_det(

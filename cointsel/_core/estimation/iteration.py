@@ -11,9 +11,9 @@ from cointsel._core.linalg import Array
 
 Step = Callable[[Sequence[Array], Sequence[Array]], tuple[Sequence[Array], Array]]
 
-# A search ends once this many starts have reached its best value,
+# Starting values that must reach the best value before a search ends.
 _REPEATS = 5
-# and it has run a round for every so many different minima that it has met.
+# A search also runs at least one round of starts for this many local minima found.
 _MINIMA_PER_ROUND = 3
 _MAX_ROUNDS = 6
 
@@ -47,6 +47,11 @@ class Minima:
         """Append further starts along the first axis."""
         state = [np.concatenate(a) for a in zip(self.state, other.state, strict=True)]
         return Minima(state, np.concatenate([self.converged, other.converged]))
+
+    def or_lower(self, other: Minima) -> Minima:
+        """Keep the lower of two outcomes for each start."""
+        state = [np.stack(pair) for pair in zip(self.state, other.state, strict=True)]
+        return Minima(state, np.stack([self.converged, other.converged])).best()
 
     def best(self, tie: Array | float = 0.0) -> Minima:
         """Keep the earliest start whose value is within ``tie`` of the lowest."""

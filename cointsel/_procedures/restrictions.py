@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cointsel._core.estimation.normalization import pin
 from cointsel._core.inference.bootstrap import (
     BootstrapOptions,
     BootstrapTest,
@@ -26,7 +27,7 @@ from cointsel._input.requests import check_exogeneity, subset_criterion
 from cointsel._input.restrictions import read_restrictions
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
-from cointsel._messages import CointselWarning
+from cointsel._messages import CointselWarning, ValueWarning, argument
 from cointsel._procedures.fit import Fit, refit, restrict
 from cointsel._procedures.rules import RULES
 
@@ -69,6 +70,7 @@ class RestrictionTest:
             pvalues["bootstrap"] = self.bootstrap.pvalue
         if self.subset is not None:
             pvalues["subset"] = self.subset
+        pvalues = {name: np.where(df > 0, p, np.nan) for name, p in pvalues.items()}
         columns = {"statistic": statistic, "df": df}
         return columns | {f"{name}_pvalue": p for name, p in pvalues.items()}
 
@@ -140,6 +142,15 @@ def _test_each(
         # A null that fits better shows that the alternative sits on a local maximum.
         alternative = refit(alternative, maintained, start=best.estimates.beta)
     statistic, df = _likelihood_ratios(alternative, fits.values())
+    if not df.all():
+        warnings.warn(
+            "The null only normalises or identifies the relations, or holds already. "
+            "With 0 degrees of freedom there is nothing to test, so the p-value is "
+            "NaN. To test one loading or coefficient, identify the relations with "
+            f"{argument('maintained')}.",
+            ValueWarning,
+            stacklevel=4,
+        )
     subset_pvalues, bootstrap = None, None
     if subset:
         subset_pvalues = _subset_pvalues(alternative, nulls.values(), df, subset)
@@ -162,6 +173,32 @@ def _as_written(code: str, given: Any) -> Caveat:
     return Caveat(code, {"lines": list(lines) if written else None})
 
 
+def _on_scale_of(fit: Fit, given: Restrictions) -> tuple[Restrictions, list[Caveat]]:
+    """Add the fit's normalisation to equations that state values on its scale.
+
+    Taken alone, ``beta[y] = -5`` would only rescale the relation, and restrict nothing.
+    Equations that fix some coefficient at 1 bring a normalisation of their own.
+    """
+    own = fit.specification.restrictions or fit.no_restrictions
+    both = own & given
+    if both.contradictory or len(both.unscaled_groups) >= len(own.unscaled_groups):
+        return given, []
+    newly_fixed = ~both.beta_basis.any(axis=1) & own.beta_basis.any(axis=1)
+    if np.isclose(both.beta_offset[newly_fixed], 1).any():
+        return given, []
+    scales_only = pin(own, fit.normalized_on, rotated=False)
+    for normalised in fit.normalised_restrictions, scales_only:
+        if not (normalised & given).contradictory:
+            added = normalised.on_beta[len(own.on_beta) :]
+            lines = []
+            for row in added:
+                j, i = divmod(int(row[:-1].argmax()), own.n_levels)
+                lines.append(f"beta[{fit.sample.series[i]}, {j + 1}] = {row[-1]:g}")
+            given = replace(given, on_beta=np.vstack([given.on_beta, added]))
+            return given, [Caveat("normalisation", {"lines": lines})]
+    return given, []
+
+
 def linear_restrictions(
     fit: Fit,
     restrictions: Any,
@@ -173,8 +210,12 @@ def linear_restrictions(
     null = read_restrictions(restrictions, fit.sample, fit.rank)
     statement, alternative = [_as_written("null", restrictions)], fit
     if maintained is not None:
-        statement.append(_as_written("maintained", maintained))
-        alternative = restrict(fit, read_restrictions(maintained, fit.sample, fit.rank))
+        held = read_restrictions(maintained, fit.sample, fit.rank)
+        held, added = _on_scale_of(fit, held)
+        statement += [_as_written("maintained", maintained), *added]
+        alternative = restrict(fit, held)
+    null, added = _on_scale_of(alternative, null)
+    statement += added
     if fit.specification.restrictions is not None:
         statement.append(Caveat("own_restrictions_kept"))
     return _test_each(

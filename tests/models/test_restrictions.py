@@ -4,7 +4,7 @@ import pytest
 from helpers import blocks, build, close, gaussian_llf, gretl_cases, residuals
 from scipy import stats
 
-from cointsel import PartialVECM, ReducedRankVECM, WeakExogeneityTest
+from cointsel import CointselWarning, PartialVECM, ReducedRankVECM, WeakExogeneityTest
 from cointsel.simulation import VECMProcess
 
 IDENTITY = "beta[lrm, 1] = 1; beta[lry, 1] = 0; beta[lrm, 2] = 0; beta[lry, 2] = 1"
@@ -58,8 +58,10 @@ def test_identifying_restrictions_change_nothing(model):
     free, fixed = model.fit(), model.fit(IDENTITY)
     for name in "llf", "params", "bse", "cov_params_default":
         close(getattr(fixed, name), getattr(free, name), 1e-6)
-    test = free.test_restrictions(IDENTITY, bootstrap="iid")
-    assert (test.df, test.statistic, test.pvalue) == (0, 0, 1)
+    with pytest.warns(CointselWarning, match="nothing to test"):
+        test = free.test_restrictions(IDENTITY, bootstrap="iid")
+    assert (test.df, test.statistic) == (0, 0)
+    assert test.table.filter(like="pvalue").isna().all(axis=None)
     assert "nothing to test" in str(test)
 
 
@@ -121,7 +123,8 @@ def test_units_and_level_change_nothing(danish):
 
 def test_maintained_restrictions(model):
     free, null = model.fit(), "alpha[ibo, 1] = 0"
-    assert free.test_restrictions(null).df == 0
+    with pytest.warns(CointselWarning, match="nothing to test"):
+        assert free.test_restrictions(null).df == 0
     maintained = IDENTITY + "; beta[ide, 1] = 0"
     test = free.test_restrictions(null, maintained)
     assert test.df == 1
@@ -292,7 +295,7 @@ def test_labelled_matrices_are_matched_by_name(danish):
 
 def test_an_equation_that_only_sets_the_scale_is_pointed_out(danish):
     fit = PartialVECM(danish, coint_rank=1, deterministic="co").fit()
-    loose = fit.test_restrictions("beta[lry, 1] = -1; beta[ide, 1] = 0")
+    loose = fit.test_restrictions("beta[lry, 1] = 1; beta[ide, 1] = 0")
     assert loose.df == 1
     assert "add beta[lrm, 1] = 1" in " ".join(loose.summary().notes)
     meant = fit.test_restrictions("beta[lrm, 1] = 1; beta[lry, 1] = -1")
@@ -316,3 +319,36 @@ def test_at_full_rank_only_restricted_terms_can_be_excluded(danish):
     close(test.statistic, [2 * (large.llf - small.llf)])
     with pytest.raises(ValueError, match="nothing to test"):
         small.test_exclusion()
+
+
+@pytest.mark.parametrize(
+    ("rank", "normalize", "null", "implied"),
+    [
+        (1, None, "beta[lry] = -5", "beta[lrm] = 1"),
+        (1, ["ibo"], "beta[lry] = -0.5", "beta[ibo] = 1"),
+        (1, None, "beta[lry] = -1; beta[ibo] + beta[ide] = 0", "beta[lrm] = 1"),
+        (1, None, "beta[ibo] - beta[ide] = 9; alpha[ide] = 0", "beta[lrm] = 1"),
+        (2, None, "beta[ibo, 1] = 5", IDENTITY),
+    ],
+)
+def test_a_value_is_tested_under_the_normalisation_of_the_fit(
+    danish, rank, normalize, null, implied
+):
+    model = PartialVECM(danish, coint_rank=rank, deterministic="ci")
+    free, restricted = model.fit(normalize=normalize), model.fit([null, implied])
+    test = free.test_restrictions(null)
+    assert test.df == null.count("=")
+    assert test.statistic == pytest.approx(2 * (free.llf - restricted.llf), abs=1e-5)
+    assert "Normalisation" in str(test)
+    assert free.test_restrictions("alpha[lry] = 0", null).unrestricted.llf == (
+        pytest.approx(restricted.llf, abs=1e-5)
+    )
+
+
+def test_a_null_with_its_own_normalisation_gets_no_second_one(danish):
+    free = PartialVECM(danish, coint_rank=1, deterministic="ci").fit()
+    spread = "beta[ibo] + beta[ide] = 0"
+    for scale in "beta[lry] = 1", "beta[lrm] = -1":
+        test = free.test_restrictions([scale, spread])
+        assert test.df == 1
+        assert test.statistic == pytest.approx(free.test_restrictions(spread).statistic)

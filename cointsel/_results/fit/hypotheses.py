@@ -41,7 +41,9 @@ class HypothesisTests(Results[Fit]):
         Parameters
         ----------
         restrictions : str, list of str, tuple or dict
-            The null, in any form that :meth:`PartialVECM.fit` takes.
+            The null, in any form that :meth:`PartialVECM.fit` takes. A value such as
+            ``"beta[lry] = -1"`` is read under this fit's normalisation, unless the
+            null sets a coefficient to 1 itself.
         maintained : str, list of str, tuple or dict, optional
             Restrictions that hold under the null and the alternative, such as those
             that identify beta. This model's own restrictions are maintained too.

@@ -102,7 +102,16 @@ def own_members(cls):
     }
     # A named tuple's fields stand in its signature.
     fields = getattr(cls, "_fields", ())
-    return {name: members[name] for name in sorted(members) if name not in fields}
+    return {
+        name: members[name]
+        for name in sorted(members)
+        if name not in fields and not only_refuses(members[name])
+    }
+
+
+def only_refuses(member):
+    """Tell whether a method only replaces one of statsmodels' by an error."""
+    return (inspect.getdoc(member) or "").startswith("Refuse")
 
 
 def describe_members(title, cls, seen):
@@ -163,6 +172,10 @@ def write(root):
         index.append(f"- **{title}:** {links}")
         blocks.append(f"## {title}")
         for name, public in members.items():
+            if not name.endswith(public.__name__):
+                target = f"[{public.__name__}](#{anchor(public.__name__)})"
+                blocks += [f"### {name}", f"Another name for {target}."]
+                continue
             made_for_the_user = name != "Order" and (
                 title == "Results" or name.endswith("Results")
             )

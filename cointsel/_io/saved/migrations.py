@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from cointsel._io.saved.additions import ADDED
 from cointsel._io.saved.encoding import rebuild
 from cointsel._io.saved.schema import FORMAT_VERSION
 from cointsel._io.saved.values import Parts
@@ -177,6 +178,10 @@ def _report(old: Parts) -> Parts:
     return old
 
 
+def _adding(**fields: Any) -> Step:
+    return lambda old: old | fields
+
+
 MIGRATIONS: dict[int, dict[str, Step]] = {
     1: {
         "terms": _terms,
@@ -199,7 +204,7 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "monte_carlo": partial(_with_record, tag="study_record"),
         "report": _report,
     },
-    2: {},
+    2: {tag: _adding(**fields) for tag, fields in ADDED.items()},
 }
 
 

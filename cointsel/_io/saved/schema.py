@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from cointsel._io.saved.additions import ADDED, KINDS
+
 FORMAT_VERSION = 3
 
 
@@ -135,3 +137,6 @@ SCHEMA = {
     ),
     "neighbour_record": Kind("fit exogeneity"),
 }
+SCHEMA |= {tag: Kind(fields) for tag, fields in KINDS.items()}
+for _tag, _added in ADDED.items():
+    SCHEMA[_tag] = Kind(" ".join([SCHEMA[_tag].fields, *_added]), SCHEMA[_tag].derived)

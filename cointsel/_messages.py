@@ -85,6 +85,11 @@ def argument(name: str) -> str:
     return _spelling.get().argument(name)
 
 
+def keyword(name: str) -> str:
+    """Name an argument as the subject of a sentence: ``reps``, or ``--reps``."""
+    return argument(name).removesuffix("=")
+
+
 def brief(value: Any) -> str:
     """Write a value for a message in a few words, however large it is."""
     if shape := getattr(value, "shape", None):

@@ -11,6 +11,8 @@ import joblib
 import numpy as np
 from tqdm import tqdm
 
+from cointsel._messages import keyword
+
 Seed: TypeAlias = (
     int
     | Sequence[int]
@@ -123,7 +125,7 @@ def map_tasks(
     """Yield ``work(*task)`` for every task, in order; the bar counts their sizes."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(
-            f"n_jobs must be a number of workers, or -1 for all, not "
+            f"{keyword('n_jobs')} must be a number of workers, or -1 for all, not "
             f"{_described(n_jobs)}."
         )
     results: Iterator[_Result]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,13 +13,12 @@ from typing import Any, NoReturn
 
 import patsy
 
+from cointsel._cli.flags import FlagSpelling
 from cointsel._cli.reading import (
     EXAMPLES,
-    READING,
     add_reading_options,
     count,
     load,
-    offers_as_flags,
 )
 from cointsel._cli.screening import (
     add_screening_options,
@@ -28,32 +26,16 @@ from cointsel._cli.screening import (
     run_screen,
 )
 from cointsel._io.writing import writable_target
+from cointsel._messages import spelled_as
 from cointsel._procedures.rules import rank_rules
 from cointsel._reporting.plots.report import write_page
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.escaping import one_line
-from cointsel._reporting.summaries.advice import as_flags
 from cointsel._reporting.summaries.report import summarize
 from cointsel._results.base import record_of
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
 
-# Messages name Python's arguments; on the command line they name these flags.
-_FLAGS = {
-    "dayfirst=True": "--dayfirst",
-    "dayfirst=False": "--no-dayfirst",
-    "date_column=False": "--no-dates",
-    "k_ar_diff(?==| must)": "--lags",
-    "coint_rank(?==| must)": "--rank",
-    "n_jobs": "--jobs",
-    **{f"{name}(?==| must)": f"--{name}" for name in ("holdout", "size")},
-    "breaks(?= has| names| takes| cannot)": "--break",
-    'outliers(?= has| takes)|outliers=(?![\\w"])': "--outliers",
-    **{
-        f"{name}(?==| must)": f"--{name.replace('_', '-')}"
-        for name in (*READING, "maxlags", "deterministic", "seasons", "reps")
-    },
-}
 _EPILOG = """\
 examples:
   cointsel --example danish
@@ -109,7 +91,12 @@ def _parser() -> argparse.ArgumentParser:
             "modelled"
         ),
     )
-    add("--example", choices=EXAMPLES, help="use a bundled data set in place of FILE")
+    add(
+        "--example",
+        choices=EXAMPLES,
+        help="use a bundled data set in place of FILE; danish and german add "
+        "--seasons 4, which --seasons 0 turns off",
+    )
     add(
         "--html",
         type=Path,
@@ -123,7 +110,7 @@ def _parser() -> argparse.ArgumentParser:
         "--lags",
         type=count,
         metavar="K",
-        help="lagged differences (default: selected)",
+        help="lagged differences: the order of the VAR less one (default: selected)",
     )
     add(
         "--maxlags",
@@ -138,7 +125,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="R",
         help=(
             "the cointegrating rank, or the rule that selects it: "
-            f"{', '.join(rank_rules())} (default: guarded)"
+            f"{', '.join(rank_rules())}. The default, guarded, takes an information "
+            "criterion's choice, but keeps it among the ranks that the trace tests "
+            "find plausible"
         ),
     )
     add(
@@ -246,17 +235,14 @@ def _run(args: argparse.Namespace) -> Document:
         **keywords,
     )
     code = report.code.replace("\n\n", f"\n\n{loading}\n", 1)
-    document = summarize(record_of(report), code, as_flags)
+    document = summarize(record_of(report), code)
     if args.html is not None:
         write_page(record_of(report), document, args.html)
     return document
 
 
 def _say(kind: str, message: Any) -> None:
-    line = offers_as_flags(one_line(message))
-    for argument, flag in _FLAGS.items():
-        line = re.sub(rf"(?<![\w-]){argument}", flag, line)
-    print(f"cointsel: {kind}: {line}", file=sys.stderr)
+    print(f"cointsel: {kind}: {one_line(message)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -278,12 +264,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            summary = run_screen(args) if args.screen else _run(args)
+        with warnings.catch_warnings(record=True) as caught, spelled_as(FlagSpelling()):
+            summary = str(run_screen(args) if args.screen else _run(args))
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("note", message)
         print(summary, flush=True)
-    except BrokenPipeError:  # the reader, such as head, has seen enough
+    except BrokenPipeError:  # the program that reads the output, such as head, quit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, ImportError) as error:
         _say("error", error)

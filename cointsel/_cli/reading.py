@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import json
 import re
-import shlex
 import warnings
 from typing import Any
 
 import pandas as pd
 
 from cointsel import datasets
+from cointsel._cli.flags import READING
 from cointsel._input.dates import parse_dates
 from cointsel._input.dates.calendar import format_date, is_dates, periods_per_year
 from cointsel._io.read import read_data, repeats_dates
@@ -20,33 +19,6 @@ from cointsel._messages import CointselWarning
 
 # Each example's number of seasons.
 EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}
-READING = (
-    "series",
-    "where",
-    "frequency",
-    "sheet",
-    "encoding",
-    "sep",
-    "header_line",
-    "decimal",
-    "na_values",
-    "date_column",
-    "dayfirst",
-    "layout",
-    "dimensions",
-    "value_column",
-)
-_TEXT = r'"(?:[^"\\]|\\.)*"'
-# An option with its value, as the reader's messages offer it.
-_OFFER = re.compile(
-    rf"(?<![\w-])({'|'.join(READING)})="
-    rf"(False\b|{_TEXT}|\[(?:{_TEXT}|[\d, ])*\]|\{{(?:{_TEXT}|[:, \[\]])*\}})"
-)
-_REFUSALS = {
-    "date_column": "--no-dates",
-    "header_line": "--no-header",
-    "dayfirst": "--no-dayfirst",
-}
 
 
 def count(word: str) -> int:
@@ -67,36 +39,6 @@ class _Repeated(argparse.Action):
 
     def __call__(self, parser: Any, args: Any, value: Any, flag: Any = None) -> None:
         setattr(args, self.dest, [*(getattr(args, self.dest) or []), value])
-
-
-def offers_as_flags(message: str) -> str:
-    """Rewrite the options that a message offers, so that a shell can take them."""
-
-    def flags(offer: re.Match[str]) -> str:
-        name, written = offer.groups()
-        if written == "False":
-            return _REFUSALS.get(name, offer[0])
-        try:
-            values = json.loads(written)
-        except ValueError:
-            return offer[0]
-        if isinstance(values, dict):
-            values = [
-                f"{column}={label}"
-                for column, labels in values.items()
-                for label in (labels if isinstance(labels, list) else [labels])
-            ]
-        words = values if isinstance(values, list) else [values]
-        return " ".join(f"--{name.replace('_', '-')}={_quoted(w)}" for w in words)
-
-    return _OFFER.sub(flags, message)
-
-
-def _quoted(word: str | int) -> str:
-    if isinstance(word, int):
-        return str(word)
-    # Double quotes serve in every shell, unless it would expand what they hold.
-    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

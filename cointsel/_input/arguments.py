@@ -10,7 +10,7 @@ import numpy as np
 
 from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.linalg import Array
-from cointsel._messages import brief
+from cointsel._messages import advice, brief, keyword
 from cointsel._parallel import Seed, seed_sequence
 
 MAX_LAGS = 100
@@ -23,7 +23,9 @@ def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> i
     valid = isinstance(value, Integral) and not isinstance(value, bool)
     if not valid or value < least or (most is not None and value > most):
         span = f"of at least {least}" if most is None else f"from {least} to {most}"
-        raise ValueError(f"{name} must be an integer {span}, not {brief(value)}.")
+        raise ValueError(
+            f"{keyword(name)} must be an integer {span}, not {brief(value)}."
+        )
     return int(value)
 
 
@@ -31,7 +33,8 @@ def probability(name: str, value: Any) -> float:
     """Return ``value`` if it lies strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise ValueError(
-            f"{name} must lie between 0 and 1, as 0.05 does, not {brief(value)}."
+            f"{keyword(name)} must lie between 0 and 1, as 0.05 does, "
+            f"not {brief(value)}."
         )
     return float(value)
 
@@ -51,7 +54,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     """Return ``value`` if it is one of the options."""
     if not isinstance(value, str) or value not in options:
         names = ", ".join(f'"{option}"' for option in options)
-        raise ValueError(f"{name} must be one of {names}, not {brief(value)}.")
+        raise ValueError(f"{keyword(name)} must be one of {names}, not {brief(value)}.")
     return value
 
 
@@ -59,8 +62,8 @@ def _refuse_both_sides(case: str, codes: list[str]) -> None:
     for term, inside, outside in ("constant", "ci", "co"), ("trend", "li", "lo"):
         if inside in codes and outside in codes:
             raise ValueError(
-                f"deterministic={case!r} has a {term} both inside and outside the "
-                "cointegrating relations, and the two are not identified: an "
+                f"{advice(deterministic=case)} has a {term} both inside and outside "
+                "the cointegrating relations, and the two are not identified: an "
                 f'unrestricted {term} ("{outside}") already includes a restricted one '
                 f'("{inside}"). Keep one of them.'
             )
@@ -76,7 +79,8 @@ def deterministic_case(value: Any) -> str:
             _refuse_both_sides(value, codes)
             return "".join(codes)
     raise ValueError(
-        f'deterministic={brief(value)} is not a valid case. Use "n", or a constant '
+        f"{keyword('deterministic')} cannot be {brief(value)}, which is not a valid "
+        'case. Use "n", or a constant '
         '("ci" inside or "co" outside the relations), a trend ("li" or "lo"), or one '
         'of each, as in "coli".'
     )

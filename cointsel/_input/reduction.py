@@ -12,6 +12,7 @@ from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
 from cointsel._input.breaks import check_regimes, longest_lag_of_regimes
 from cointsel._input.sample import Sample
+from cointsel._messages import advice, keyword
 
 _NEARLY = 1e-3
 
@@ -46,7 +47,7 @@ def check_size(design: Design, rows: int, argument: str) -> None:
         return
     longest = min(longest_lag(design, rows), design.k_ar_diff - 1)
     way_out = (
-        f"The largest that works is {argument}={longest}."
+        f"The largest that works is {advice(**{argument: longest})}."
         if longest >= 0
         else "Use more rows, or fewer series and deterministic terms."
     )
@@ -56,9 +57,9 @@ def check_size(design: Design, rows: int, argument: str) -> None:
             f"{way_out}"
         )
     raise ValueError(
-        f"Too few rows: {argument}={design.k_ar_diff} with {design.n_series} series "
-        f"needs at least {rows_needed(design)} observations, and there are {rows}. "
-        f"{way_out}"
+        f"Too few rows: {advice(**{argument: design.k_ar_diff})} with "
+        f"{design.n_series} series needs at least {rows_needed(design)} observations, "
+        f"and there are {rows}. {way_out}"
     )
 
 
@@ -102,8 +103,8 @@ def reduce_sample(
     if not others:
         raise ValueError(
             f"The column {name} is an exact function of its own past, as a trend is. "
-            "Drop it; trends come from deterministic=, and other known terms go in "
-            "exog."
+            f"Drop it; trends come from {keyword('deterministic')}, and other known "
+            f"terms go in {keyword('exog')}."
         )
     raise ValueError(
         f"The column {name} is collinear with {', '.join(others)}, in levels or in "

@@ -19,7 +19,7 @@ from cointsel._input.columns import Columns, positions, to_columns
 from cointsel._input.dates.calendar import describe_row, refuse_gaps
 from cointsel._input.dates.schedule import order_caveats
 from cointsel._input.sample import Labels
-from cointsel._messages import brief
+from cointsel._messages import advice, brief
 
 MAX_BASKETS, MAX_SIZE = 10_000_000, 12
 # Beyond this, squares leave the range of floating point.
@@ -80,12 +80,12 @@ def check_all_baskets(n_series: int, size: int) -> None:
     """Refuse a search of all baskets that has none, or more than the limit."""
     if n_series < size:
         raise ValueError(
-            f"size={size} needs at least {size} series, and the data have {n_series}. "
-            "Series go in columns and dates in rows."
+            f"{advice(size=size)} needs at least {size} series, and the data have "
+            f"{n_series}. Series go in columns and dates in rows."
         )
     _refuse_too_many(
         math.comb(n_series, size),
-        f"{n_series:,} series with size={size} make",
+        f"{n_series:,} series with {advice(size=size)} make",
         "Use fewer series or a smaller size, or list the candidates, such as those "
         "within each sector, in baskets=.",
     )
@@ -163,7 +163,7 @@ def build_panel(columns: Columns, holdout: int, least_rows: int) -> Panel:
     kept = ~np.isnan(values).all(axis=0)
     n_fitted = int(kept[: max(rows - holdout, 0)].sum())
     if n_fitted < least_rows:
-        left = f"holdout={holdout} leaves" if holdout else "the data have"
+        left = f"{advice(holdout=holdout)} leaves" if holdout else "the data have"
         raise ValueError(
             f"Too few rows: this screen needs at least {least_rows}, and {left} "
             f"{n_fitted}. Use more rows, a shorter lag or smaller baskets. Series go "

@@ -14,8 +14,8 @@ from cointsel._input.caveats import Caveat
 # Error messages need these words as well as summaries, so they stand here.
 _NO_TABLE = {
     "exog_coint": "exog_coint changes the limit distribution",
-    "case": 'no table covers deterministic="{deterministic}"',
-    "case_with_breaks": 'no table covers breaks with deterministic="{deterministic}"',
+    "case": 'no table covers the case "{deterministic}"',
+    "case_with_breaks": 'no table covers breaks with the case "{deterministic}"',
     "size_with_breaks": "with breaks they are simulated for up to {most} series",
     "size": "the system is larger than the tables",
 }

@@ -20,6 +20,7 @@ from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.requests import can_reject
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import advice
 from cointsel._procedures.critical_values import missing_table, pvalues, why_no_table
 from cointsel._procedures.rules import (
     RankEvidence,
@@ -56,7 +57,7 @@ def resolve_rank(
     rank = choose_rank(rule, RankEvidence(data.reduced, short_run_rank=short_run_rank))
     if rank is None:
         raise ValueError(
-            f'coint_rank="{rule}" needs critical values, but '
+            f"{advice(coint_rank=rule)} needs critical values, but "
             f"{why_no_table(missing_table(data.design) or Caveat('size'))}. Use "
             '"guarded", a criterion such as "hqic", or the rank from '
             'rank_test(bootstrap="iid").'

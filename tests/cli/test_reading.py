@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 from cointsel._cli import main
-from cointsel._cli.reading import add_reading_options, load, offers_as_flags
+from cointsel._cli.command import _parser
+from cointsel._cli.flags import FLAGS, FlagSpelling
+from cointsel._cli.reading import add_reading_options, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -62,17 +64,29 @@ def test_a_second_copy_of_the_date_is_not_modelled(tmp_path, copy):
 
 
 @pytest.mark.parametrize(
-    ("offer", "words"),
+    ("name", "value", "parsed"),
     [
-        ('date_column=["Year", "Q 1"]', ["--date-column=Year", "--date-column=Q 1"]),
-        ('where={"Series Code": "NY.GDP"}', ["--where=Series Code=NY.GDP"]),
-        ('series="GDP (US$)"', ["--series=GDP (US$)"]),
-        ('na_values="-999"', ["--na-values=-999"]),
-        ("header_line=False", ["--no-header"]),
+        ("date_column", ["Year", "Q 1"], ["Year", "Q 1"]),
+        ("where", {"Series Code": ["a", "b"]}, [("Series Code", x) for x in "ab"]),
+        ("series", 'GDP ("US$")', ['GDP ("US$")']),
+        ("na_values", "-9e9", ["-9e9"]),
+        ("sep", " ", " "),
+        ("header_line", False, False),
+        ("header_line", 1, [1]),
+        ("dayfirst", True, True),
+        ("bootstrap", None, "none"),
+        ("breaks", ["1979Q1", "1983Q1"], ["1979Q1", "1983Q1"]),
+        ("outliers", ["1979Q1", "1983Q1"], ["1979Q1,1983Q1"]),
     ],
 )
-def test_offers_become_flags(offer, words):
-    assert shlex.split(offers_as_flags(offer)) == words
+def test_advice_parses_back_to_its_value(name, value, parsed):
+    words = shlex.split(FlagSpelling().advice({name: value}))
+    assert getattr(_parser().parse_args(words), name) == parsed
+
+
+def test_advice_names_only_flags_that_exist():
+    assert set(FLAGS.values()) <= set(_parser().format_help().replace(",", " ").split())
+    assert FlagSpelling().advice({"max_size": 2}) == "max_size=2 in Python"
 
 
 def test_the_flags_in_an_error_read_the_file(tmp_path, capsys):

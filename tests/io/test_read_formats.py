@@ -138,3 +138,69 @@ def test_gretl(read):
 def test_what_is_not_read_is_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+DAYS = pd.bdate_range("2020-01-01", periods=30)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        DAYS.as_unit("s").asi8,
+        DAYS.as_unit("ns").asi8,
+        DAYS.strftime("%Y%m%d").astype(int),
+    ],
+)
+def test_parquet_is_sorted_by_an_unnamed_index_of_integer_dates(read, labels):
+    pytest.importorskip("pyarrow")
+    frame = pd.DataFrame({"a": np.arange(30) / 4}, pd.Index(labels), dtype="float16")
+    data = read(frame[::-1].to_parquet())
+    assert list(data.index.date) == list(DAYS.date)
+    assert data["a"].tolist() == frame["a"].tolist()
+
+
+@pytest.mark.parametrize("first", [3, 1990, 40_000])
+def test_parquet_row_numbers_give_way_to_a_column_of_dates(read, first):
+    pytest.importorskip("pyarrow")
+    frame = pd.DataFrame({"day": DAYS, "a": np.arange(30) / 4}, first + np.arange(30))
+    data = read(frame.to_parquet())
+    assert (list(data), list(data.index)) == (["a"], list(DAYS))
+
+
+def test_parquet_columns_of_lists_and_times_are_text(read):
+    pytest.importorskip("pyarrow")
+    frame = pd.DataFrame({"a": np.arange(30) / 4, "tags": [[1, 2]] * 30}, DAYS)
+    with pytest.warns(UserWarning, match="'tags'.*'wait'"):
+        data = read(frame.assign(wait=DAYS - DAYS[0]).to_parquet())
+    assert list(data) == ["a"]
+
+
+@pytest.mark.parametrize("version", [114, 118])
+@pytest.mark.parametrize(
+    ("code", "freq"), [("tc", "h"), ("td", "D"), ("tw", "7D"), ("tq", "QS")]
+)
+def test_stata_dates_may_be_left_justified(read, code, freq, version):
+    dates = pd.date_range("2001-01-01", periods=30, freq=freq, name="date")
+    stream = io.BytesIO()
+    frame = pd.DataFrame({"a": np.arange(30) / 4}, dates)
+    frame.to_stata(stream, convert_dates={"date": code}, version=version)
+    right = stream.getvalue()
+    left = right.replace(f"%{code}\0\0".encode(), f"%-{code}\0".encode())
+    assert left != right
+    pd.testing.assert_frame_equal(read(left), read(right))
+    assert read(left).index[0].year == 2001
+
+
+def test_times_of_day_in_an_old_workbook(read):
+    xlwt = pytest.importorskip("xlwt")
+    times = pd.date_range("2020-01-01", periods=12, freq="6h")
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("data")
+    for j, name in enumerate(["date", "time", "a"]):
+        sheet.write(0, j, name)
+    for i, time in enumerate(times, 1):
+        sheet.write(i, 0, time.date(), xlwt.easyxf(num_format_str="YYYY-MM-DD"))
+        sheet.write(i, 1, time.time(), xlwt.easyxf(num_format_str="hh:mm"))
+        sheet.write(i, 2, i / 4)
+    book.save(stream)
+    assert list(read(stream.getvalue()).index) == list(times)

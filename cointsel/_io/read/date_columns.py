@@ -16,6 +16,7 @@ from cointsel._io.read.index import holds_years, try_dates
 from cointsel._io.read.layouts.labels import count_groups
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import Column, named
+from cointsel._messages import advice
 
 _WORD_AND_YEAR = re.compile(
     r"(?P<word>[^\W\d]+)\W{0,2}\d\d|\d\d\W{1,2}(?P<last>[^\W\d]+)\.?"
@@ -143,7 +144,7 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
     if not headed and not nameless and len(found.distinct) == len(found):
         notes.append(
             f"Column {found.label} is read as the dates; "
-            "pass date_column=False if it is a series."
+            f"pass {advice(date_column=False)} if it is a series."
         )
     return (
         [found, *parts.parts_of_year(found, columns)] if holds_years(found) else [found]

@@ -13,13 +13,16 @@ from cointsel._io.read.layouts import across, labels, long
 from cointsel._io.read.numbers import read_numbers
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import CellGrid, Column, filled_rows, listed, named
+from cointsel._messages import argument
 
 
 def to_frame(table: CellGrid, options: Options, notes: list[str]) -> pd.DataFrame:
     """Return the series in a table, oldest row first."""
     if table.across:
         if options.value_column:
-            raise ValueError("value_column= does not apply where dates run across")
+            raise ValueError(
+                f"{argument('value_column')} does not apply where dates run across"
+            )
         date, series = across.transpose(table, options, notes)
         (date,), series = _one_frequency([date], series, options)
         index = read_dates([date], options, notes)
@@ -27,7 +30,10 @@ def to_frame(table: CellGrid, options: Options, notes: list[str]) -> pd.DataFram
         return _dated_frame(index, series, table, options, notes)
 
     if table.index is not None and options.where:
-        raise ValueError("where= does not apply to this file; pick with series=")
+        raise ValueError(
+            f"{argument('where')} does not apply to this file; "
+            f"pick with {argument('series')}"
+        )
     columns = labels.keep_rows(table.columns, options.where)
     dates = [] if table.index is not None else find_dates(columns, options, notes)
     series = [c for c in columns if c not in dates and not _is_row_numbers(c)]
@@ -69,7 +75,7 @@ def _one_frequency(
     if options.frequency is None:
         return dates, series
     if len(dates) > 1:
-        raise ValueError("frequency= needs the dates in one column")
+        raise ValueError(f"{argument('frequency')} needs the dates in one column")
     found = frequencies(dates[0], options)
     if options.frequency not in found and found[0]:
         raise ValueError(
@@ -124,7 +130,9 @@ def _frame_in_file_order(
     series: list[Column], table: CellGrid, options: Options, notes: list[str]
 ) -> pd.DataFrame:
     if options.layout == "long" or options.dimensions or options.frequency:
-        raise ValueError("no column of dates was found; name it with date_column=")
+        raise ValueError(
+            f"no column of dates was found; name it with {argument('date_column')}"
+        )
     series = _picked(series, options)
     frame = pd.DataFrame(read_numbers(series, options, table.sep, notes))
     if table.index is not None and options.date_column is not False:

@@ -14,6 +14,7 @@ from cointsel._io.read import parts, respell
 from cointsel._io.read.cells import as_text, unflagged
 from cointsel._io.read.options import FREQUENCIES, Options, offer
 from cointsel._io.read.table import Column, objects
+from cointsel._messages import advice
 
 
 def holds_years(column: Column) -> bool:
@@ -65,9 +66,11 @@ def _unreadable(column: Column) -> ValueError:
     i = column.first_row(odd[0] if odd else 0)
     other_way = ""
     if column.headings is not None:
-        other_way = ', or pass layout="wide" if these are the names of series'
+        other_way = f", or pass {advice(layout='wide')} if these name series"
     elif len(column.distinct) == len(column):
-        other_way = ", or pass date_column=False if the oldest row comes first"
+        other_way = (
+            f", or pass {advice(date_column=False)} if the oldest row comes first"
+        )
     return ValueError(
         f"{column.at(i)}: {column.text(i)!r} cannot be read as a date; write dates "
         "like 1974-01-31, 1974Q1 or 1974M01 (in a spreadsheet, format them as dates)"

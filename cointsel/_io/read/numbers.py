@@ -12,6 +12,7 @@ from cointsel._io.read import headings
 from cointsel._io.read.cells import NUMBERS, Number, as_text, split_number, to_number
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import Column, listed
+from cointsel._messages import advice, argument
 
 # Accountants mean a negative number by this, statistical offices an unreliable one.
 _BRACKETED = re.compile(r"\([\d., ]+\)")
@@ -128,7 +129,7 @@ def _not_a_number(columns: list[Column], options: Options) -> ValueError:
         option = offer("na_values", [*options.na_values, *marks])
         way_out += f", or pass {option} if it marks a missing value"
     else:
-        way_out += " and the like, or name the series to read with series="
+        way_out += f" and the like, or pick the series with {argument('series')}"
     i = column.first_row(column.distinct.index(word))
     return ValueError(f"{column.at(i)}: {word!r} is not a number; {way_out}")
 
@@ -181,7 +182,7 @@ def _decimal_mark(columns: list[Column], sep: str | None) -> str:
     if proofs.keys() == {""}:
         raise ValueError(
             f"{proofs['']} could have a decimal mark or a thousands separator; "
-            'pass decimal="." or decimal=","'
+            f"pass {advice(decimal='.')} or {advice(decimal=',')}"
         )
     return "," if "," in proofs else "."
 
@@ -199,7 +200,7 @@ def _check_grouping(column: Column, decimal: str) -> None:
     if unclear and unclear == grouped and fractions:
         raise ValueError(
             f"{_cite(column, unclear[0])} could have a mistyped decimal mark; correct "
-            f'it, or confirm that it counts thousands with decimal="{decimal}"'
+            f"it, or confirm that it counts thousands with {advice(decimal=decimal)}"
         )
 
 
@@ -259,8 +260,8 @@ def _convert(column: Column, decimal: str) -> np.ndarray:
             value = to_number(number.numeral, decimal, number.power)
             if value is None:
                 raise ValueError(
-                    f'{_cite(column, code)} is not a number with decimal="{decimal}"; '
-                    "correct the cell or the option"
+                    f"{_cite(column, code)} is not a number with "
+                    f"{advice(decimal=decimal)}; correct the cell or the option"
                 )
             distinct[code] = value
         values = np.array(distinct)[column.codes]

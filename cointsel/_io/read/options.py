@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from cointsel._io.read.cells import as_text
+from cointsel._messages import advice, argument, keyword
 
 LAYOUTS = ("wide", "long", "across")
 FREQUENCIES = ("Y", "Q", "M", "W", "D")
@@ -43,8 +43,10 @@ def checked_options(**given: Any) -> Options:
         ("frequency", FREQUENCIES),
     ]:
         if given[name] not in (None, *choices):
-            allowed = " or ".join(map(_written, choices))
-            raise ValueError(f"{name} must be {allowed}, not {given[name]!r}")
+            allowed = " or ".join(
+                f'"{c}"' if isinstance(c, str) else str(c) for c in choices
+            )
+            raise ValueError(f"{keyword(name)} must be {allowed}, not {given[name]!r}")
     given["sep"] = _separator(given["sep"])
     given["header_line"] = _header_lines(given["header_line"])
     given["na_values"] = [str(m) for m in _several(given["na_values"]) if m != ""]
@@ -55,25 +57,25 @@ def checked_options(**given: Any) -> Options:
     given["where"] = _conditions(given["where"])
     options = Options(**given)
     if options.date_column and len(options.date_column) > 3:
-        raise ValueError("date_column takes a name, or those of year, month and day")
+        raise ValueError(
+            f"{keyword('date_column')} takes a name, or those of year, month and day"
+        )
     if options.dimensions and options.layout == "wide":
-        raise ValueError('dimensions= does not apply with layout="wide"')
+        raise ValueError(
+            f"{argument('dimensions')} does not apply with {advice(layout='wide')}"
+        )
     if options.layout == "across" and options.date_column is not None:
-        raise ValueError('date_column= does not apply with layout="across"')
+        raise ValueError(
+            f"{argument('date_column')} does not apply with {advice(layout='across')}"
+        )
     return options
 
 
 def offer(option: str, value: object) -> str:
-    """Write an option so that it can be pasted into the call."""
+    """Write an option as advice, without the brackets around a single value."""
     if isinstance(value, list) and len(value) == 1:
         value = value[0]
-    return f"{option}={_written(value)}"
-
-
-def _written(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value)
-    return json.dumps(value, ensure_ascii=False)
+    return advice(**{option: value})
 
 
 def _several(value: Any) -> list[Any]:
@@ -86,7 +88,9 @@ def _separator(sep: object) -> str | None:
         return "\t"
     if sep is None or (isinstance(sep, str) and re.fullmatch(r'[^"\r\n]', sep)):
         return sep
-    raise ValueError(f'sep must be one character, such as ";", not {sep!r}')
+    raise ValueError(
+        f'{keyword("sep")} must be one character, such as ";", not {sep!r}'
+    )
 
 
 def _header_lines(value: object) -> list[int] | Literal[False] | None:
@@ -94,7 +98,9 @@ def _header_lines(value: object) -> list[int] | Literal[False] | None:
         return value
     lines = _several(value)
     if not lines or not all(isinstance(line, int) and line > 0 for line in lines):
-        raise ValueError(f"header_line counts lines from 1, so not {value!r}")
+        raise ValueError(
+            f"{keyword('header_line')} counts lines from 1, so not {value!r}"
+        )
     return sorted(set(lines))
 
 

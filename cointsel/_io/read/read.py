@@ -15,7 +15,7 @@ from cointsel._io.read.formats import read_table
 from cointsel._io.read.frame import to_frame
 from cointsel._io.read.options import Options, checked_options
 from cointsel._io.read.table import listed
-from cointsel._messages import CointselWarning
+from cointsel._messages import CointselWarning, advice
 
 
 def read_data(
@@ -171,7 +171,7 @@ def _read_file(
     if table.assumed_encoding and (odd := [n for n in frame if not n.isascii()]):
         notes.append(
             f"The file is not UTF-8 and is read as cp1252; if {odd[0]!r} is garbled, "
-            'name its code page, as in encoding="cp1250".'
+            f"name its code page, as in {advice(encoding='cp1250')}."
         )
     return frame
 

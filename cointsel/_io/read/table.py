@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._io.read.cells import EMPTY, Cell, Kind, as_text, kind
+from cointsel._messages import keyword
 
 _SAMPLE = 200
 
@@ -191,7 +192,7 @@ def named(columns: Sequence[Column], names: Iterable[str], option: str) -> list[
         if name not in by_name:
             choices = listed([repr(column.key) for column in columns], 20)
             raise ValueError(
-                f"{option}: there is no column {name!r}; choose from {choices}"
+                f"{keyword(option)}: there is no column {name!r}; choose from {choices}"
             )
     return [by_name[name] for name in names]
 

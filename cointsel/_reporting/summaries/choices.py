@@ -7,11 +7,11 @@ from typing import Any
 
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
+from cointsel._messages import advice
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.report import TERMS_SIGNIF, Analysis
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
-from cointsel._reporting.summaries.advice import keywords
 
 _CASES = {
     "n": "no constant",
@@ -39,7 +39,7 @@ def model_keywords(fit: Fit, **changes: Any) -> str:
         "coint_rank": fit.rank,
         "deterministic": fit.sample.terms.deterministic,
     }
-    return keywords(**own | changes)
+    return advice(**own | changes)
 
 
 def _trend(tests: dict[str, Any]) -> str:
@@ -76,7 +76,7 @@ def _unsettled(tests: dict[str, Any]) -> str:
     clause = _trend if tests["term"] == "trend" else _drift
     return (
         f"The data do not settle that case: in this model {clause(tests)}, but "
-        f"{keywords(deterministic=rival['deterministic'])} leads to "
+        f"{advice(deterministic=rival['deterministic'])} leads to "
         f"{text.count(rival['k_ar_diff'], 'lagged difference')} and rank "
         f"{rival['coint_rank']}, and then {clause(rival)}."
     )

@@ -9,6 +9,7 @@ from cointsel._core.model.terms import Terms
 from cointsel._input.dates.calendar import is_time
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import Sample
+from cointsel._messages import advice
 from cointsel._procedures.data_checks import data_caveats
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
@@ -42,7 +43,7 @@ _DATA_SENTENCES = {
     ),
     "no_constant": (
         "The model has no constant, yet the level of {names} is far from zero. A "
-        'constant is probably wanted: deterministic="ci", or "co" if the series trend.'
+        "constant is probably wanted: {ci}, or {co} if the series trend."
     ),
 }
 
@@ -121,7 +122,8 @@ def data_doubts(data: LaggedSample) -> list[str]:
     """Say what about the data puts any result in doubt."""
     notes = []
     for caveat in data_caveats(data):
-        values = dict(caveat.values)
+        values = {case: advice(deterministic=case) for case in ("ci", "co")}
+        values |= caveat.values
         if "names" in values:
             values["names"] = text.listing(values["names"])
         notes.append(_DATA_SENTENCES[caveat.code].format(**values))

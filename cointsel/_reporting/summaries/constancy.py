@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from cointsel._input.dates.calendar import describe_row
+from cointsel._messages import advice
 from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.summaries import break_search, stability
-from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes
 
 _LEFT_OUT = {
     "stability_needs_bootstrap": (
-        'The tests of stability need a bootstrap: use bootstrap="iid", reps=999.'
+        "The tests of stability need a bootstrap: use {bootstrap}."
     ),
     "no_constancy_at_rank_0": "At rank 0 there are no relations to test for constancy.",
     "too_short_for_constancy": "The sample is too short for recursive estimates.",
@@ -42,13 +42,13 @@ def _other_model(analysis: Analysis, search: BreakSearch) -> list[str]:
 def _break_advice(analysis: Analysis, search: BreakSearch) -> str:
     sample = search.data.sample
     rows = sorted({*sample.terms.breaks, *search.rows})
-    advice: dict[str, Any] = {
+    keywords: dict[str, Any] = {
         "breaks": [sample.date(row) for row in rows],
         "deterministic": sample.terms.deterministic,
     }
     if analysis.caveat("break_limits_maxlags"):
-        advice["maxlags"] = search.data.k_ar_diff
-    return keywords(**advice)
+        keywords["maxlags"] = search.data.k_ar_diff
+    return advice(**keywords)
 
 
 def _outlier_at_break(analysis: Analysis, search: BreakSearch) -> bool:
@@ -115,11 +115,15 @@ def constancy_findings(analysis: Analysis) -> list[str]:
 def summarize(analysis: Analysis) -> Summary | None:
     """Set the tests of constancy beside the search for a break."""
     tests, search, tables = analysis.stability, analysis.break_search, []
-    notes = [_LEFT_OUT[c.code] for c in analysis.caveats if c.code in _LEFT_OUT]
+    notes = [
+        _LEFT_OUT[caveat.code].format(bootstrap=advice(bootstrap="iid", reps=999))
+        for caveat in analysis.caveats
+        if caveat.code in _LEFT_OUT
+    ]
     if slow := analysis.caveat("stability_slow"):
         remedy = "In Python, stability() of a fit and find_breaks() of a model run them"
         if slow.values["reps"]:
-            remedy = f"They are run with {keywords(reps=slow.values['reps'])}"
+            remedy = f"They are run with {advice(reps=slow.values['reps'])}"
         notes.append(f"The tests of stability would be slow at this size. {remedy}.")
     if tests is not None:
         tables += stability.summarize(tests).tables[1:]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cointsel._input.caveats import Caveat
+from cointsel._messages import advice
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.report import (
     Analysis,
@@ -15,7 +16,6 @@ from cointsel._procedures.report import (
 from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._reporting.render import text
 from cointsel._reporting.summaries import constancy, integration
-from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.choices import (
     how_chosen,
     model_keywords,
@@ -261,7 +261,7 @@ def _seasonal(caveat: Caveat | None) -> list[str]:
         return []
     return [
         f"Seasonal dummies are significant ({text.stated(caveat.values['pvalue'])}) "
-        f"but left out: try {keywords(seasons=caveat.values['seasons'])}."
+        f"but left out: try {advice(seasons=caveat.values['seasons'])}."
     ]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from cointsel._messages import advice
 from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.rank import RANK_CRITERIA, RankTest
 from cointsel._procedures.rules import RULES, automatic_rule
@@ -124,7 +125,7 @@ def table_notes(test: RankTest) -> list[str]:
     if cause := missing_table(design):
         return [
             "Critical values and p-values are unavailable (n/a): "
-            f'{why_no_table(cause)}. The criteria and bootstrap="iid" need '
+            f"{why_no_table(cause)}. The criteria and {advice(bootstrap='iid')} need "
             "no table. The plausible ranks are approximate: they use the nearest table."
         ]
     if test.selected["max_eig"] is None:
@@ -142,7 +143,7 @@ def table_notes(test: RankTest) -> list[str]:
         if design.n_conditioning:
             notes.append(
                 "These critical values do not apply if the data drift. "
-                'deterministic="coli" or the bootstrap is safe.'
+                f"{advice(deterministic='coli')} or the bootstrap is safe."
             )
         else:
             assumed = "drift" if test.drift else "do not drift"

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cointsel._input.caveats import Caveat
+from cointsel._messages import advice
 from cointsel._procedures.data_checks import is_thin
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.rank import RANK_CRITERIA
@@ -205,7 +206,7 @@ def _exogeneity(analysis: Analysis) -> Summary | None:
     if test.bootstrap is None:
         notes.append(
             "The chi-squared test rejects too often in short samples; "
-            'bootstrap="iid" corrects much of that.'
+            f"{advice(bootstrap='iid')} corrects much of that."
         )
     notes += bootstrap_notes(test.bootstrap, test.nulls)
     return Summary(restrictions.summarize(test).tables[1:], notes)
@@ -240,7 +241,8 @@ def _diagnostics(analysis: Analysis) -> Summary:
     tables = diagnostics.summarize(analysis.diagnostics).tables[1:]
     if analysis.caveat("outliers_not_sought"):
         notes.append(
-            'Outliers were not sought, as that is slow here: outliers="auto" does it.'
+            "Outliers were not sought, as that is slow here: "
+            f"{advice(outliers='auto')} does it."
         )
     if found := analysis.caveat("outliers"):
         tables.append(_outlier_table(analysis.fit, found))
@@ -266,14 +268,12 @@ _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
 }
 
 
-def summarize(
-    analysis: Analysis, code: str, reword: Callable[[str], str] = str
-) -> Document:
-    """Lay out every section; ``reword`` may turn the notes' keywords into flags."""
+def summarize(analysis: Analysis, code: str) -> Document:
+    """Lay out every section."""
     sections, skipped = {}, skipped_steps(analysis)
     for step, write in _SECTIONS.items():
         if step in skipped:
-            sections[TITLES[step]] = Summary([], [reword(f"Skipped. {skipped[step]}")])
+            sections[TITLES[step]] = Summary([], [f"Skipped. {skipped[step]}"])
         elif (section := write(analysis)) is not None:
-            sections[TITLES[step]] = Summary(section.tables, map(reword, section.notes))
+            sections[TITLES[step]] = section
     return Document(sections, code)

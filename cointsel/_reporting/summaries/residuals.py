@@ -5,9 +5,9 @@ from __future__ import annotations
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import describe_row
 from cointsel._input.sample import Sample
+from cointsel._messages import advice
 from cointsel._procedures.report import Analysis
 from cointsel._reporting.render import text
-from cointsel._reporting.summaries.advice import keywords
 from cointsel._reporting.summaries.rank import rank_range
 
 _MOST_DATES = 5
@@ -32,11 +32,11 @@ def _longer_lag(analysis: Analysis) -> str:
             return ""
         return f" No lag up to {longest} removes that."
     outcome = _outcome(fit.rank, analysis.plausible_at(lag))
-    advice = keywords(k_ar_diff=lag, deterministic=fit.sample.terms.deterministic)
+    remedy = advice(k_ar_diff=lag, deterministic=fit.sample.terms.deterministic)
     change = text.count(lag, "lagged difference")
     if fit.sample.outlier_search is not None:
         change += " and the same dummies"
-    return f" With {change} the LM test passes, and {outcome}: try {advice}."
+    return f" With {change} the LM test passes, and {outcome}: try {remedy}."
 
 
 def _autocorrelation(analysis: Analysis) -> list[str]:
@@ -69,10 +69,10 @@ def _outlier_remedy(analysis: Analysis, found: Caveat) -> str:
     fit, plausible = analysis.fit, found.values["plausible"]
     if plausible is None:
         return "The sample has no room for a dummy for each."
-    advice = keywords(outliers=_all_outliers(fit.sample, found.values["rows"]))
+    remedy = advice(outliers=_all_outliers(fit.sample, found.values["rows"]))
     dummies = "a dummy for it" if len(found.values["rows"]) == 1 else "a dummy for each"
     return (
-        f"With {dummies}, at this lag, {_outcome(fit.rank, plausible)}: try {advice}."
+        f"With {dummies}, at this lag, {_outcome(fit.rank, plausible)}: try {remedy}."
     )
 
 
@@ -98,7 +98,7 @@ def _distribution(analysis: Analysis) -> list[str]:
         faults.append(f"are not normal ({text.stated(pvalues['normality'])})")
     if pvalues["arch"] <= 0.05:
         bootstrap = analysis.rank_test.bootstrap
-        remedy = f"for tests that allow for ARCH, use {keywords(bootstrap='wild')}"
+        remedy = f"for tests that allow for ARCH, use {advice(bootstrap='wild')}"
         if bootstrap is not None and bootstrap.scheme == "wild":
             remedy = "the wild bootstrap's p-values allow for ARCH"
         faults.append(f"show ARCH ({text.stated(pvalues['arch'])}): {remedy}")

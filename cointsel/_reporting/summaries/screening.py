@@ -10,7 +10,7 @@ import numpy as np
 from cointsel._core.model.terms import Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import describe_row
-from cointsel._messages import listed
+from cointsel._messages import advice, argument, listed
 from cointsel._procedures.screening.blocks import half_life_within_reach
 from cointsel._procedures.screening.record import Screen, Status
 from cointsel._reporting.render import text
@@ -53,12 +53,12 @@ _STATUS_SENTENCES = {
 _SERIES_SENTENCES = {
     "drift": (
         "The model allows for no drift, yet there is one in {names}. That distorts "
-        'the weights and the unadjusted p-values: use deterministic="co".'
+        "the weights and the unadjusted p-values: use {co}."
     ),
     "no_constant": (
         "The model has no constant, yet the level of {names} is far from zero. One "
         "series can then stand in for the constant, and false discoveries are not "
-        'controlled: use deterministic="ci".'
+        "controlled: use {ci}."
     ),
 }
 
@@ -199,7 +199,7 @@ def _selection_notes(screen: Screen) -> list[str]:
     elif selected.any():
         notes.append(
             "The best of many baskets look better in the sample than they will later. "
-            "Keep some rows out of the search with holdout=."
+            f"Keep some rows out of the search with {argument('holdout')}."
         )
     return notes
 
@@ -231,7 +231,11 @@ def _status_notes(screen: Screen) -> list[str]:
 
 def _data_notes(screen: Screen) -> list[str]:
     notes = [
-        _SERIES_SENTENCES[caveat.code].format(names=listed(caveat.values["names"]))
+        _SERIES_SENTENCES[caveat.code].format(
+            names=listed(caveat.values["names"]),
+            ci=advice(deterministic="ci"),
+            co=advice(deterministic="co"),
+        )
         for caveat in screen.caveats
     ]
     if any(reason.code == "gap" for reason in screen.set_aside.values()):

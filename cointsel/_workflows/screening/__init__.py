@@ -89,7 +89,7 @@ def screen(
     case = arguments.deterministic_case(deterministic)
     if case not in CASES:
         raise ValueError(
-            f'A screen needs p-values, and no table covers deterministic="{case}". '
+            f'A screen needs p-values, and no table covers the case "{case}". '
             f"Choose one of {', '.join(CASES)}."
         )
     signif = arguments.probability("signif", signif)

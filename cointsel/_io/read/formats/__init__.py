@@ -10,6 +10,7 @@ from cointsel._io.read.formats import excel, gretl, jmulti, parquet, stata, text
 from cointsel._io.read.options import Options
 from cointsel._io.read.source import members
 from cointsel._io.read.table import CellGrid
+from cointsel._messages import argument
 
 
 @dataclass(frozen=True)
@@ -90,5 +91,5 @@ def read_table(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
         raise ValueError(f"this is {found.name}, which is not read; {found.advice}")
     for name in ("sheet", *_TEXT_OPTIONS):
         if getattr(options, name) is not None and name not in found.options:
-            raise ValueError(f"{name}= does not apply to {found.name}")
+            raise ValueError(f"{argument(name)} does not apply to {found.name}")
     return found.read(raw, options, notes)

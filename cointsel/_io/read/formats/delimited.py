@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from cointsel._io.read.cells import VALUES, Cell, Row, kind
 from cointsel._io.read.source import MEGABYTE
+from cointsel._messages import advice
 
 MAX_IRREGULAR_BYTES = 25 * MEGABYTE
 # The UTF-32 marks come first: one of them begins like UTF-16's.
@@ -37,7 +38,7 @@ def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
                 raw = raw.decode(candidate).lstrip("\ufeff").encode()
         except LookupError:
             raise ValueError(
-                f'encoding="{encoding}" is unknown; use a name such as "cp1252"'
+                f'{advice(encoding=encoding)} is unknown; use a name such as "cp1252"'
             ) from None
         except UnicodeError:
             continue
@@ -52,7 +53,7 @@ def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
         return raw.rstrip(b"\x1a"), not known and candidate == "cp1252"
     raise ValueError(
         f"this is not text in {known or 'UTF-8 or cp1252'}; save it as CSV or xlsx, "
-        'or name its code page, as in encoding="cp1250"'
+        f"or name its code page, as in {advice(encoding='cp1250')}"
     )
 
 
@@ -156,7 +157,8 @@ def _separator(lines: list[str]) -> str:
         if all(kind(line.strip()) == "number" for line in sample):
             raise ValueError(
                 f"{sample[0].strip()!r} could be one number or several; "
-                'pass sep=";" for one column or sep=" " for several'
+                f"pass {advice(sep=';')} for one column or {advice(sep=' ')} "
+                "for several"
             )
         return " "
     return best if share else ""

@@ -101,7 +101,11 @@ def _xls(xlrd: Any, raw: bytes) -> _Sheets:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            try:
+                moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            except OverflowError:  # a large number in a cell formatted as a date
+                return cell.value
+            return moment.time() if 0 <= cell.value < 1 else moment
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value

@@ -11,29 +11,34 @@ import numpy as np
 import pandas as pd
 
 from cointsel._io.read.cells import Cell, Row, missing_marker, to_number
+from cointsel._io.read.date_columns import find_dates
 from cointsel._io.read.layouts.date_row import find_heading
 from cointsel._io.read.options import Options
 from cointsel._io.read.table import CellGrid, Column, objects
 
+_FIRST_YEAR, _LAST_YEAR = 1600, 2100
 
-def from_frame(frame: pd.DataFrame, options: Options) -> CellGrid:
+
+def from_frame(frame: pd.DataFrame, options: Options, notes: list[str]) -> CellGrid:
     """Take the columns of a frame, after those of its index."""
     if frame.empty:
         raise ValueError("the file is empty")
     lines = np.arange(1, len(frame) + 1)
-    parts = []
-    for level, name in enumerate(frame.index.names):
-        labels = frame.index.get_level_values(level)
-        is_row_number = (
-            name is None and labels.dtype.kind in "iu" and not _years(labels)
-        )
-        if not is_row_number:
-            parts.append((name, labels))
-    parts += [(name, pd.Index(values)) for name, values in frame.items()]
+    levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+    if levels[0].name is None and levels[0].equals(pd.RangeIndex(len(frame))):
+        levels = levels[1:]
+    parts = [*((level.name, level) for level in levels), *frame.items()]
     columns = [
         mark_missing(Column(_name(name), j, _cells(values), lines), options.na_values)
         for j, (name, values) in enumerate(parts, 1)
     ]
+    unnamed_integers = [
+        column
+        for column, level in zip(columns, levels, strict=False)
+        if level.name is None and level.dtype.kind in "iu"
+    ]
+    if unnamed_integers:
+        columns = _without_row_numbers(columns, unnamed_integers, options, notes)
     rows = [Row(0, [column.name for column in columns])]
     for i in range(min(len(frame), 20)):
         rows.append(Row(i + 1, [column.text(i) for column in columns]))
@@ -57,8 +62,25 @@ def mark_missing(column: Column, na_values: Sequence[str]) -> Column:
     return replace(column, cells=cells[column.codes])
 
 
-def _years(labels: pd.Index) -> bool:
-    return bool(labels.min() >= 1600 and labels.max() <= 2100)
+def _without_row_numbers(
+    columns: list[Column], integers: list[Column], options: Options, notes: list[str]
+) -> list[Column]:
+    """Drop the unnamed integers of an index, unless they are the dates."""
+    try:
+        dates = find_dates(columns, options, [])
+    except ValueError:  # other columns compete to be the dates, as is reported later
+        return [column for column in columns if column not in integers]
+    kept = dates or [column for column in integers if _are_years(column.cells)]
+    if not kept and (np.diff(integers[0].cells) < 0).any():
+        notes.append(
+            "The index is out of order but holds no dates, so the rows keep the "
+            "file's order."
+        )
+    return [column for column in columns if column in kept or column not in integers]
+
+
+def _are_years(numbers: np.ndarray) -> bool:
+    return bool(numbers.min() >= _FIRST_YEAR and numbers.max() <= _LAST_YEAR)
 
 
 def _name(name: Hashable) -> str:
@@ -69,12 +91,15 @@ def _name(name: Hashable) -> str:
     return "" if name is None else " ".join(str(name).split())
 
 
-def _cells(values: pd.Index) -> np.ndarray | pd.DatetimeIndex:
-    if isinstance(values, pd.DatetimeIndex):
-        return values
+def _cells(values: pd.Index | pd.Series) -> np.ndarray | pd.DatetimeIndex:
     if values.dtype.kind in "iufb":
         return values.to_numpy(float, na_value=np.nan)
-    codes, distinct = pd.factorize(values)
+    if isinstance(values.array, pd.arrays.DatetimeArray):
+        return pd.DatetimeIndex(values)
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:  # lists and records cannot be hashed, and count as text
+        codes, distinct = pd.factorize(values.map(str))
     # A missing value has the code -1.
     return objects([*map(_cell, distinct), ""])[codes]
 

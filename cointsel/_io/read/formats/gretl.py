@@ -47,7 +47,7 @@ def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     labels = [obs.get("label", "") for obs in observations]
     if all(labels):
         frame.index = pd.Index(labels)
-    table = from_frame(frame, options)
+    table = from_frame(frame, options, notes)
     if root.get("type") != "time-series":
         return table
     frequency = root.get("frequency", "")

@@ -30,4 +30,4 @@ def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
         frame = file.read(use_pandas_metadata=True).to_pandas()
     except Exception as error:
         raise damaged from error
-    return from_frame(frame, options)
+    return from_frame(frame, options, notes)

@@ -26,6 +26,7 @@ from cointsel._io.read.parts import spell_part
 from cointsel._io.read.table import (
     column_of,
 )
+from cointsel._messages import advice
 
 # Programs that allow no name to begin with a digit put a letter before the year.
 _PREFIX = re.compile(r"^(?:[XYF_]|YR|year)_?(?=[12]\d{3})", re.IGNORECASE)
@@ -58,7 +59,7 @@ def find_heading(rows: list[Row], options: Options) -> Heading | None:
         numbered += sum(kind(cell) == "number" for cell in row.cells) > 1
     if forced:
         raise ValueError(
-            'with layout="across", a row above the numbers must hold dates, '
+            f"with {advice(layout='across')}, a row above the numbers must hold dates, "
             "written like 1974, 1974Q1 or 1974-01-31"
         )
     return None
@@ -219,7 +220,7 @@ def series_rows(
         if body and following and (repeats or (set_off and _has_dates(row, following))):
             notes.append(
                 f"Only the first table is read. Another begins at {row.cited}; "
-                f"pass header_line={row.line} to read that one."
+                f"pass {advice(header_line=row.line)} to read that one."
             )
             break
         is_footnote = set_off and 2 * len(row.cells) <= len(dates)

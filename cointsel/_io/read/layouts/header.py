@@ -19,6 +19,7 @@ from cointsel._io.read.cells import (
     kind,
     mentions_year,
 )
+from cointsel._messages import advice
 
 
 @dataclass(frozen=True)
@@ -135,11 +136,12 @@ def find_header(rows: list[Row], places: Places, notes: list[str]) -> Header:
         if places.date is None:
             raise ValueError(
                 f"{best[0].cited} and {best[1].cited} could both hold the column "
-                f"names; pass header_line={lines[0]} or header_line={lines[1]}"
+                f"names; pass {advice(header_line=lines[0])} or "
+                f"{advice(header_line=lines[1])}"
             )
         notes.append(
             f"The names are taken from line {lines[0]}; "
-            f"pass header_line={lines[1]} for those of {best[1].cited}."
+            f"pass {advice(header_line=lines[1])} for those of {best[1].cited}."
         )
     if not top.names_dates and any(rank.names_dates for rank in ranks.values()):
         return stacked_header(best[:1], places, above)

@@ -15,6 +15,7 @@ from cointsel._io.read import headings, source
 from cointsel._io.read.cells import as_text
 from cointsel._io.read.options import offer
 from cointsel._io.read.table import Column, listed, named
+from cointsel._messages import keyword
 
 MAX_SERIES = 10_000
 
@@ -113,10 +114,14 @@ def keep_rows(columns: list[Column], where: Mapping[str, list[str]]) -> list[Col
         named(columns, where, "where"), where.values(), strict=True
     ):
         texts = [as_text(cell) for cell in column.distinct]
-        wanted = _matches(texts, labels, f"where: {column.label} has no label")
+        wanted = _matches(
+            texts, labels, f"{keyword('where')}: {column.label} has no label"
+        )
         keep &= np.isin(column.codes, wanted)
     if not keep.any():
-        raise ValueError("where: no row has all of these labels; ask for fewer")
+        raise ValueError(
+            f"{keyword('where')}: no row has all of these labels; ask for fewer"
+        )
     return [column.take(keep) for column in columns]
 
 
@@ -124,7 +129,7 @@ def pick(names: list[str], wanted: list[str] | None) -> list[int]:
     """Return the positions of the wanted series, in the order asked for."""
     if wanted is None:
         return list(range(len(names)))
-    return _matches(names, wanted, "series: there is no series")
+    return _matches(names, wanted, f"{keyword('series')}: there is no series")
 
 
 def _matches(names: list[str], wanted: list[str], problem: str) -> list[int]:

@@ -24,6 +24,7 @@ from cointsel._io.read.layouts.dimensions import (
 from cointsel._io.read.layouts.labels import group
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.table import Column, listed, named
+from cointsel._messages import argument
 
 
 def is_long(index: pd.Index, columns: list[Column], options: Options) -> bool:
@@ -152,7 +153,7 @@ def _values(
     if values and left and value is None:
         notes.append(
             f"Dropped columns that describe the series or the date: {listed(left)}; "
-            "name the columns to read with value_column=."
+            f"name the columns to read with {argument('value_column')}."
         )
     return values or numeric
 

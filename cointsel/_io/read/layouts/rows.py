@@ -31,6 +31,7 @@ from cointsel._io.read.layouts.header import (
 )
 from cointsel._io.read.options import Options
 from cointsel._io.read.table import CellGrid, Column, listed, objects
+from cointsel._messages import advice
 
 # FRED-MD and FRED-QD keep codes, not observations, in these rows.
 _CODES = re.compile(r"(factors|transform|tcode):?", re.IGNORECASE)
@@ -50,7 +51,9 @@ def find_table(
     if options.header_line:
         for line in options.header_line:
             if not any(row.line == line for row in rows):
-                raise ValueError(f"header_line={line} is empty; lines count from 1")
+                raise ValueError(
+                    f"{advice(header_line=line)} is empty; lines count from 1"
+                )
         rows = [row for row in rows if row.line >= options.header_line[0]]
 
     if heading := date_row.find_heading(rows, options):
@@ -90,7 +93,7 @@ def _first_table(rows: list[Row], notes: list[str]) -> list[Row]:
             if is_header:
                 notes.append(
                     f"Only the first table is read. Another begins at {row.cited}; "
-                    f"pass header_line={row.line} to read that one."
+                    f"pass {advice(header_line=row.line)} to read that one."
                 )
                 return rows[:end]
     return rows
@@ -143,8 +146,8 @@ def _dates_down(
     if not places.values:
         raise ValueError(
             "there are no rows of numbers"
-            + (f" below header_line={given[-1]}" if given else "")
-            + '; if the file has some, name their separator, as in sep=";"'
+            + (f" below {advice(header_line=given[-1])}" if given else "")
+            + f"; if the file has some, name their separator, as in {advice(sep=';')}"
         )
     if options.header_line is None:
         header = find_header(rows, places, notes)
@@ -196,8 +199,9 @@ def _check_nameless(body: list[Row], sep: str | None) -> None:
         raise ValueError(f"there are no rows of data below {first.cited}")
     if "text" in map(kind, first.cells):
         raise ValueError(
-            f"neither names nor dates were found; pass header_line={first.line} if "
-            f"{first.cited} names the columns, or header_line=False if no line does"
+            f"neither names nor dates were found; pass "
+            f"{advice(header_line=first.line)} if {first.cited} names the columns, "
+            f"or {advice(header_line=False)} if no line does"
         )
     if sep == "," and all(
         len(row.cells) <= 2
@@ -206,7 +210,8 @@ def _check_nameless(body: list[Row], sep: str | None) -> None:
     ):
         raise ValueError(
             f"{first.cited} could be one number with a decimal comma, or two; "
-            'pass sep=";" for one column or header_line=False for two'
+            f"pass {advice(sep=';')} for one column or "
+            f"{advice(header_line=False)} for two"
         )
 
 
@@ -219,7 +224,7 @@ def _positional_names(
             "No line names the columns, so they are called column1, column2 and so on"
         )
         if not dated:
-            note += f"; pass header_line={first.line} if {first.cited} does"
+            note += f"; pass {advice(header_line=first.line)} if {first.cited} does"
         notes.append(f"{note}.")
     width = max(len(row.cells) for row in body[:_SAMPLE])
     while not any(row.text(width - 1) for row in body):

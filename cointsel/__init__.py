@@ -1,12 +1,9 @@
 """Lags, rank, conditioning and relations of cointegrated VARs."""
 
-import importlib as _importlib
-
 from cointsel import datasets, simulation
 from cointsel._distributions.lookup import critical_value, rank_pvalue
 from cointsel._input.order import Order
 from cointsel._io.read import read_data
-from cointsel._io.saved.additions import EXPORTS as _EXPORTS
 from cointsel._io.saved.files import load, restore
 from cointsel._messages import CointselWarning
 from cointsel._models.exogeneity import WeakExogeneityTest
@@ -85,7 +82,3 @@ __all__ = [
     "screen",
     "simulation",
 ]
-
-for _name, _module in _EXPORTS.items():
-    globals()[_name] = getattr(_importlib.import_module(_module), _name)
-__all__ += list(_EXPORTS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 from typing import TypeAlias, TypeVar
@@ -28,6 +29,7 @@ _Result = TypeVar("_Result")
 
 _BLOCK_BYTES = 2**24
 _QUIET_SECONDS = 2.0
+_LOG_SECONDS = 10.0  # between the lines of a bar that was asked for in a log
 
 
 def seed_sequence(rng: Seed) -> np.random.SeedSequence:
@@ -83,15 +85,22 @@ def _in_parallel(
             yield from run(itertools.starmap(task, some))
 
 
+def _is_watched() -> bool:
+    """Tell whether standard error goes to a terminal or a notebook, not to a log."""
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+
+
 def progress_bar(total: int, label: str, unit: str, progress: bool | None) -> tqdm:
-    """Return a bar; with ``progress=None`` it appears only after two seconds."""
+    """Return a bar; by default it appears after two seconds, and never in a log."""
     return tqdm(
         total=total,
         desc=label,
         unit=f" {unit}",
         leave=False,
         delay=0 if progress else _QUIET_SECONDS,
-        disable=progress is False,
+        mininterval=0.1 if _is_watched() else _LOG_SECONDS,
+        disable=not (_is_watched() if progress is None else progress),
     )
 
 

@@ -14,7 +14,8 @@ import cointsel
 
 ROOT = Path(__file__).parents[1]
 FLOORS = [
-    {"_messages", "_optional", "_parallel", "_version"},
+    {"_messages", "_optional", "_version"},
+    {"_parallel"},
     {"_core", "_distributions"},
     {"_input", "datasets"},
     {"_io"},
@@ -51,7 +52,7 @@ def test_imports_run_down_the_floor_plan():
         used = {name.split(".")[1] for name in names if name.startswith("cointsel.")}
         assert all(floor[name] < floor[own] for name in used - {own}), module
         # The warnings in _messages extend those of statsmodels.
-        if floor[own] <= 1 and own != "_messages":
+        if floor[own] <= 2 and own != "_messages":
             assert not {name.split(".")[0] for name in names} & {
                 "pandas",
                 "statsmodels",

@@ -15,6 +15,10 @@ from cointsel._parallel import Seed, seed_sequence
 
 MAX_LAGS = 100
 MAX_COLUMNS = 5000
+MAX_REPS = 1_000_000
+MAX_STEPS = 100_000
+# Of the moving-average matrices up to a horizon, or of a scenario's smoother: 0.2 GB.
+MAX_NUMBERS = 25_000_000
 _CODES = {"ci", "co", "li", "lo"}
 
 
@@ -39,6 +43,11 @@ def probability(name: str, value: Any) -> float:
     return float(value)
 
 
+def horizon(name: str, value: Any, low: int, n_series: int) -> int:
+    """Return a number of periods ahead, if their responses can be held in memory."""
+    return integer(name, value, low, min(MAX_STEPS, MAX_NUMBERS // n_series**2))
+
+
 def finite_matrix(name: str, value: Any, advice: str) -> Array:
     """Return finite numbers of at most two dimensions, or refuse with the advice."""
     try:
@@ -51,7 +60,9 @@ def finite_matrix(name: str, value: Any, advice: str) -> Array:
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
-    """Return ``value`` if it is one of the options."""
+    """Return ``value`` if it is one of the options; "hq" stands for "hqic"."""
+    if isinstance(value, str) and value == "hq" and "hqic" in options:
+        return "hqic"
     if not isinstance(value, str) or value not in options:
         names = ", ".join(f'"{option}"' for option in options)
         raise ValueError(f"{keyword(name)} must be one of {names}, not {brief(value)}.")
@@ -97,6 +108,5 @@ def resampling(
     if bootstrap is None:
         return None
     scheme = choice("bootstrap", bootstrap, ("iid", "wild"))
-    return BootstrapOptions(
-        scheme, integer("reps", reps, 1), seed_sequence(rng), n_jobs, progress
-    )
+    reps = integer("reps", reps, 1, MAX_REPS)
+    return BootstrapOptions(scheme, reps, seed_sequence(rng), n_jobs, progress)

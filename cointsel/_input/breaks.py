@@ -16,9 +16,8 @@ from cointsel._input.dates.calendar import (
     describe_row,
     format_date,
     is_time,
-    periods_per_year,
 )
-from cointsel._input.dates.time_spans import read_date, spans
+from cointsel._input.dates.time_spans import read_date, rows_covered
 from cointsel._input.sample import Sample
 from cointsel._messages import brief
 
@@ -28,18 +27,13 @@ def _dated_rows(value: Any, index: pd.Index, argument: str) -> Array:
     date = read_date(value, index)
     if date is None:
         raise ValueError(
-            f"{argument} has {brief(value)}, which cannot be read as a date. Write it "
-            f'like "{format_date(index[len(index) // 2])}"; the date of row i is '
-            "data.index[i]."
+            f"{argument} has {brief(value)}, which cannot be read as a date for "
+            f'certain. Write it like "{format_date(index[len(index) // 2])}"; the '
+            "date of row i is data.index[i]."
         )
-    if date.dtype.kind == index.dtype.kind and (exact := index.isin(date)).any():
-        return np.flatnonzero(exact)
-    starts, ends = spans(index, periods_per_year(index))
-    start, end = spans(date)
-    rows = np.flatnonzero((starts <= end[0]) & (ends >= start[0]))
-    if len(rows):
-        return rows
-    later = int(np.searchsorted(starts, end[0]))
+    (later,), (stop,) = rows_covered(index, date)
+    if later < stop:
+        return np.arange(later, stop)
     if 0 < later < len(index):
         raise ValueError(
             f"{argument} has the date {format_date(value)}, for which there is no "
@@ -106,7 +100,7 @@ def _break_rows(sample: Sample, dates: list[Any]) -> tuple[int, ...]:
         )
     rows: dict[int, Any] = {}
     for date in dates:
-        row = int(rows_of(date, sample.index, "breaks")[0])
+        row = int(rows_of(sample.as_written(date), sample.index, "breaks")[0])
         if row in rows:
             raise ValueError(
                 f"breaks names {describe_row(sample.index, row)} twice, as "
@@ -119,7 +113,7 @@ def _break_rows(sample: Sample, dates: list[Any]) -> tuple[int, ...]:
 def _outlier_rows(sample: Sample, dates: list[Any]) -> tuple[int, ...]:
     found = set()
     for date in dates:
-        rows = rows_of(date, sample.index, "outliers")
+        rows = rows_of(sample.as_written(date), sample.index, "outliers")
         if len(rows) > 1:
             raise ValueError(
                 f"outliers has {format_date(date)}, which covers {len(rows)} "

@@ -12,11 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import patsy
+import patsy.builtins
 from patsy.parse_formula import parse_formula
 
 from cointsel._input.columns import UNDEFINED, dates_by_row, frame_of, numbers
 from cointsel._input.dates.calendar import as_time, format_date, time_order
-from cointsel._input.formula_values import outside_variables, undefined_rows
+from cointsel._input.formula_values import (
+    outside_variables,
+    undefined_rows,
+    with_fixed_scalars,
+)
 
 # Missing values are left for the input rules, which refuse to splice across them.
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
@@ -110,14 +115,19 @@ class Formula:
             whole, first_half = _build(designs, known), _build(designs, known[:half])
             later = _build(designs, known[half:])
             values = _build(designs, _typed_like(known, pd.concat([*past, rows[raw]])))
+            earlier = (
+                _build(designs, _typed_like(known, past[0])) if past else values[:0]
+            )
         except patsy.PatsyError as error:
             raise ValueError(
                 f"The new rows of {argument} do not fit the formula: {error.message}"
             ) from None
-        if not _same(whole[:half], first_half):
+        if not (
+            _same(whole[:half], first_half) and _same(values[: len(earlier)], earlier)
+        ):
             raise ValueError(
                 f"New rows of {argument} change the formula's past values, as a term "
-                "with x.mean() does. Pass the transformed columns, or use patsy's "
+                "with x.rank() does. Pass the transformed columns, or use patsy's "
                 "center(x) or standardize(x), which remember the sample."
             )
         starts_alike = last is not None or rows.index[:1].isin(known.index[:1]).all()
@@ -177,14 +187,38 @@ def _typed_like(known: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
+def _for_new_rows(design: Any, rows: pd.DataFrame, env: Any) -> Any:
+    """Return the design with the summaries in its terms held at their sample values."""
+    names = env.with_outer_namespace(vars(patsy.builtins))
+
+    def evaluate(code: str) -> Any:
+        data = _Data(rows)
+        value = names.eval(code, inner_namespace=data)
+        return value if data.used else None
+
+    with np.errstate(all="ignore"):
+        terms = [
+            patsy.Term(
+                patsy.EvalFactor(with_fixed_scalars(factor.code, evaluate))
+                for factor in term.factors
+            )
+            for term in design.terms
+        ]
+        if terms == design.terms:
+            return design
+        description = patsy.ModelDesc([], terms)
+        return patsy.dmatrix(description, _Data(rows), env, _KEEP_MISSING).design_info
+
+
 def _designs_without_caller(terms: list[str], rows: pd.DataFrame) -> list[Any]:
     """Evaluate one-sided formulas with numpy and pandas as the only outside names."""
     env = patsy.EvalEnvironment([{"np": np, "numpy": np, "pd": pd}])
     with np.errstate(all="ignore"):
-        return [
+        designs = [
             patsy.dmatrix(text, _Data(rows), env, _KEEP_MISSING).design_info
             for text in terms
         ]
+    return [_for_new_rows(design, rows, env) for design in designs]
 
 
 def _portable_terms(designs: list[Any], rows: pd.DataFrame) -> list[str] | None:
@@ -356,7 +390,10 @@ def evaluate_formula(
     history = frame[
         list(dict.fromkeys(label for used in raw.values() for label in used))
     ].copy()
-    designs = {name: [info for _, info, _ in part] for name, part in parts.items()}
+    designs = {
+        name: [_for_new_rows(info, frame, env) for _, info, _ in part]
+        for name, part in parts.items()
+    }
     portable = {
         name: terms
         for name, design in designs.items()

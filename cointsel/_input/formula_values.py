@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import contextlib
 import re
 from collections.abc import Callable, Hashable, Mapping
@@ -91,3 +92,26 @@ def undefined_rows(
         for label, rows in zip(values.columns, (undefined & defined).T, strict=True)
         if rows.any()
     }
+
+
+def with_fixed_scalars(code: str, evaluate: Callable[[str], Any]) -> str:
+    """Write the sample's values in place of summaries such as ``x.max()``.
+
+    New rows then keep the scale of the sample. ``evaluate`` gives the value of an
+    expression on the sample, or ``None`` if it uses no column.
+    """
+
+    class Fixer(ast.NodeTransformer):
+        def visit(self, node: ast.AST) -> Any:
+            if isinstance(node, ast.Call | ast.Subscript | ast.Attribute):
+                with contextlib.suppress(Exception):  # a part may mean nothing alone
+                    value = evaluate(ast.unparse(node))
+                    # An integer, such as len(x), counts rows and must follow them.
+                    if isinstance(value, float) and np.isfinite(value):
+                        return ast.parse(repr(float(value)), mode="eval").body
+            return self.generic_visit(node)
+
+    tree = ast.parse(code, mode="eval")
+    before = ast.dump(tree)
+    tree = Fixer().visit(tree)
+    return code if ast.dump(tree) == before else ast.unparse(tree)

@@ -32,6 +32,7 @@ from cointsel._input.dates.calendar import (
     with_freq,
 )
 from cointsel._input.dates.schedule import order_caveats
+from cointsel._input.dates.time_spans import written_labels
 from cointsel._input.missing import complete_rows, trimming_caveats
 from cointsel._input.sample import Labels, Sample
 from cointsel._input.seasons import seasons_of
@@ -194,6 +195,12 @@ def _read_arguments(
     return {name: columns for name, columns in given.items() if columns.labels}
 
 
+def _labels_given(endog: Any, dates: Any) -> Any:
+    if dates is None and isinstance(endog, pd.DataFrame | pd.Series):
+        return endog.index
+    return dates
+
+
 def build_sample(
     endog: Any,
     *,
@@ -256,6 +263,7 @@ def build_sample(
         labels["exog"],
         labels["exog_coint"],
         tuple(caveats),
+        written=written_labels(_labels_given(endog, dates), index),
     )
     return with_breaks_and_outliers(sample, breaks, outliers)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,9 +23,13 @@ from cointsel._input.dates.calendar import (
     time_order,
     wall_clock,
 )
+from cointsel._input.dates.positions_in_time import skips_more_than_holidays
 from cointsel._input.dates.schedule import continuation, could_come_next
 from cointsel._input.sample import Sample
 from cointsel._input.seasons import future_seasons
+
+# The trading days that Easter takes.
+_HOLIDAYS = 2
 
 
 def _labels_after(index: pd.Index, data: Any) -> pd.Index:
@@ -48,14 +52,25 @@ def _labels_after(index: pd.Index, data: Any) -> pd.Index:
     return index[:0]
 
 
-def forecast_index(sample: Sample, steps: int, *given: Any) -> pd.Index:
-    """Continue the index. Dated future values show the holidays and trading hours."""
+def forecast_index(
+    sample: Sample, steps: int, *given: Any, scenario: Sequence[Any] = ()
+) -> pd.Index:
+    """Continue the index. Dated future values show the holidays and trading hours.
+
+    The ``given`` values must cover every period, so a short pause in them is a holiday.
+    A ``scenario`` may start late, so it gets only pauses such as the sample has had.
+    """
     index, expected = sample.index, continuation(sample.index, steps)
-    candidates = [_labels_after(index, data)[:steps] for data in given]
-    for ahead in sorted(candidates, key=len, reverse=True):
+    candidates = [(_labels_after(index, data)[:steps], _HOLIDAYS) for data in given]
+    candidates += [(_labels_after(index, data)[:steps], 0) for data in scenario]
+    for ahead, days in sorted(candidates, key=lambda pair: -len(pair[0])):
         if ahead.empty or ahead.equals(expected[: len(ahead)]):
             break
-        if could_come_next(index, ahead):
+        if not (days or is_dates(index)):
+            continue  # row numbers that skip name later periods
+        if could_come_next(index, ahead) and not skips_more_than_holidays(
+            index, ahead, days
+        ):
             # exog_coint needs no row for the last period.
             if len(ahead) < steps:
                 ahead = ahead.append(

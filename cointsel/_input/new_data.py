@@ -19,6 +19,7 @@ from cointsel._input.dates.calendar import (
     format_date,
     is_dates,
     is_time,
+    month_steps,
     refuse_gaps,
 )
 from cointsel._input.dates.positions_in_time import (
@@ -129,12 +130,7 @@ def extended_sample(
     index = sample.index.append(ahead)
     terms = replace(terms, season_of_row=future_seasons(terms, sample.index, ahead))
     if source is not sample:
-        # Rows from before the source may have been placed roughly, and now reach it.
-        offset = (
-            rows_from_start(source.index, index)
-            if index.isin(source.index).any()
-            else None
-        )
+        offset = _offset_of_dummies(source, index)
         if offset is None:
             offset = sample.terms.trend_offset - source.terms.trend_offset
         terms = _terms_from(source, offset, index)
@@ -199,6 +195,52 @@ def _blocks_tied_to_rows(source: Sample, index: pd.Index) -> set[str]:
     return blocks - {"const", "const_coint", "exog", "exog_coint"}
 
 
+def _offset_of_dummies(source: Sample, index: pd.Index) -> int | None:
+    """Place rows so that each break and impulse falls on its date, or beyond them.
+
+    That is enough without a trend or counted seasons, and needs no count of the trading
+    days in between. With those the result is ``None``. It holds for these rows only.
+    """
+    terms, own = source.terms, source.index
+    if terms.has("li", "lo") or "seasonal" in _blocks_tied_to_rows(source, index):
+        return None
+    rows = np.array(sorted({*terms.breaks, *terms.impulses}), int)
+    if not (len(rows) and is_time(own) and is_time(index)):
+        return None
+    if is_dates(own) != is_dates(index) or month_steps(own) is not None:
+        return None  # months can be counted
+    dates = pd.Index([source.term_date(row) for row in rows])
+    found = index.searchsorted(dates)
+    before, after = dates < index[0], dates > index[-1]
+    offsets = np.unique((rows - found)[~before & ~after])
+    if not len(offsets):
+        offsets = rows[after][:1] - len(index) if after.any() else rows[-1:] + 1
+    moved = rows - offsets[0]
+    if (
+        len(offsets) > 1
+        or (moved[before] >= 0).any()
+        or (moved[after] < len(index)).any()
+    ):
+        raise ValueError(
+            "Between the model's breaks and outliers, the rows from "
+            f"{format_date(index[0])} to {format_date(index[-1])} do not follow the "
+            "calendar of its sample, so the dummies cannot be placed. Use the same "
+            "dates as the sample has, or fit a new model."
+        )
+    return int(offsets[0])
+
+
+def terms_by_date(terms: Terms, source: Sample, index: pd.Index) -> Terms:
+    """Tie seasons and dummies to these dates by the calendar of the source."""
+    seasons = seasons_at(source.terms, source.index, index)
+    if seasons is not None:
+        terms = replace(terms, season_of_row=seasons)
+    if (offset := _offset_of_dummies(source, index)) is None:
+        return terms
+    placed = _terms_from(source, offset, index)
+    return replace(placed, exog=terms.exog, exog_coint=terms.exog_coint)
+
+
 def _rows_after(own: pd.Index, given: pd.Index, kept: slice) -> int | None:
     """Count the rows from the start of ``own`` to the first that is kept."""
     # A trimmed row at the seam is a period, and must not pass for a holiday.
@@ -217,15 +259,10 @@ def _offset(source: Sample, latest: Sample, given: pd.Index, kept: slice) -> int
     tied = _blocks_tied_to_rows(source, index)
     if not tied:
         return 0
-    if source.terms.has("li", "lo") or "seasonal" in tied:
-        if (offset := _rows_after(latest.index, given, kept)) is not None:
-            return offset + latest.terms.trend_offset - source.terms.trend_offset
-    elif is_time(own) and is_time(index) and is_dates(own) == is_dates(index):
-        # For breaks and outliers it only matters on which side of the sample they lie.
-        if index[0] > own[-1]:
-            return 2 * len(own)
-        if index[-1] < own[0]:
-            return -len(index)
+    if (offset := _offset_of_dummies(source, index)) is not None:
+        return offset
+    if (offset := _rows_after(latest.index, given, kept)) is not None:
+        return offset + latest.terms.trend_offset - source.terms.trend_offset
     raise ValueError(
         "The model's trend, seasons or dummies are tied to the periods of its "
         f"sample, {format_date(own[0])} to {format_date(own[-1])}, and it cannot be "

@@ -12,6 +12,7 @@ from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
 from cointsel._input.breaks import check_regimes, longest_lag_of_regimes
 from cointsel._input.sample import Sample
+from cointsel._input.seasons import is_recurring_dummy
 from cointsel._messages import advice, keyword
 
 _NEARLY = 1e-3
@@ -106,9 +107,17 @@ def reduce_sample(
             f"Drop it; trends come from {keyword('deterministic')}, and other known "
             f"terms go in {keyword('exog')}."
         )
+    way_out = "Drop one of them."
+    dummies = sum(map(is_recurring_dummy, sample.terms.exog.T))
+    if series[column] < 0 and len(others) >= dummies > 1:
+        way_out = (
+            f"In place of a dummy for every season, use {advice(seasons=dummies)}, or "
+            "drop one and subtract their means from the others. Dummies that are not "
+            "centred distort the rank tests."
+        )
     raise ValueError(
         f"The column {name} is collinear with {', '.join(others)}, in levels or in "
-        "changes. Drop one of them."
+        f"changes. {way_out}"
     )
 
 

@@ -14,6 +14,7 @@ from cointsel._core.model.design import Design
 from cointsel._core.model.terms import BLOCKS, Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
+from cointsel._input.dates.time_spans import as_written
 from cointsel._input.formula import Formula
 
 Labels = tuple[Hashable, ...]
@@ -26,6 +27,7 @@ class Sample:
     ``term_dates`` remembers the dates of breaks and impulses, which a window may not
     hold, by their distance from the origin of the trend. ``outlier_search`` is
     ``"asked"`` until a model has looked for outliers at its lag, and then ``"done"``.
+    ``written`` holds some labels as the user spelled them, if they were read as dates.
     """
 
     levels: Array
@@ -39,6 +41,7 @@ class Sample:
     formula: Formula | None = None
     term_dates: dict[int, Hashable] = field(default_factory=dict)
     outlier_search: Literal["asked", "done"] | None = None
+    written: tuple[str, ...] = ()
 
     @property
     def modelled(self) -> Labels:
@@ -109,6 +112,10 @@ class Sample:
                 )
                 labels.append(self.unused(name))
         return labels
+
+    def as_written(self, date: Any) -> Any:
+        """Read a date that is spelled as the data's were; return any other as it is."""
+        return as_written(date, self.written, self.index)
 
     def date(self, row: int) -> str:
         """Write the date, or the label, of a row."""

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import MAX_NUMBERS
 from cointsel._input.columns import numbers
 from cointsel._input.dates.calendar import (
     as_time,
     describe_row,
     format_date,
     in_zone_of,
+    is_dates,
     is_time,
 )
-from cointsel._input.dates.time_spans import rows_covered
+from cointsel._input.dates.time_spans import read_date, rows_covered
 from cointsel._input.logarithms import logarithms
 from cointsel._input.sample import Sample
 from cointsel._messages import brief, listed
@@ -49,6 +51,18 @@ def dated_paths(scenario: Any, steps: int) -> list[pd.DataFrame | pd.Series]:
     return [part for part in labelled if len(part) >= steps]
 
 
+def _dates_of(path: pd.Series, sample: Sample) -> pd.Index:
+    """Read the labels of a path, each as any other date in an argument is read."""
+    labels = path.index
+    numbered = labels.dtype.kind in "iu" and not is_time(labels)
+    if is_dates(sample.index) and not is_dates(labels) and not numbered:
+        dates = [read_date(sample.as_written(label), sample.index) for label in labels]
+        read = [date[0] for date in dates if date is not None]
+        if len(read) == len(labels) and is_time(pd.Index(read)):
+            return pd.Index(read)
+    return as_time(labels, sample.index)
+
+
 def _periods_named(
     labels: pd.Index, name: Hashable, sample: Sample, future: pd.Index
 ) -> Array:
@@ -59,18 +73,13 @@ def _periods_named(
     # The last observations show the frequency, which one period ahead does not.
     past = sample.index[-3:]
     start, stop = rows_covered(past.append(future), labels)
-    periods = np.where(stop > start, start - len(past), -1)
-    if isinstance(labels, pd.DatetimeIndex) and isinstance(future, pd.DatetimeIndex):
-        exact = future.get_indexer(labels)
-    else:
-        exact = np.full(len(labels), -1)
-    if (several := (stop - start > 1) & (stop > len(past)) & (exact < 0)).any():
+    if (several := (stop - start > 1) & (stop > len(past))).any():
         raise ValueError(
             f"scenario fixes {name!r} at {format_date(labels[several][0])}, which "
             "covers several periods. Give each its own value, dated like "
             f"{format_date(future[0])}."
         )
-    return np.where(exact < 0, periods, exact)
+    return np.where(stop > start, start - len(past), -1)
 
 
 def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> Array:
@@ -83,11 +92,10 @@ def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> 
     has_labels = isinstance(path, pd.Series)
     if any(np.iterable(value) and not isinstance(value, str) for value in path):
         raise ValueError(f"In scenario, {name!r} must have one value for each period.")
-    index = (
-        as_time(path.index, sample.index) if has_labels else pd.RangeIndex(len(path))
-    )
+    index = _dates_of(path, sample) if has_labels else pd.RangeIndex(len(path))
     values = numbers(pd.Series(list(path), index, name=name))
-    if index.equals(pd.RangeIndex(len(index))) and not index.isin(future).any():
+    counted = index.equals(pd.RangeIndex(len(index))) and not index.isin(future).any()
+    if counted or not has_labels:
         if len(values) > len(future):
             raise ValueError(
                 f"scenario has {len(values)} values of {name!r}, but steps is "
@@ -111,6 +119,16 @@ def _on_periods(path: Any, name: Hashable, sample: Sample, future: pd.Index) -> 
         raise ValueError(f"scenario has {twice} more than once.")
     out[periods] = values
     return out
+
+
+def check_scenario_size(steps: int, n_series: int, order: int) -> None:
+    """Refuse a scenario whose smoother cannot be held in memory."""
+    most = MAX_NUMBERS // (n_series**2 * order)
+    if steps > most:
+        raise ValueError(
+            f"With {n_series} series and this lag a scenario can have at most {most:,} "
+            f"steps, not {steps:,}. Forecast fewer periods."
+        )
 
 
 def read_scenario(scenario: Any, sample: Sample, future: pd.Index) -> Array:

@@ -15,9 +15,11 @@ from cointsel._input.dates.calendar import (
     fixed_frequency,
     is_dates,
     month_steps,
+    periods_per_year,
 )
 from cointsel._input.dates.schedule import DAY, WEEK, is_within_week, since_monday
 
+_FEWEST_CYCLES = 4
 # From microseconds since some Monday to the place in each cycle.
 _PLACES: dict[str, Callable[[Array], Array]] = {
     "day of the week": lambda times: times // DAY % 7,
@@ -62,6 +64,26 @@ def _has_missing_dates(index: pd.Index) -> bool:
     return bool(steps.max() > 1.5 * np.median(steps))
 
 
+def _slips(index: pd.Index, seasons: int) -> bool:
+    """Tell whether a cycle of so many rows is none of the calendar's."""
+    if not is_dates(index) or len(index) < 3:
+        return False
+    if (per_year := periods_per_year(index)) is not None:
+        return seasons != per_year
+    step = np.median(day_steps(index))
+    twice_a_month = 13 < step < 17 and np.ptp(day_steps(index)) > 0
+    return bool(seasons != 24 if twice_a_month else seasons * step > 1)
+
+
+def is_recurring_dummy(column: Array) -> bool:
+    """Tell a 0/1 dummy that keeps coming back, as a season's does, from an impulse."""
+    starts = np.flatnonzero(np.diff(column) == 1)
+    if len(starts) < _FEWEST_CYCLES or not np.isin(column, (0, 1)).all():
+        return False
+    gaps = np.diff(starts)
+    return bool(gaps.max() <= 3 * np.median(gaps) and np.ptp(starts) > len(column) / 2)
+
+
 def seasons_of(
     index: pd.Index, span: slice, seasons: int, first_season: int
 ) -> tuple[int, Array | None, list[Caveat]]:
@@ -76,6 +98,8 @@ def seasons_of(
         caveats = []
         if seasons > 1 and _has_missing_dates(index[span]):
             caveats.append(Caveat("seasons_by_row", {"seasons": seasons}))
+        elif seasons > 1 and _slips(index[span], seasons):
+            caveats.append(Caveat("seasons_slip", {"seasons": seasons}))
         return (first_season + span.start) % seasons, None, caveats
     unit, numbers = found
     season = (numbers[span] - numbers[0] + first_season) % seasons

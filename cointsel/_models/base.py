@@ -193,7 +193,9 @@ class FixedLagModel(SystemModel):
             missing=missing,
         )
         if isinstance(coint_rank, str):
-            arguments.choice("coint_rank", coint_rank, ["auto", *rank_rules()])
+            coint_rank = arguments.choice(
+                "coint_rank", coint_rank, ["auto", *rank_rules()]
+            )
         else:
             coint_rank = arguments.integer(
                 "coint_rank", coint_rank, 0, sample.n_modelled

@@ -118,13 +118,17 @@ def _candidates(data: LaggedSample, n_breaks: int, trim: float) -> Array:
             f"Too few observations to search for breaks: the model would need more "
             f"than {design.width + added}, and there are {data.nobs}. Use fewer lags."
         )
-    if n_breaks == 2 and max(rows - 3 * shortest, 0) ** 2 / 2 > MAX_PAIRS:
+    starts, seconds = candidate_rows(design, rows, shortest)
+    if n_breaks == 2 and (len(starts) - seconds).sum() > MAX_PAIRS:
         raise ValueError(
             f"With {rows:,} observations there are more than {MAX_PAIRS:,} pairs of "
             "dates to search. Search for one break, put it in breaks=, and search "
             "again."
         )
-    candidates = candidate_rows(design, rows, n_breaks, shortest)
+    candidates = starts[:, None]
+    if n_breaks == 2:
+        pairs = zip(starts, seconds, strict=True)
+        candidates = np.array([(a, b) for a, second in pairs for b in starts[second:]])
     if not len(candidates):
         raise ValueError(
             f"With trim={trim} and {rows} observations each regime needs {shortest}, "

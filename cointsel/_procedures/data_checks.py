@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import stats
 
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.reduction import LaggedSample, nearly_collinear
 from cointsel._input.sample import Sample
+from cointsel._input.seasons import is_recurring_dummy
+from cointsel._procedures.integration import SHORTEST, growth_pvalues
+
+_DRIFT_SIGNIF = 0.01
+_GROSS = 4  # robust standard deviations of the changes
 
 
 def is_thin(data: LaggedSample) -> bool:
@@ -24,8 +31,67 @@ def _far_from_zero(sample: Sample) -> list[str]:
     return [str(sample.series[i]) for i in np.flatnonzero(far)]
 
 
+def _drift(data: LaggedSample) -> list[Caveat]:
+    """Find series that grow, in a model whose terms give them no drift."""
+    sample, terms = data.sample, data.sample.terms
+    constant_exog = terms.exog.size and (np.ptp(terms.exog, axis=0) == 0).any()
+    if terms.has("co", "li", "lo") or constant_exog or data.nobs < SHORTEST:
+        return []
+    with np.errstate(all="ignore"):  # a series may change only at its dummies
+        growing = np.flatnonzero(growth_pvalues(sample, data.k_ar_diff) < _DRIFT_SIGNIF)
+    if not growing.size:
+        return []
+    names = [str(sample.series[i]) for i in growing]
+    case = "coli" if sample.conditioning or terms.breaks else "co"
+    return [Caveat("drift", {"names": names, "remedy": {"deterministic": case}})]
+
+
+def _uncentred_dummies(sample: Sample) -> list[Caveat]:
+    """Find 0/1 dummies that keep recurring, in a model with no free constant."""
+    if sample.terms.has("co"):
+        return []
+    columns = zip(sample.exog, sample.terms.exog.T, strict=True)
+    names = [str(name) for name, column in columns if is_recurring_dummy(column)]
+    if not names:
+        return []
+    seasons = periods_per_year(sample.index)
+    seasons = seasons if seasons in (4, 12) else len(names) + 1
+    return [Caveat("uncentred", {"names": names, "remedy": {"seasons": seasons}})]
+
+
+def _rebounds(data: LaggedSample) -> list[Caveat]:
+    """Find outliers that are one-period spikes, and whose return has no dummy."""
+    sample, terms = data.sample, data.sample.terms
+    rows = [
+        row
+        for row in terms.outliers
+        if 0 < row < len(sample.levels) - 1 and row + 1 not in terms.impulses
+    ]
+    if not rows:
+        return []
+    changes = np.diff(sample.levels, axis=0)
+    changes -= np.nanmedian(changes, axis=0)
+    gross = _GROSS * stats.median_abs_deviation(
+        changes, scale="normal", nan_policy="omit"
+    )
+    jump, back = changes[np.array(rows) - 1], changes[rows]
+    returns = (jump * back < 0) & (np.abs(back) > np.maximum(gross, np.abs(jump) / 2))
+    spikes = [
+        row for row, found in zip(rows, returns.any(axis=1), strict=True) if found
+    ]
+    if not spikes:
+        return []
+    within = (row for row in terms.outliers if 0 <= row < len(sample.levels))
+    dates = map(sample.date, sorted({*within, *(row + 1 for row in spikes)}))
+    values = {
+        "names": list(map(sample.date, spikes)),
+        "remedy": {"outliers": list(dates)},
+    }
+    return [Caveat("rebound", values)]
+
+
 def data_caveats(data: LaggedSample) -> list[Caveat]:
-    """Look for near-identities, too few observations and a missing constant."""
+    """Look for what invents cointegration, or makes the estimates meaningless."""
     caveats: list[Caveat] = []
     if any(caveat.code == "applied" for caveat in data.sample.caveats):
         return caveats  # nothing was estimated on these data
@@ -36,4 +102,6 @@ def data_caveats(data: LaggedSample) -> list[Caveat]:
         caveats.append(Caveat("thin", sizes))
     if names := _far_from_zero(data.sample):
         caveats.append(Caveat("no_constant", {"names": names}))
-    return caveats
+    else:
+        caveats += _drift(data)
+    return caveats + _uncentred_dummies(data.sample) + _rebounds(data)

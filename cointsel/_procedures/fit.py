@@ -295,16 +295,22 @@ def refit(
     """Fit the same model under other restrictions, with its normalisation if it can."""
     specification = replace(fit.specification, restrictions=restrictions)
     new = fit_model(fit.data, specification, fit.rule, fit.short_run_rule, start=start)
-    if not rotatable(restrictions) or new.normalized_on == fit.normalized_on:
-        return new
-    unit_free = (
-        new.estimates.beta[: fit.design.n_series] * fit.data.reduced.scale[:, None]
+    return renormalised(new, fit.normalized_on) if rotatable(restrictions) else new
+
+
+def renormalised(fit: Fit, rows: list[int]) -> Fit:
+    """Normalise on these series, unless the estimates or restrictions rule that out."""
+    if fit.normalized_on == rows:
+        return fit
+    names, restrictions = (
+        [fit.sample.series[i] for i in rows],
+        fit.specification.restrictions,
     )
-    if normalization.is_singular(unit_free, fit.normalized_on):
-        return new
-    names = [fit.sample.series[i] for i in fit.normalized_on]
-    estimates, rows = normalise(fit.data, new.estimates, restrictions, names)
-    return replace(new, estimates=estimates, normalized_on=rows)
+    try:
+        estimates, rows = normalise(fit.data, fit.estimates, restrictions, names)
+    except ValueError:
+        return fit
+    return replace(fit, estimates=estimates, normalized_on=rows)
 
 
 def restrict(fit: Fit, more: Restrictions) -> Fit:

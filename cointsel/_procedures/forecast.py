@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,11 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsel._core.dynamics.forecast import inherited_variance, scenario_revision
+from cointsel._core.dynamics.forecast import error_variances, scenario_revision
 from cointsel._core.dynamics.system import pass_through
-from cointsel._core.linalg import Array, diagonal
+from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
-from cointsel._input.arguments import choice, integer
+from cointsel._input.arguments import choice, horizon, integer
+from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import format_date
 from cointsel._input.dates.positions_in_time import (
     counts_periods,
     row_of,
@@ -21,13 +24,22 @@ from cointsel._input.dates.positions_in_time import (
 )
 from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._input.logarithms import Logarithm, logarithms
+from cointsel._input.new_data import terms_by_date
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import labelled
-from cointsel._input.scenario import dated_paths, read_scenario
-from cointsel._input.seasons import seasons_at
+from cointsel._input.scenario import check_scenario_size, dated_paths, read_scenario
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import ValueWarning
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import normal_quantile
+
+# In standard errors. Severe stress tests stay below it, and mistaken units do not.
+ABSURD_DISTANCE = 10
+ABSURD_SCENARIO = (
+    "The given value of {name} at {date}, {value:.4g}, is {distance:,.0f} standard "
+    "errors from the plain forecast of {forecast:.4g}. Check its units: the model "
+    "cannot be trusted so far from its data."
+)
 
 
 @saved_as("forecast_record", scenario="conditioning_given")
@@ -51,6 +63,8 @@ class Forecast:
         The row of the sample from which predictions stand in for the observed values.
     centre : {"median", "mean"}, optional
         If given, logged series are shown in their original units, by this value.
+    distance : Caveat, optional
+        The given future value that lies furthest from the plain forecast.
     """
 
     data: LaggedSample
@@ -62,6 +76,7 @@ class Forecast:
     first_row: int | None = None
     dynamic_from: int | None = None
     centre: str | None = None
+    distance: Caveat | None = None
 
     @property
     def start(self) -> int:
@@ -131,21 +146,37 @@ def _project(
     are any, and follow their marginal model afterwards.
     """
     past, known = fit.sample.levels[:origin], len(given)
-    paths, variances = [], []
+    paths = []
     if known:
         changes = np.diff(given, axis=0, prepend=past[-1:, fit.design.n_modelled :])
         shocks = changes @ pass_through(fit.design, fit.estimates).T
         paths.append(fit.conditional_system.forecast(terms, past, known, shocks))
-        variances.append(diagonal(fit.conditional_system.forecast_covariance(known)))
     if free := steps - known:
         paths.append(fit.system.forecast(terms, np.vstack([past, *paths]), free))
-        variance = diagonal(fit.system.forecast_covariance(free))
-        if known:
-            variance = variance + inherited_variance(
-                fit.conditional_system, known, fit.system, free
-            )
-        variances.append(variance)
-    return np.vstack(paths), np.vstack(variances)
+    stretches = [(fit.conditional_system, known), (fit.system, free)]
+    return np.vstack(paths), error_variances(stretches)
+
+
+def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat | None:
+    """Find the given value furthest from the plain forecast, and warn if absurd."""
+    if np.isnan(values).all():
+        return None
+    path, variance = _project(
+        fit, terms, len(fit.sample.levels), len(future), values[:0]
+    )
+    distances = np.abs(values - path) / np.sqrt(variance)
+    step, series = np.unravel_index(np.nanargmax(distances), distances.shape)
+    found = {
+        "name": str(fit.sample.series[series]),
+        "date": format_date(future[step]),
+        "value": float(values[step, series]),
+        "forecast": float(path[step, series]),
+        "distance": float(distances[step, series]),
+    }
+    if distances[step, series] <= ABSURD_DISTANCE:
+        return Caveat("distance", found)
+    warnings.warn(ABSURD_SCENARIO.format(**found), ValueWarning, stacklevel=4)
+    return Caveat("absurd_distance", found)
 
 
 def _record(
@@ -161,20 +192,19 @@ def _record(
     )
 
 
-def _future_index(fit: Fit, steps: int, *given: Any) -> pd.Index:
+def _future_index(fit: Fit, steps: int, *given: Any, scenario: Any = None) -> pd.Index:
     """Continue the dates; a few new rows keep the estimation sample's schedule."""
     index = with_schedule_of(fit.sample.index, fit.estimation.sample.index)
-    return forecast_index(replace(fit.sample, index=index), steps, *given)
+    sample, paths = replace(fit.sample, index=index), dated_paths(scenario, steps)
+    return forecast_index(sample, steps, *given, scenario=paths)
 
 
 def _future_terms(fit: Fit, future: pd.Index, exog: Any, exog_coint: Any) -> Terms:
-    """Extend the terms, with seasons by the estimation sample's calendar."""
-    terms, source = future_terms(fit.sample, future, exog, exog_coint), fit.source
-    if source is None:
+    """Extend the terms, by the estimation sample's calendar."""
+    terms = future_terms(fit.sample, future, exog, exog_coint)
+    if fit.source is None:
         return terms
-    dates = fit.sample.index.append(future)
-    seasons = seasons_at(source.sample.terms, source.sample.index, dates)
-    return terms if seasons is None else replace(terms, season_of_row=seasons)
+    return terms_by_date(terms, fit.source.sample, fit.sample.index.append(future))
 
 
 def _future_conditioning(fit: Fit, conditioning: Any, future: pd.Index) -> Array:
@@ -202,28 +232,37 @@ def forecast(
 
     ``future`` holds the dates to come, if the caller knows them.
     """
-    sample, steps = fit.sample, integer("steps", steps, 1)
+    sample, steps = fit.sample, horizon("steps", steps, 1, fit.design.n_series)
     if conditioning is not None and scenario is not None:
         raise ValueError(
             "Give conditioning or scenario, not both. A scenario can fix the "
             "conditioning variables too."
         )
+    if scenario is not None:
+        check_scenario_size(steps, fit.design.n_series, fit.system.order)
     if future is None:
-        dated = [conditioning, exog, exog_coint, *dated_paths(scenario, steps)]
-        future = _future_index(fit, steps, *dated)
+        regressors = conditioning, exog, exog_coint
+        future = _future_index(fit, steps, *regressors, scenario=scenario)
     terms = _future_terms(fit, future, exog, exog_coint)
     given = _future_conditioning(fit, conditioning, future)
     path, variance = _project(fit, terms, len(sample.levels), steps, given)
-    fixed = None
+    fixed, values = None, np.full(path.shape, np.nan)
+    values[: len(given), fit.design.n_modelled :] = given
     if scenario is not None:
         values = read_scenario(scenario, sample, future)
         fixed = ~np.isnan(values)
         if fixed.any():
-            revision, explained = scenario_revision(fit.system, values - path)
+            revision, variance = scenario_revision(fit.system, values - path, fixed)
             path = np.where(fixed, values, path + revision)
-            variance = np.where(fixed, 0, np.maximum(variance - explained, 0))
-    details = {"conditioning_given": conditioning is not None, "fixed": fixed}
-    return _record(fit, future, path, variance, **details)
+    return _record(
+        fit,
+        future,
+        path,
+        variance,
+        conditioning_given=conditioning is not None,
+        fixed=fixed,
+        distance=_distance(fit, terms, future, values),
+    )
 
 
 def _prediction_rows(
@@ -231,6 +270,7 @@ def _prediction_rows(
 ) -> tuple[int, int, int]:
     """Return the first and last row, and the first that is predicted dynamically."""
     index, earliest = fit.sample.index, fit.data.k_ar_diff + 1
+    start, end, dynamic = map(fit.sample.as_written, (start, end, dynamic))
     first = earliest if start is None else row_of(index, start, "start", continued)
     last = max(first, len(index) - 1)
     if end is not None:
@@ -240,6 +280,7 @@ def _prediction_rows(
             f"start must be {fit.sample.date(earliest)} or later: the "
             "rows before it are needed for the lags."
         )
+    horizon("The horizon", max(last + 1 - len(index), 0), 0, fit.design.n_series)
     if last < first:
         raise ValueError(f"end={end!r} lies before the first prediction.")
     if dynamic is None or isinstance(dynamic, bool | np.bool_):

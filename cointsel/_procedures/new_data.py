@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
-from cointsel._procedures.fit import Fit, refit
+from cointsel._messages import listed
+from cointsel._procedures.fit import Fit, refit, renormalised
+
+_SET_ASIDE = "dummies_set_aside"
 
 
 def without_source(sample: Sample) -> Sample:
@@ -31,16 +36,39 @@ def apply_fit(fit: Fit, sample: Sample) -> Fit:
     return replace(source, data=data, source=source)
 
 
+def _with_requested_dummies(sample: Sample, source: Sample) -> tuple[Sample, Caveat]:
+    """Bring back the breaks and outliers that an earlier refit had no rows for."""
+    caveats = tuple(c for c in sample.caveats if c.code != _SET_ASIDE)
+    sample = replace(sample, caveats=caveats)
+    requested = next((c for c in source.caveats if c.code == _SET_ASIDE), None)
+    if requested is None:
+        dates = {"breaks": source.breaks, "outliers": source.outliers}
+        return sample, Caveat(_SET_ASIDE, dates)
+    index, values = sample.index, requested.values
+    within = [date for date in values["breaks"] if index[0] < date <= index[-1]]
+    breaks = tuple(int(index.searchsorted(date)) for date in within)
+    outliers = tuple(np.flatnonzero(index.isin(values["outliers"])).tolist())
+    sample = replace(sample, term_dates={})
+    return sample.with_terms(breaks=breaks, outliers=outliers), requested
+
+
 def estimate_again(fit: Fit, sample: Sample) -> Fit:
     """Estimate on another sample, at the same lag, ranks and restrictions."""
-    lag = fit.data.k_ar_diff
-    estimable = without_source(sample).estimable(lag)
-    lost = [date for date in sample.breaks if date not in estimable.breaks]
-    if lost and fit.specification.restrictions is not None:
+    lag, restrictions = fit.data.k_ar_diff, fit.specification.restrictions
+    source = fit.estimation.sample
+    sample, requested = _with_requested_dummies(without_source(sample), source)
+    sample = sample.estimable(lag)
+    kept = {*sample.breaks, *sample.outliers}
+    lost = [date for date in requested.values["breaks"] if date not in sample.breaks]
+    if lost and restrictions is not None:
         raise ValueError(
             f"These data cannot estimate the break at {format_date(lost[0])}, and the "
             "restrictions were written for a model with it. Fit a new model."
         )
-    data = at_lag(estimable, lag)
+    lost += [date for date in requested.values["outliers"] if date not in kept]
+    if lost:
+        values = requested.values | {"lost": listed(list(map(format_date, lost)))}
+        sample = replace(sample, caveats=(*sample.caveats, Caveat(_SET_ASIDE, values)))
+    data = at_lag(sample, lag)
     template = replace(fit, data=data, source=None, rule=None, short_run_rule=None)
-    return refit(template, fit.specification.restrictions)
+    return renormalised(refit(template, restrictions), fit.normalized_on)

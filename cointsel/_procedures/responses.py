@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cointsel._core.dynamics import responses
-from cointsel._core.inference.bands import ShockDraws, percentile_band
+from cointsel._core.inference.bands import ShockDraws
 from cointsel._core.inference.bootstrap import BootstrapOptions, bootstrap_responses
 from cointsel._core.linalg import Array, diagonal, unvec
 from cointsel._input.sample import Labels
@@ -142,9 +142,9 @@ class Responses:
         """Return bootstrap bands, or asymptotic ones if there is no plan."""
         if self.method == "kilian" and self.shocks.plan is not None:
             systems = self.shocks.draws.systems
-            plain = systems.responses(self.periods)
-            draws = self._of_kind(plain, systems.sigma, kind, cumulative)
-            return percentile_band(draws, alpha)
+            impacts = responses.impact_matrix(systems.sigma, kind, self.shocks.order)
+            impacts = np.broadcast_to(impacts, systems.sigma.shape)
+            return ShockDraws(systems, impacts).band(self.periods, alpha, cumulative)
         centre = self.values(kind, cumulative)
         if self.shocks.plan is None:
             if kind == "generalized":
@@ -175,5 +175,4 @@ class ResponsesToStructure:
 
     def bands(self, alpha: float, cumulative: bool) -> tuple[Array, Array]:
         """Return bias-corrected percentile bands, shaped like the responses."""
-        draws = self.shocks.draws.responses(self.periods, cumulative)
-        return percentile_band(draws, alpha)
+        return self.shocks.draws.band(self.periods, alpha, cumulative)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import integer, probability
+from cointsel._input.arguments import horizon, probability
 from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.decomposition import Decomposition
@@ -118,7 +118,9 @@ class StructuralResults(Results[Structure]):
             The responses, their bands and their plot.
         """
         shocks = with_options(self._record, options)
-        record = ResponsesToStructure(shocks, integer("periods", periods))
+        record = ResponsesToStructure(
+            shocks, horizon("periods", periods, 0, self._record.fit.design.n_series)
+        )
         return StructuralResponses(self.model, record)
 
     def fevd(self, periods: int = 10, **options: Any) -> VarianceDecomposition:
@@ -137,7 +139,9 @@ class StructuralResults(Results[Structure]):
             The shares, their bands and their plots.
         """
         shocks = with_options(self._record, options)
-        record = Decomposition(shocks, integer("periods", periods, 1))
+        record = Decomposition(
+            shocks, horizon("periods", periods, 1, self._record.fit.design.n_series)
+        )
         return VarianceDecomposition(self.model, record)
 
     def historical_decomposition(self) -> HistoricalDecomposition:

@@ -47,3 +47,11 @@ def test_jacobi_rotations_equal_lapack(columns):
     want, s, _ = np.linalg.svd(a, full_matrices=False)
     np.testing.assert_allclose(squares, s**2, rtol=1e-8)
     close(np.abs(u), np.abs(want), 1e-8)
+
+
+@pytest.mark.parametrize("root", [-0.3, -0.95, -0.9999, -1.0, -1.03])
+def test_an_oscillating_spread_halves_when_its_swings_do(root):
+    alpha, beta = np.array([[root - 1], [0]]), np.array([[1.0], [-1]])
+    system = System(alpha, beta, alpha[:, :0], alpha[:, :0], np.eye(2))
+    want = np.log(0.5) / np.log(-root) if root > -1 else np.inf
+    assert half_life.half_lives(system) == pytest.approx([want])

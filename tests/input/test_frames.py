@@ -209,7 +209,7 @@ MISTAKES = {
         "nothing to model",
     ),
     "formula": (lambda d: d, {"exog": "d1 + d2"}, "from_formula"),
-    "case": (lambda d: d, {"deterministic": "cico"}, "deterministic='cico'"),
+    "case": (lambda d: d, {"deterministic": "cico"}, 'deterministic="cico"'),
     "seasons": (lambda d: d, {"seasons": 4.0}, "seasons must be an integer"),
     "absurd seasons": (lambda d: d, {"seasons": 10**9}, "limit is 5000"),
     "freq": (lambda d: d, {"freq": "M"}, "freq='M' does not match"),
@@ -236,7 +236,7 @@ def test_keywords_are_checked(danish, model):
 
 @pytest.mark.parametrize(
     "keywords",
-    [{"coint_rank": 5}, {"coint_rank": "hq"}, {"k_ar_diff": -1}, {"k_ar_diff": 101}],
+    [{"coint_rank": 5}, {"coint_rank": "sic"}, {"k_ar_diff": -1}, {"k_ar_diff": 101}],
 )
 def test_orders_are_checked(danish, keywords):
     with pytest.raises(ValueError, match=next(iter(keywords))):

@@ -184,7 +184,7 @@ def test_best_model_uses_the_whole_sample(danish):
         ReducedRankVECM,
     )
     with pytest.raises(ValueError, match="criterion must be"):
-        selection.best_model("hq")
+        selection.best_model("sic")
 
 
 def test_default_maxlags(us):

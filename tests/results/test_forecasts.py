@@ -206,7 +206,7 @@ def test_a_scenario_goes_through_terms_that_use_the_index(danish):
 
 def test_a_scenario_may_not_change_the_past(danish):
     with pytest.raises(ValueError, match="past values"):
-        scenario_fit(danish, "I(ibo - ibo.mean())").get_forecast(2, {"ibo": [1, 1]})
+        scenario_fit(danish, "I(ibo.rank())").get_forecast(2, {"ibo": [0, 0]})
     forecast = scenario_fit(danish, "center(ibo)").get_forecast(1, {"ibo": [1]})
     close(forecast.conditioning, [[1 - danish["ibo"].mean()]])
 

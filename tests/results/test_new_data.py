@@ -101,7 +101,7 @@ def test_a_formula_is_evaluated_again_with_what_it_learned(saved):
         fit = (pickle.loads(pickle.dumps(fit)) if saved else fit).append(rows)
     by_hand = {
         "np.log(lrm)": DANISH["lrm"],
-        "center(lry)": raw["lry"] - raw["lry"][:45].mean(),
+        "center(lry)": raw["lry"] - raw["lry"][:45].rank(),
         "np.log(ibo)": DANISH["ibo"],
         "shock.shift()": raw["shock"].shift(),
     }

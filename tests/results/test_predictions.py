@@ -152,7 +152,7 @@ def test_the_half_life_of_a_first_order_relation():
     assert first_order.half_life["ec1"] == pytest.approx(np.log(0.5) / np.log(root))
     assert f"{fit.half_life['ec1']:.1f}" in fit.summary().tables[3].as_text()
     responses = np.array([[1, 0.8, 0.5], [1, -1, 1], [1, 1.1, 1.2]])
-    assert halving_time(responses).tolist() == [2, 0.25, np.inf]
+    assert halving_time(responses).tolist() == [2, np.inf, np.inf]
 
 
 STAMPS = {

@@ -78,3 +78,17 @@ def test_the_band_of_a_share_holds_zero_if_its_responses_may_be_zero():
     lower, upper = share_band(draws, 0.05)
     assert np.argwhere(lower == 0).tolist() == [[0, 0, 1]]
     assert np.argwhere(upper == 1).tolist() == [[0, 0, 0]]
+
+
+@pytest.mark.parametrize("conditioning", [None, "ibo"])
+def test_the_bias_correction_keeps_restrictions_on_alpha(conditioning):
+    data = cointsel.datasets.load_danish()
+    model = cointsel.VECM(
+        data, conditioning=conditioning, coint_rank=2, deterministic="ci"
+    )
+    held = ["beta[ide, 1] = 0", "beta[lrm, 2] = 0", "alpha[lry, 1] = 0"]
+    draws = model.fit(held).irf(1, reps=19, rng=0)._record.shocks.draws.systems
+    k = 3 if conditioning else 4
+    omega = draws.sigma[:, :k, k:] @ np.linalg.inv(draws.sigma[:, k:, k:])
+    loadings = draws.alpha[:, :k] - omega @ draws.alpha[:, k:]
+    assert np.abs(loadings[:, 1, 0]).max() < 1e-8 * np.abs(loadings).max()

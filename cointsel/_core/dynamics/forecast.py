@@ -1,63 +1,79 @@
-"""Forecasts given part of the future."""
+"""Forecasts given part of the future, in memory that is linear in the horizon."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.linalg import Array, inverse
+from cointsel._core.linalg import Array, diagonal, transpose
 
 
-def _propagate(system: System, past: Array, shocks: Array) -> Array:
-    """Continue ``(p, N, paths)`` deviations under ``(steps, N, paths)`` shocks."""
-    return system.recurse(np.concatenate([past, shocks]))[system.order :]
+def _one_step(system: System, covariance: Array) -> Array:
+    """Carry the covariance of the last p forecast errors one period on."""
+    n = system.n_series
+    covariance = system.companion @ covariance @ transpose(system.companion)
+    covariance[..., :n, :n] += system.sigma
+    return covariance
 
 
-def scenario_revision(system: System, surprises: Array) -> tuple[Array, Array]:
+def error_variances(stretches: Sequence[tuple[System, int]]) -> Array:
+    """Return ``(..., steps, N)`` variances, if each system rules for so many steps."""
+    covariance, variances = np.zeros_like(stretches[0][0].companion), []
+    for system, steps in stretches:
+        for _ in range(steps):
+            covariance = _one_step(system, covariance)
+            variances.append(diagonal(covariance)[..., : system.n_series].copy())
+    return np.stack(variances, axis=-2)
+
+
+def scenario_revision(
+    system: System, surprises: Array, known: Array
+) -> tuple[Array, Array]:
     """Revise forecasts on learning some of their errors.
 
-    The errors are ``e = L z``, where z stacks the future shocks, standardised, and L
-    holds the moving-average matrices. Let F be the rows of L for the known errors f,
-    and ``F' = QR``. Then ``E[z | f] = Q R'^-1 f`` and ``Var[z | f] = I - QQ'``.
+    This is the Kalman smoother (Durbin and Koopman 2012, section 4.4). The state is
+    the last p forecast errors, of which the known ones are observed without noise.
 
     Parameters
     ----------
     system : System
-        All N equations.
-    surprises : ndarray, (steps, N)
-        The known values less their unconditional forecasts, and NaN elsewhere.
+        All N equations, or a batch of such systems.
+    surprises : ndarray, (..., steps, N)
+        The values less their unconditional forecasts.
+    known : ndarray of bool, (steps, N)
+        Which of them are known.
 
     Returns
     -------
-    revision, explained : ndarray, (steps, N)
-        What to add to the forecasts, and to take from their variances.
+    revision, variance : ndarray, (..., steps, N)
+        What to add to the forecasts, and the variance that remains.
     """
-    steps, n_series = surprises.shape
-    factor = np.linalg.cholesky(system.sigma)
-    responses = system.responses(steps - 1) @ factor
-    known = np.argwhere(~np.isnan(surprises))
-    loadings = np.zeros((steps, n_series, len(known)))
-    for column, (step, series) in enumerate(known):
-        loadings[: step + 1, :, column] = responses[step::-1, series]
-    q, r = np.linalg.qr(loadings.reshape(steps * n_series, -1))
-    at_rest = np.zeros((system.order, n_series, len(known)))
-    effects = _propagate(system, at_rest, factor @ q.reshape(loadings.shape))
-    weights = inverse(r).T @ surprises[~np.isnan(surprises)]
-    return effects @ weights, (effects**2).sum(axis=-1)
+    n, step = system.n_series, system.companion
+    covariance, state = np.zeros_like(step), np.zeros((*step.shape[:-1], 1))
+    revision, variance = np.empty(surprises.shape), np.empty(surprises.shape)
+    filtered = []
+    for t, mask in enumerate(known):
+        seen = np.flatnonzero(mask)
+        covariance, state = _one_step(system, covariance), step @ state
+        revision[..., t, :], rows = state[..., :n, 0], covariance[..., :n, :].copy()
+        precision = np.linalg.inv(rows[..., seen, :][..., seen])
+        news = surprises[..., t, :][..., seen, None] - state[..., seen, :]
+        gain = covariance[..., seen] @ precision
+        state, covariance = state + gain @ news, covariance - gain @ rows[..., seen, :]
+        covariance = (covariance + transpose(covariance)) / 2
+        filtered.append((seen, rows, precision, precision @ news))
 
-
-def inherited_variance(first: System, steps: int, second: System, more: int) -> Array:
-    """Return what the shocks of ``steps`` periods add to the variance in ``more``.
-
-    The errors follow ``first`` in the former periods and ``second`` in the latter. The
-    result is ``(more, N)``.
-    """
-    p, n_series = first.order, first.n_series
-    at_rest = np.zeros((p - 1, n_series, n_series))
-    responses = np.concatenate([at_rest, first.responses(steps - 1)])
-    # The last p errors of the first stretch, as they respond to each of its shocks.
-    states = np.hstack([np.vstack(list(responses[s : s + p])) for s in range(steps)])
-    no_shocks = np.zeros((more, n_series, states.shape[1]))
-    effects = _propagate(second, states.reshape(p, n_series, -1), no_shocks)
-    effects = effects.reshape(more, n_series, steps, n_series)
-    return ((effects @ first.sigma) * effects).sum(axis=(-2, -1))
+    score, information = np.zeros_like(state), np.zeros_like(step)
+    for t, (seen, rows, precision, weighted) in reversed(list(enumerate(filtered))):
+        carry = step.copy()
+        carry[..., seen] -= step @ transpose(rows[..., seen, :]) @ precision
+        score = transpose(carry) @ score
+        score[..., seen, :] += weighted
+        information = transpose(carry) @ information @ carry
+        information[..., seen[:, None], seen] += precision
+        revision[..., t, :] += (rows @ score)[..., 0]
+        explained = (rows @ information * rows).sum(axis=-1)
+        variance[..., t, :] = diagonal(rows[..., :n]) - explained
+    return revision, np.where(known, 0, np.maximum(variance, 0))

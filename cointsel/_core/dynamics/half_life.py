@@ -16,20 +16,20 @@ _MANY = 64
 
 
 def halving_time(response: Array) -> Array:
-    """Return where ``(..., horizons)`` responses that start at 1 first fall to 1/2.
+    """Return when ``(..., horizons)`` responses last fall to 1/2 in absolute value.
 
     Between two horizons the logarithm is interpolated, which is exact for geometric
-    decay. A response that jumps to zero or below is interpolated linearly.
+    decay. The result is infinite for a response that ends above 1/2, and NaN for one
+    that is never above it.
     """
-    halved = response <= 0.5
-    horizon = halved.argmax(axis=-1)[..., None]
-    before = np.take_along_axis(response, horizon - 1, axis=-1)[..., 0]
-    after = np.take_along_axis(response, horizon, axis=-1)[..., 0]
+    size = np.abs(response)
+    large, length = size > 0.5, response.shape[-1]
+    horizon = length - 1 - large[..., ::-1].argmax(axis=-1)[..., None]
+    before = np.take_along_axis(size, horizon, axis=-1)[..., 0]
+    after = np.take_along_axis(size, np.minimum(horizon + 1, length - 1), -1)[..., 0]
     with np.errstate(all="ignore"):
-        in_logs = np.log(2 * before) / np.log(before / after)
-        in_levels = (before - 0.5) / (before - after)
-    time = horizon[..., 0] - 1 + np.where(after > 0, in_logs, in_levels)
-    return np.where(halved.any(axis=-1), time, np.inf)
+        time = horizon[..., 0] + np.log(2 * before) / np.log(before / after)
+    return np.where(large[..., -1], np.inf, np.where(before > 0.5, time, np.nan))
 
 
 def _product(a: Array, b: Array) -> Array:
@@ -65,50 +65,58 @@ def _state_space(system: System) -> tuple[Array, Array]:
     return step, start
 
 
-def _time_along(states: Array, relations: Array) -> Array:
-    """Return the half-lives, ``(r, batch)``, from states ``(d, horizons, r, batch)``.
+def _follow(states: Array, relations: Array, passed: int) -> tuple[Array, Array, Array]:
+    """Look at the states ``(d, horizons, r, batch)`` from horizon ``passed`` on.
 
-    Once the state shrinks by one factor in every element, the rest is a geometric
-    decay. NaN stands for a response that has neither halved nor come to that.
+    Returns three ``(r, batch)`` arrays: the halving time, NaN if it came earlier; the
+    last horizon with a response above 1/4, or 0; and whether the state has come to
+    change by one factor in every element, so that the rest is geometric and known.
     """
-    response = states[relations, :, range(len(relations))]
-    last, root = response[:, -1], response[:, -1] / response[:, -2]
+    response = states[relations, :, range(len(relations))].swapaxes(1, 2)
+    last, root = np.abs(response[..., -1]), response[..., -1] / response[..., -2]
     error = np.abs(states[:, -1] - root * states[:, -2])
-    tolerance = 1e-9 * np.abs(1 - root) + 1e-13
+    tolerance = 1e-9 * np.abs(1 - np.abs(root)) + 1e-13
     settled = (error <= tolerance * np.abs(states[:, -1])).all(axis=0)
-    times = states.shape[1] - 1 - np.log(2 * last) / np.log(root)
-    times[~settled] = np.nan
-    times[(settled & (root > 1 - 1e-12)) | ~np.isfinite(last)] = np.inf
-    halved = (response <= 0.5).any(axis=1)
-    times[halved] = halving_time(response.swapaxes(1, 2)[halved])
-    return times
+    root, length = np.abs(root), response.shape[-1]
+    times = halving_time(response)
+    decaying = settled & (last > 0.5) & (root < 1 - 1e-12)
+    times[decaying] = (length - 1 - np.log(2 * last) / np.log(root))[decaying]
+    growing = (settled & (root > 1 + 1e-12)) | ~np.isfinite(last)
+    times[growing] = np.inf
+    sizeable = ((np.abs(response) > 0.25) * (passed + np.arange(length))).max(axis=-1)
+    return passed + times, sizeable, settled | growing
 
 
 def half_lives(system: System) -> Array:
     """Return the half-life of each relation, ``(..., r)``, in periods.
 
     The response of a relation b to its own shock is ``g_h = b' Phi_h Sigma b / b' Sigma
-    b``, with ``Phi_h`` the moving-average matrices. The horizons are doubled, and then
-    moved on, for those systems and relations that still need it.
+    b``, with ``Phi_h`` the moving-average matrices. The half-life is the time from
+    which ``|g_h|`` stays below 1/2, so an oscillation must have died down too. The
+    horizons are doubled, and then moved on, until ``|g_h|`` has stayed below 1/4 for
+    the later half of them.
     """
     *batch, _, rank = system.alpha.shape
-    times = np.full((rank, math.prod(batch)), np.nan)
+    times = np.full((rank, math.prod(batch)), np.inf)
     if not times.size:
         return times.reshape(*batch, rank)
+    sizeable, done = np.zeros(times.shape), np.zeros(times.shape, bool)
     relations, systems, passed = np.arange(rank), np.arange(times.shape[1]), 0
     with np.errstate(all="ignore"):  # an explosive system overflows
         power, start = _state_space(system)
         # The states are those of horizons passed to passed + L, and the power is A^L.
         states = np.stack([start, _product(power, start)], axis=1)
-        while passed + states.shape[1] <= _LAST_HORIZON + 1:
-            full = passed or states.size >= _MOST_NUMBERS
-            if full or states.shape[1] >= _FIRST_HORIZONS:
+        while (reached := passed + states.shape[1] - 1) <= _LAST_HORIZON:
+            if passed or states.size >= _MOST_NUMBERS or reached >= _FIRST_HORIZONS:
                 cells = np.ix_(relations, systems)
-                known, found = times[cells], passed + _time_along(states, relations)
-                times[cells] = np.where(np.isnan(known), found, known)
-                unknown = np.isnan(times[cells])
-                rows, columns = unknown.any(axis=1), unknown.any(axis=0)
-                if not unknown.any():
+                found, latest, settled = _follow(states, relations, passed)
+                keep = done[cells] | np.isnan(found)
+                times[cells] = np.where(keep, times[cells], found)
+                sizeable[cells] = np.maximum(sizeable[cells], latest)
+                faded = reached >= np.maximum(2 * sizeable[cells], _FIRST_HORIZONS)
+                done[cells] |= settled | faded
+                rows, columns = ~done[cells].all(axis=1), ~done[cells].all(axis=0)
+                if not rows.any():
                     break
                 relations, systems = relations[rows], systems[columns]
                 states = states.compress(columns, axis=-1).compress(rows, axis=2)
@@ -120,4 +128,4 @@ def half_lives(system: System) -> Array:
             else:
                 states = np.concatenate([states[:, -1:], later], axis=1)
                 passed += later.shape[1]
-    return np.where(np.isnan(times), np.inf, times).T.reshape(*batch, rank)
+    return times.T.reshape(*batch, rank)

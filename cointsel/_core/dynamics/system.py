@@ -87,11 +87,15 @@ class System:
             current += coefficients @ flat[..., row - p * n : row, :]
         return x
 
-    def responses(self, periods: int) -> Array:
-        """Return the moving-average matrices, as ``(..., periods + 1, N, N)``."""
+    def responses(self, periods: int, impact: Array | None = None) -> Array:
+        """Return the moving-average matrices, as ``(..., periods + 1, N, N)``.
+
+        With an ``impact`` matrix, ``(..., N, shocks)``, they are multiplied by it.
+        """
         *batch, p, n, _ = self.var_rep.shape
-        x = np.zeros((*batch, p + periods + 1, n, n))
-        x[..., p, :, :] = np.eye(n)
+        impact = np.eye(n) if impact is None else impact
+        x = np.zeros((*batch, p + periods + 1, n, impact.shape[-1]))
+        x[..., p, :, :] = impact
         return self.recurse(x)[..., p:, :, :]
 
     def forecast(
@@ -135,11 +139,16 @@ class System:
         return out
 
     @cached_property
-    def roots(self) -> Array:
-        """The eigenvalues of the companion matrix, largest modulus first."""
+    def companion(self) -> Array:
+        """The matrix that carries the last p levels, newest first, one period on."""
         size, n = self.order * self.n_series, self.n_series
         top = self.var_rep.swapaxes(-3, -2).reshape(*self.var_rep.shape[:-3], n, size)
-        roots = np.linalg.eigvals(join(top, np.eye(size - n, size), axis=-2))
+        return join(top, np.eye(size - n, size), axis=-2)
+
+    @cached_property
+    def roots(self) -> Array:
+        """The eigenvalues of the companion matrix, largest modulus first."""
+        roots = np.linalg.eigvals(self.companion)
         order = np.argsort(-np.abs(roots), axis=-1, kind="stable")
         return np.take_along_axis(roots, order, axis=-1).astype(complex)
 

@@ -15,13 +15,19 @@ from functools import partial
 
 import numpy as np
 
-from cointsel._core.dynamics.responses import to_shocks, variance_shares
+from cointsel._core.dynamics.responses import variance_shares
 from cointsel._core.dynamics.system import System, complete_system
 from cointsel._core.estimation.estimates import Specification, estimate
-from cointsel._core.inference.bootstrap import BootstrapOptions, Experiment, replicate
-from cointsel._core.linalg import Array, diagonal, join, transpose
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    Experiment,
+    check_storage,
+    replicate,
+)
+from cointsel._core.linalg import Array, diagonal, join, kron, transpose, unvec, vec
 from cointsel._core.model.design import Design, ReducedData
-from cointsel._parallel import seed_sequence
+from cointsel._core.model.restrictions import Restrictions
+from cointsel._parallel import block_size, seed_sequence
 
 # The shares of the correction that are tried, until one leaves the system I(1).
 _SHARES = np.linspace(1, 0.1, 10)
@@ -45,7 +51,20 @@ class ShockDraws:
 
     def responses(self, periods: int, cumulative: bool = False) -> Array:
         """Return the responses of each draw, ``(m, periods + 1, N, N)``."""
-        return to_shocks(self.systems.responses(periods), self.impacts, cumulative)
+        check_storage(len(self.impacts), (periods + 1) * self.impacts[0].size)
+        responses = self.systems.responses(periods, self.impacts)
+        return responses.cumsum(axis=1) if cumulative else responses
+
+    def band(self, periods: int, alpha: float, cumulative: bool) -> tuple[Array, Array]:
+        """Return the percentile band of the responses, holding one shock at a time."""
+        bands = []
+        for shock in range(self.impacts.shape[-1]):
+            draws = self.systems.responses(periods, self.impacts[..., [shock]])
+            bands.append(
+                percentile_band(draws.cumsum(axis=1) if cumulative else draws, alpha)
+            )
+        low, high = np.concatenate(bands, axis=-1)
+        return low, high
 
     def keep(self, which: Array) -> ShockDraws:
         """Keep some of the draws."""
@@ -133,7 +152,41 @@ def estimate_bias(system: System, draws: System) -> Bias:
     )
 
 
-def remove_bias(systems: System, bias: Bias) -> System:
+def _within_restrictions(
+    change: Array, systems: System, restrictions: Restrictions | None
+) -> Array:
+    """Project a change of alpha, ``(m, N, r)``, on those that keep its restrictions.
+
+    They hold in the conditional model, whose loadings are ``[I, -omega] alpha``. The
+    metric is that of generalised least squares, and so free of units.
+    """
+    if restrictions is None or not len(restrictions.alpha_equations.rows):
+        return change
+    (n, rank), k, sigma = change.shape[1:], restrictions.n_modelled, systems.sigma
+    omega = transpose(np.linalg.solve(sigma[:, k:, k:], sigma[:, k:, :k]))
+    rows = restrictions.alpha_equations.rows @ kron(
+        np.eye(rank), join(np.eye(k), -omega)
+    )
+    beta = systems.beta[:, :n]
+    spread = kron(np.linalg.inv(transpose(beta) @ sigma @ beta), sigma) @ transpose(
+        rows
+    )
+    excess = np.linalg.solve(rows @ spread, rows @ vec(change)[..., None])
+    return change - unvec((spread @ excess)[..., 0], n, rank)
+
+
+def _are_stable(systems: System) -> Array:
+    """Check the I(1) conditions in blocks, since companion matrices can be large."""
+    step = block_size(3 * (systems.n_series * systems.order) ** 2)
+    blocks = np.split(
+        np.arange(len(systems.alpha)), range(step, len(systems.alpha), step)
+    )
+    return np.concatenate([_take(systems, i).integrated_of_order_one for i in blocks])
+
+
+def remove_bias(
+    systems: System, bias: Bias, restrictions: Restrictions | None = None
+) -> System:
     """Correct a batch of systems, ``(m, ...)``, as far as each stays I(1).
 
     The bias of alpha is ``bias.pi sigma beta (beta' sigma beta)^-1``, the part of the
@@ -143,16 +196,16 @@ def remove_bias(systems: System, bias: Bias) -> System:
     factor = np.linalg.cholesky(systems.sigma)
     whitened = transpose(systems.beta[:, : systems.n_series]) @ factor
     alpha_bias = bias.pi @ factor @ np.linalg.pinv(whitened)
+    alpha_bias = _within_restrictions(alpha_bias, systems, restrictions)
     alpha, gamma = systems.alpha.copy(), systems.gamma.copy()
     pending = np.arange(len(alpha))
     for share in _SHARES:
         trial = replace(
-            systems,
+            _take(systems, pending),
             alpha=alpha[pending] - share * alpha_bias[pending],
-            beta=systems.beta[pending],
             gamma=gamma[pending] - share * bias.gamma,
         )
-        stable = trial.integrated_of_order_one
+        stable = _are_stable(trial)
         alpha[pending[stable]] = trial.alpha[stable]
         gamma[pending[stable]] = trial.gamma[stable]
         pending = pending[~stable]
@@ -162,13 +215,19 @@ def remove_bias(systems: System, bias: Bias) -> System:
     return replace(systems, alpha=alpha, gamma=gamma, sigma=sigma)
 
 
-def _corrected_process(design: Design, x: Array, system: System, bias: Bias) -> System:
+def _corrected_process(
+    design: Design,
+    x: Array,
+    system: System,
+    bias: Bias,
+    restrictions: Restrictions | None,
+) -> System:
     """Correct the fitted system, and fit its unrestricted terms anew.
 
     With the old terms the series would head for other means than those of the data.
     """
     parts = system.alpha, system.beta, system.gamma, system.phi, system.sigma
-    one = remove_bias(System(*(part[None] for part in parts)), bias)
+    one = remove_bias(System(*(part[None] for part in parts)), bias, restrictions)
     process = replace(
         system, alpha=one.alpha[0], gamma=one.gamma[0], sigma=one.sigma[0]
     )
@@ -204,11 +263,13 @@ def bias_corrected_draws(
     if not len(draws.sigma):
         return None
     bias = estimate_bias(system, draws)
-    process = _corrected_process(design, x, system, bias)
+    process = _corrected_process(design, x, system, bias, specification.restrictions)
     residuals = system.residuals(design.terms, x) * np.exp(-bias.log_variance / 2)
     levels = with_residuals(design, x, process, residuals)
     draws = refitted_systems(design, levels, process, specification, second)
-    return remove_bias(draws, bias) if len(draws.sigma) else None
+    if not len(draws.sigma):
+        return None
+    return remove_bias(draws, bias, specification.restrictions)
 
 
 def percentile_band(draws: Array, alpha: float) -> tuple[Array, Array]:

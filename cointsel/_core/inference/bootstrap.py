@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,9 +18,13 @@ from cointsel._core.estimation.estimates import (
 from cointsel._core.linalg import Array, diagonal
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.selection.criteria import rank_statistics
+from cointsel._messages import advice
 from cointsel._parallel import Seed, block_size, map_blocks, split
 
 Statistic = Callable[[ReducedData], Array]
+_Batch = TypeVar("_Batch", ReducedData, Array)
+
+MAX_STORED = 100_000_000  # 0.8 GB, which joining the blocks doubles
 
 
 @dataclass(frozen=True)
@@ -136,16 +141,33 @@ def resample(
     return np.moveaxis(system.recurse(paths), -1, 0)
 
 
-def _evaluate(experiment: Experiment, reduced: ReducedData) -> Array:
-    """Compute the statistic, halving the batch to isolate draws that LAPACK refuses."""
-    size = len(reduced.r)
+def evaluate_batch(
+    statistic: Callable[[_Batch], Array],
+    batch: _Batch,
+    size: int,
+    shape: tuple[int, ...],
+) -> Array:
+    """Compute ``(size, *shape)``, halving the batch to isolate draws LAPACK refuses."""
     try:
-        return experiment.statistic(reduced)
+        return statistic(batch)
     except np.linalg.LinAlgError:
         if size <= 1:
-            return np.full((size, *experiment.shape), np.nan)
-    halves = reduced[: size // 2], reduced[size // 2 :]
-    return np.concatenate([_evaluate(experiment, half) for half in halves])
+            return np.full((size, *shape), np.nan)
+    half = size // 2
+    first = evaluate_batch(statistic, batch[:half], half, shape)
+    second = evaluate_batch(statistic, batch[half:], size - half, shape)
+    return np.concatenate([first, second])
+
+
+def check_storage(reps: int, numbers_per_draw: int) -> None:
+    """Refuse, before any is drawn, more replications than can be held in memory."""
+    if reps * numbers_per_draw > MAX_STORED:
+        most = MAX_STORED // numbers_per_draw
+        raise ValueError(
+            f"Each replication yields {numbers_per_draw:,} numbers, and a bootstrap "
+            f"holds at most {MAX_STORED:,}. Use {advice(reps=most)} or fewer, a "
+            "smaller model or a shorter horizon."
+        )
 
 
 def _block(
@@ -168,8 +190,9 @@ def _block(
             sizes = np.einsum("bij,bij->bj", reduced.r, reduced.r)
             usable = (pivots > 1e-28 * sizes).all(axis=-1)
             if usable.any():
-                draws[usable] = _evaluate(
-                    experiment, reduced if usable.all() else reduced[usable]
+                batch = reduced if usable.all() else reduced[usable]
+                draws[usable] = evaluate_batch(
+                    experiment.statistic, batch, len(batch.r), experiment.shape
                 )
     return out
 
@@ -195,7 +218,9 @@ def replicate(
     ndarray
         Of shape ``(experiments, reps, *shape)``, with NaN where a draw failed.
     """
-    numbers = x.size + 4 * design.width**2 + int(np.prod(experiments[0].shape))
+    stored = int(np.prod(experiments[0].shape))
+    check_storage(plan.reps, len(experiments) * stored)
+    numbers = x.size + 4 * design.width**2 + stored
     if any(experiment.switches for experiment in experiments):
         # Switching holds a Jacobian for every draw, which can outweigh the sample.
         numbers += 4 * (design.n_levels * design.n_modelled) ** 2

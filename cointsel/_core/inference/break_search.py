@@ -22,15 +22,15 @@ _CHUNK = 4096
 _RIDGE = 1e-11
 
 
-def candidate_rows(design: Design, rows: int, n_breaks: int, shortest: int) -> Array:
-    """List the ``(candidates, n_breaks)`` rows that leave no regime too short."""
+def candidate_rows(design: Design, rows: int, shortest: int) -> tuple[Array, Array]:
+    """List the rows at which a break leaves no regime too short.
+
+    Also returns, for each, the position of the first that could be a second break.
+    """
     starts = np.arange(rows)
     bounds = np.array([0, *design.terms.breaks, rows])
     starts = starts[np.abs(starts[:, None] - bounds).min(axis=1) >= shortest]
-    if n_breaks == 1:
-        return starts[:, None]
-    first, second = np.nonzero(starts - starts[:, None] >= shortest)
-    return np.column_stack([starts[first], starts[second]])
+    return starts, np.searchsorted(starts, starts + shortest)
 
 
 @dataclass(frozen=True)

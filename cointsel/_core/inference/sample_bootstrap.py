@@ -8,23 +8,17 @@ from functools import partial
 import numpy as np
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.inference.bootstrap import BootstrapOptions, resample
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    check_storage,
+    evaluate_batch,
+    resample,
+)
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
 from cointsel._parallel import block_size, map_blocks, split
 
 SampleStatistics = Callable[[Array], Array]
-
-
-def _evaluate(statistics: SampleStatistics, samples: Array, count: int) -> Array:
-    """Compute the statistics, halving the batch to isolate draws that have none."""
-    try:
-        return statistics(samples)
-    except np.linalg.LinAlgError:
-        if len(samples) == 1:
-            return np.full((1, count), np.nan)
-    halves = np.array_split(samples, 2)
-    return np.concatenate([_evaluate(statistics, half, count) for half in halves])
 
 
 def _block(
@@ -36,7 +30,7 @@ def _block(
 ) -> Array:
     # An explosive process may overflow; such draws are counted, not warned about.
     with np.errstate(all="ignore"):
-        return _evaluate(statistics, draw(size, rng), count)
+        return evaluate_batch(statistics, draw(size, rng), size, (count,))
 
 
 def replicate_samples(
@@ -68,6 +62,7 @@ def replicate_samples(
     ndarray
         Of shape ``(count, reps)``, with NaN where a draw failed.
     """
+    check_storage(plan.reps, count)
     draw = partial(resample, design, x, system, plan.scheme)
     work = partial(_block, draw=draw, statistics=statistics, count=count)
     blocks = split(plan.reps, block_size(cost), plan.rng)

@@ -20,6 +20,7 @@ from cointsel._input.dates import (
 )
 from cointsel._messages import brief
 
+_DAYS_IN_A_MONTH = 365.25 / 12
 _TIME_NAMES = re.compile(
     r"years?|yr|jahr|ann[ée]e|a[ñn]n?o|date|datetime|(\w+_)?time(stamp)?|unix", re.I
 )
@@ -204,6 +205,11 @@ def month_steps(index: pd.Index) -> Array | None:
         return None
     if isinstance(index, pd.DatetimeIndex):
         days = day_steps(index)
+        # Years of 52 or 53 weeks, or their quarters, end on either side of a month's
+        # end.
+        months = np.round(days / _DAYS_IN_A_MONTH).astype(int)
+        if np.ptp(days) == 7 and not (days % 7).any() and months.min() == months.max():
+            return months if months[0] else None
         # Every six weeks, say: a fixed number of days that drifts through the month.
         weeks = np.ptp(steps) > 0 and (days == typical_step(days)).mean() > 0.9
         if weeks or days.min() < 20:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 from collections.abc import Callable, Hashable
 from numbers import Real
@@ -18,10 +19,12 @@ from cointsel._input.dates.calendar import (
     is_time,
     is_years,
     month_steps,
+    periods_per_year,
     typical_step,
     wall_clock,
 )
 from cointsel._input.dates.schedule import (
+    DAY,
     WEEK,
     continuation,
     could_come_next,
@@ -29,7 +32,7 @@ from cointsel._input.dates.schedule import (
     long_gaps,
     since_monday,
 )
-from cointsel._input.dates.time_spans import read_date, rows_covered
+from cointsel._input.dates.time_spans import read_date, rows_covered, spans
 
 # An integer further past the sample than this is a date, if it can be read as one.
 _LONGEST_HORIZON = 500
@@ -40,15 +43,22 @@ def _is_ordered(index: pd.Index) -> bool:
     return is_time(index) or numbered
 
 
-def _skips_more_than_holidays(index: pd.Index, ahead: pd.Index) -> bool:
-    """Tell whether more of the weekly schedule is missing than ever in ``index``.
+def skips_more_than_holidays(index: pd.Index, ahead: pd.Index, days: int = 0) -> bool:
+    """Tell whether ``ahead`` misses more of its schedule than ``index`` ever did.
 
-    Counted in days, a weekend would excuse two missing days in midweek.
+    Counted in days, a weekend would excuse two missing days in midweek. A market that
+    closes every week is allowed so many ``days`` of holidays in any case.
     """
-    weeks, moments = np.divmod(since_monday(index.append(ahead[:1])), WEEK)
-    schedule = np.unique(moments[:-1])
+    if not is_within_week(index):
+        return False
+    weeks, moments = np.divmod(since_monday(index.append(ahead)), WEEK)
+    schedule = np.unique(moments[: len(index)])
     steps = np.diff(weeks * len(schedule) + np.searchsorted(schedule, moments))
-    return bool(steps[-1] > np.delete(steps[:-1], long_gaps(index)).max())
+    longest = np.delete(steps[: len(index) - 1], long_gaps(index)).max()
+    open_days = len(np.unique(schedule // DAY))
+    if open_days < 7:
+        longest = max(longest, 1 + days * len(schedule) // open_days)
+    return bool(steps[len(index) - 1 :].max() > longest)
 
 
 def _follows_directly(index: pd.Index, ahead: pd.Index) -> bool:
@@ -64,10 +74,20 @@ def _follows_directly(index: pd.Index, ahead: pd.Index) -> bool:
         return True
     if fixed_frequency(index) is not None:
         return False
-    if is_within_week(index) and _skips_more_than_holidays(index, ahead):
+    if skips_more_than_holidays(index, ahead[:1]):
         return False
     longest = np.delete(day_steps(index), long_gaps(index)).max()
     return bool(day_steps(index[-1:].append(ahead[:1]))[0] <= longest)
+
+
+def _are_the_same_periods(index: pd.Index, given: pd.Index, expected: pd.Index) -> bool:
+    """Tell whether rows are the next months, say, though dated at their other end."""
+    per_year = periods_per_year(index)
+    if not isinstance(index, pd.DatetimeIndex) or per_year not in (1, 4, 12):
+        return False
+    if given[0] > index[-1] and _follows_directly(index, given):
+        return False
+    return np.array_equal(spans(given, per_year), spans(expected, per_year))
 
 
 def following(index: pd.Index, count: int, given: pd.Index | None) -> pd.Index:
@@ -82,6 +102,8 @@ def following(index: pd.Index, count: int, given: pd.Index | None) -> pd.Index:
             f"on, but they start at {format_date(given[0])}. Relabel them, or pass a "
             "dict of lists."
         )
+    if _are_the_same_periods(index, given, expected):
+        return expected
     if given[0] <= index[-1] if ordered else given.isin(index).any():
         raise ValueError(
             f"rows overlap the sample: they start at {format_date(given[0])}, and the "
@@ -131,7 +153,9 @@ def rows_from_start(index: pd.Index, other: pd.Index) -> int | None:
     """
     if is_dates(index) != is_dates(other) or not (index.is_unique and other.is_unique):
         return None
-    if is_time(index) != is_time(other):
+    # Row numbers from 1600 to 2100 look like years, so integers are compared as such.
+    numbered = index.dtype.kind in "iu" and other.dtype.kind in "iu"
+    if is_time(index) != is_time(other) and not numbered:
         return None
     rows = index.get_indexer(other)
     if (shared := rows >= 0).any():
@@ -149,9 +173,15 @@ def with_schedule_of(index: pd.Index, known: pd.Index) -> pd.Index:
 
     Five trading days alone could as well be followed by a Saturday.
     """
-    if not (is_dates(index) and is_within_week(known)) or len(index) >= len(known):
+    if not (is_dates(index) and is_dates(known)) or len(index) >= len(known):
         return index
     if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
+        return index
+    if not is_within_week(known):
+        freq = fixed_frequency(known)
+        if freq is not None and isinstance(index, pd.DatetimeIndex):
+            with contextlib.suppress(ValueError):
+                return pd.DatetimeIndex(index, freq=freq)
         return index
     clock, start = wall_clock(known), wall_clock(index)[0]
     weeks = np.ceil((start - clock[-1]) / pd.Timedelta(weeks=1))
@@ -182,11 +212,10 @@ def _rows_named(index: pd.Index, key: Any) -> tuple[int, int]:
     date = read_date(key, index)
     if date is None:
         raise ValueError(key)
-    if isinstance(date, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex):
-        whole_day = date.is_normalized and not isinstance(key, datetime.datetime)
-        if not whole_day and (exact := np.flatnonzero(index.isin(date))).size:
-            return exact[0], exact[0] + 1
-    start, stop = rows_covered(index, date)
+    whole_day = getattr(date, "is_normalized", False)
+    start, stop = rows_covered(
+        index, date, whole_day and not isinstance(key, datetime.datetime)
+    )
     if isinstance(key, float):  # 1983.0 is the period before 1983.25, and not the year
         stop = np.minimum(stop, start + 1)
     return start[0], stop[0]

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from cointsel._io.saved.additions import ADDED
 from cointsel._io.saved.encoding import rebuild
 from cointsel._io.saved.schema import FORMAT_VERSION
 from cointsel._io.saved.values import Parts
@@ -204,7 +203,10 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "monte_carlo": partial(_with_record, tag="study_record"),
         "report": _report,
     },
-    2: {tag: _adding(**fields) for tag, fields in ADDED.items()},
+    2: {
+        "sample": _adding(written=()),
+        "forecast_record": _adding(distance=None),
+    },
 }
 
 

@@ -10,8 +10,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cointsel._io.saved.additions import ADDED, KINDS
-
 FORMAT_VERSION = 3
 
 
@@ -39,7 +37,7 @@ SCHEMA = {
     ),
     "sample": Kind(
         "levels n_modelled terms index series exog exog_coint caveats formula "
-        "term_dates outlier_search"
+        "term_dates outlier_search written"
     ),
     "lagged_sample": Kind("sample k_ar_diff"),
     "panel": Kind("values index series n_fitted caveats"),
@@ -96,7 +94,7 @@ SCHEMA = {
     "forecast": _RESULTS,
     "forecast_record": Kind(
         "data predicted_mean se_mean conditioning scenario fixed first_row "
-        "dynamic_from centre"
+        "dynamic_from centre distance"
     ),
     "impulse_responses": _RESULTS,
     "responses_record": Kind("shocks periods method"),
@@ -137,6 +135,3 @@ SCHEMA = {
     ),
     "neighbour_record": Kind("fit exogeneity"),
 }
-SCHEMA |= {tag: Kind(fields) for tag, fields in KINDS.items()}
-for _tag, _added in ADDED.items():
-    SCHEMA[_tag] = Kind(" ".join([SCHEMA[_tag].fields, *_added]), SCHEMA[_tag].derived)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,6 +30,12 @@ def plain(label: Any) -> str:
     return str(label).replace("$", r"\$")
 
 
+def _close_if_inline(figure: Figure, **_: Any) -> None:
+    """Keep a notebook from drawing again, as its cell ends, a figure it has shown."""
+    if "inline" in pyplot().get_backend():
+        pyplot().close(figure)
+
+
 def grid(
     rows: int, columns: int, figsize: Size, default: tuple[float, float], **options: Any
 ) -> tuple[Figure, Any]:
@@ -41,6 +48,8 @@ def grid(
         layout="constrained",
         **options,
     )
+    # IPython calls this before it displays a figure, and then displays it as usual.
+    figure._repr_mimebundle_ = partial(_close_if_inline, figure)
     for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)
     return figure, axes

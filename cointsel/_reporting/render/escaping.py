@@ -24,24 +24,31 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
+_POINTS = {
+    **dict.fromkeys(".,:;il'[]", 2.8),
+    **dict.fromkeys(" fjrst()", 3.7),
+    **dict.fromkeys("bdhnpu", 5.6),
+    **dict.fromkeys("-+=<>mw%&#", 7.8),
+    **dict.fromkeys("MW", 10.0),
+}
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[ *]*|-")
+IN_PARENTHESES = re.compile(r"\(([\d.]+(?:e[-+]?\d+)?)\)([ *]?)")
+# Where the comma is the decimal mark, spreadsheets start a new cell at a semicolon.
+_FORMULA_AFTER_SEMICOLON = re.compile(r'(?<=;)(?=[\s"]*[-=+@])')
 _NUMBERS_ONLY = re.compile(r"([\[(]?-?\d+\.\d+(e[-+]\d+)?[\])*, ]*)+")
 
 
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running a cell as a formula."""
-    text = text.strip()
-    return (
-        "'" + text
-        if text[:1] in tuple("=+-@") and not _NUMBER.fullmatch(text)
-        else text
-    )
+def inert(text: str) -> str:
+    """Keep a spreadsheet from running a cell as a formula, or reading (1) as -1."""
+    text = _FORMULA_AFTER_SEMICOLON.sub("'", text.strip())
+    is_formula = text[:1] in tuple("=+-@") and not _NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula or IN_PARENTHESES.fullmatch(text) else text
 
 
 def csv_rows(rows: Iterable[Sequence[str]]) -> str:
     """Write rows of CSV."""
     out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    csv.writer(out, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return out.getvalue()
 
 
@@ -53,6 +60,11 @@ def one_line(cell: Any) -> str:
 def latex(text: str) -> str:
     """Escape text for LaTeX."""
     return text.translate(_LATEX)
+
+
+def latex_width(text: str) -> float:
+    """Estimate the width in points of text in LaTeX's default 10-point font."""
+    return sum(_POINTS.get(c, 7.5 if c.isupper() else 5.0) for c in text.strip())
 
 
 def latex_cell(text: str) -> str:

@@ -9,7 +9,7 @@ import html
 import math
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -17,15 +17,27 @@ from statsmodels.iolib.summary import Summary as BaseSummary
 from statsmodels.iolib.table import SimpleTable
 
 from cointsel._reporting.render.escaping import (
+    IN_PARENTHESES,
     NO_MATH,
     csv_rows,
     latex,
     latex_cell,
+    latex_width,
     one_line,
 )
+from cointsel._reporting.render.notes import Doubt, Gloss, Hint, Verdict
 
 WIDTH = 88
 _NARROWEST_WORDS = 30
+# The text block of LaTeX's article class: its width in points, and the rows that fit.
+_PAGE_POINTS, _PAGE_ROWS = 345, 40
+_GAP_POINTS, _LABEL_POINTS, _WORDS_POINTS = 8, 150, 120
+_NOTE_ORDER = (Doubt, Verdict, str, Hint, Gloss)
+_NOTE_STYLES = {
+    Doubt: "border-left:3px solid #d9822b;padding-left:0.7em;list-style:none",
+    Verdict: "font-weight:600",
+    Gloss: "font-size:85%;opacity:0.7;list-style:none",
+}
 _TABLE_STYLE = "margin:0 0 1.2em;font-variant-numeric:tabular-nums"
 _CAPTION_STYLE = (
     "caption-side:top;text-align:left;font-weight:bold;color:inherit;white-space:nowrap"
@@ -61,8 +73,8 @@ class Table(SimpleTable):
         super().__init__(cells, title=one_line(title))
         self._align, self._group = align.ljust(len(cells[0]), align[-1]), group
 
-    def _folds(self, widths: list[int]) -> list[list[int]]:
-        """Deal the columns evenly into the fewest blocks that fit the terminal."""
+    def _folds(self, widths: Sequence[float], room: float) -> list[list[int]]:
+        """Deal the columns evenly into the fewest blocks that fit the room."""
         starts = range(1, len(widths), self._group)
         folds = [[0]]
         for n_folds in range(1, len(starts) + 1):
@@ -71,7 +83,7 @@ class Table(SimpleTable):
                 for i in range(n_folds + 1)
             ]
             folds = [[0, *range(a, min(b, len(widths)))] for a, b in pairwise(cuts)]
-            if all(sum(widths[i] + 2 for i in fold) <= WIDTH + 2 for fold in folds):
+            if all(sum(widths[i] for i in fold) <= room for fold in folds):
                 break
         return folds
 
@@ -83,7 +95,7 @@ class Table(SimpleTable):
         needed = list(widths)
         if self._align[len(widths) - 1] == "l":  # words, which can wrap
             needed[-1] = min(needed[-1], _NARROWEST_WORDS)
-        for columns in self._folds(needed):
+        for columns in self._folds([width + 2 for width in needed], WIDTH + 2):
             rule = min(sum(widths[i] + 2 for i in columns) - 2, WIDTH)
             lines.append("=" * rule)
             for number, row in enumerate(cells):
@@ -132,63 +144,144 @@ class Table(SimpleTable):
             f"<thead>{head}</thead>\n<tbody>{body}</tbody></table>"
         )
 
-    def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
-        """Render for LaTeX, which needs no packages for it."""
+    def _latex_blocks(self) -> Iterator[tuple[list[int], str]]:
+        """Yield the columns of each block that fits a page, and their LaTeX types."""
+        cells = self._header + self._body
+        natural = [max(map(latex_width, column)) for column in zip(*cells, strict=True)]
+        least = [min(natural[0], _LABEL_POINTS)] + [
+            min(width, _WORDS_POINTS) if align == "l" else width
+            for width, align in zip(natural[1:], self._align[1:], strict=False)
+        ]
+        for columns in self._folds([w + _GAP_POINTS for w in least], _PAGE_POINTS):
+            spare = _PAGE_POINTS - sum(least[i] + _GAP_POINTS for i in columns)
+            types = ""
+            for i in reversed(columns):
+                width = min(natural[i], least[i] + max(spare, 0))
+                spare -= width - least[i]
+                wraps = width < natural[i]
+                types = (f"p{{{width:.0f}pt}}" if wraps else self._align[i]) + types
+            yield columns, types
 
-        def rows(block: list[list[str]]) -> list[str]:
-            lines = [" & ".join(map(latex_cell, row)) + r" \\" for row in block]
+    def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
+        """Render for LaTeX, in blocks that fit a page. It needs no packages."""
+
+        def rows(block: list[list[str]], columns: list[int]) -> list[str]:
+            lines = [
+                " & ".join(latex_cell(row[i]) for i in columns) + r" \\"
+                for row in block
+            ]
             return [*lines, r"\hline"] if lines else []
 
+        blocks = [
+            "\n".join(
+                [
+                    rf"\begin{{tabular}}{{{types}}}",
+                    r"\hline",
+                    *rows(self._header, columns),
+                    *rows(self._body[start : start + _PAGE_ROWS], columns),
+                    r"\end{tabular}",
+                ]
+            )
+            for columns, types in self._latex_blocks()
+            for start in range(0, len(self._body) or 1, _PAGE_ROWS)
+        ]
         lines = [
             rf"\textbf{{{latex(self.title)}}}\par\nopagebreak",
-            rf"\begin{{tabular}}{{{self._align[: len(self[0])]}}}",
-            r"\hline",
-            *rows(self._header),
-            *rows(self._body),
-            r"\end{tabular}",
+            rf"{{\setlength{{\tabcolsep}}{{{_GAP_POINTS // 2}pt}}\ignorespaces",
+            "\\par\\medskip\n".join(blocks) + "}",
         ]
         return "\n".join(
             [r"\begin{center}", *lines, r"\end{center}"] if center else lines
         )
 
     def as_csv(self, **_: Any) -> str:
-        """Render for a spreadsheet."""
-        return csv_rows([[self.title], *self._header, *self._body])
+        """Render for a spreadsheet, which would read parentheses as a minus sign."""
+        header, body = ([list(row) for row in x] for x in (self._header, self._body))
+        for row in body:
+            for i, cell in enumerate(row[1:], 1):
+                if error := IN_PARENTHESES.fullmatch(cell):
+                    row[i] = error[1] + error[2]
+                    if header and not header[0][i]:
+                        header[0][i] = f"{header[0][i - 1]} (s.e.)"
+        return csv_rows([[self.title], *header, *body])
+
+
+def _text_notes(notes: Sequence[str]) -> str:
+    bullets = textwrap.TextWrapper(WIDTH, "- ", "  ", break_on_hyphens=False)
+    items = "\n".join(bullets.fill(n) for n in notes if not isinstance(n, Gloss))
+    glossary = " ".join(note for note in notes if isinstance(note, Gloss))
+    small_print = textwrap.fill(glossary, WIDTH, break_on_hyphens=False)
+    return "\n\n".join(filter(None, [items, small_print]))
+
+
+def _html_notes(notes: Sequence[str]) -> str:
+    items = ""
+    for note in notes:
+        style = _NOTE_STYLES.get(type(note))
+        opening = f'<li style="{style}">' if style else "<li>"
+        items += f"{opening}{html.escape(note)}</li>"
+    return f'<ul style="max-width:50em">{items}</ul>'
+
+
+def _latex_notes(notes: Sequence[str]) -> str:
+    paragraphs = [
+        rf"\noindent {latex(note)}"
+        for note in notes
+        if not isinstance(note, Hint | Gloss)
+    ]
+    if glossary := " ".join(note for note in notes if isinstance(note, Gloss)):
+        paragraphs.append(rf"{{\footnotesize\noindent {latex(glossary)}\par}}")
+    return "\n\n".join(paragraphs)
 
 
 class Summary(BaseSummary):
-    """Tables, followed by notes."""
+    """Tables and notes. Doubts follow the first table, and other notes the last."""
 
     def __init__(self, tables: Iterable[Table], notes: Iterable[str] = ()) -> None:
         super().__init__()
         self.tables = list(tables)
-        self.add_extra_txt([one_line(note) for note in dict.fromkeys(notes)])
+        self._kinds: dict[str, type[str]] = {}
+        for note in notes:
+            kind = type(note) if type(note) in _NOTE_ORDER else str
+            self._kinds.setdefault(one_line(note), kind)
+        self.add_extra_txt(
+            sorted(self._kinds, key=lambda note: _NOTE_ORDER.index(self._kinds[note]))
+        )
 
     @property
     def notes(self) -> list[str]:
-        """The closing notes."""
-        return (self.extra_txt or "").splitlines()
+        """The notes: doubts, the verdict, other remarks, hints, and the glossary."""
+        lines = (self.extra_txt or "").splitlines()
+        return [self._kinds.get(line, str)(line) for line in lines]
+
+    def _parts(
+        self, table: Callable[[Table], str], notes: Callable[[Sequence[str]], str]
+    ) -> list[str]:
+        """Render the tables and the notes, in the order in which they are read."""
+        parts = list(map(table, self.tables))
+        doubts = [note for note in self.notes if isinstance(note, Doubt)]
+        others = [note for note in self.notes if not isinstance(note, Doubt)]
+        if doubts:
+            # The first of several tables is a heading, which describes the model.
+            parts.insert(1 if len(parts) > 1 else 0, notes(doubts))
+        return [*parts, notes(others)] if others else parts
 
     def __repr__(self) -> str:
         return self.as_text()
 
     def as_text(self) -> str:
         """Render for a terminal."""
-        wrapper = textwrap.TextWrapper(WIDTH, "- ", "  ", break_on_hyphens=False)
-        notes = "\n".join(map(wrapper.fill, self.notes))
-        return "\n\n".join(filter(None, [*(t.as_text() for t in self.tables), notes]))
+        return "\n\n".join(self._parts(lambda table: table.as_text(), _text_notes))
 
     def as_html(self) -> str:
         """Render for a notebook or a page."""
-        items = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        notes = items and f'<ul style="max-width:50em">{items}</ul>'
-        parts = "\n".join([*(table.as_html() for table in self.tables), notes])
+        parts = "\n".join(self._parts(lambda table: table.as_html(), _html_notes))
         return f'<div class="{NO_MATH}">\n{parts}\n</div>'
 
     def as_latex(self) -> str:
-        """Render for LaTeX."""
-        notes = (rf"\noindent {latex(note)}" for note in self.notes)
-        return "\n\n".join([*(t.as_latex_tabular() for t in self.tables), *notes])
+        """Render for LaTeX, without the hints on what to call in Python."""
+        parts = self._parts(lambda table: table.as_latex_tabular(), _latex_notes)
+        return "\n\n".join(filter(None, parts))
 
     def _repr_latex_(self) -> None:
         """Leave notebooks to the HTML, since MathJax cannot set a tabular."""

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from cointsel._reporting.render.notes import Gloss
+
 
 def fixed(value: float, decimals: int = 2) -> str:
     """Write a statistic."""
@@ -36,7 +38,7 @@ def marked(text: str, mark: bool) -> str:
 
 def star_note(signif: float = 0.05) -> str:
     """Say what a star means."""
-    return f"* marks a null that is rejected at {percent(signif)}."
+    return Gloss(f"* marks a null that is rejected at {percent(signif)}.")
 
 
 def listing(items: Iterable[Any]) -> str:

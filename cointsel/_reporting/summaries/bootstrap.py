@@ -9,7 +9,9 @@ import numpy as np
 
 from cointsel._core.inference.bootstrap import BootstrapTest
 from cointsel._input.requests import can_reject
+from cointsel._messages import keyword
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Gloss
 
 
 def bootstrap_notes(
@@ -19,20 +21,22 @@ def bootstrap_notes(
     if test is None:
         return []
     names = np.array(list(map(str, labels)))
-    notes = [
-        f"Bootstrap: {test.reps} {test.scheme} replications under each null; the Monte "
-        "Carlo standard errors of its p-values stand in parentheses."
+    notes: list[str] = [
+        Gloss(
+            f"Bootstrap: {test.reps} {test.scheme} replications under each null; the "
+            "Monte Carlo standard errors of its p-values stand in parentheses."
+        )
     ]
     if not can_reject(test.reps, signif):
         notes.append(
             f"So few replications can never reject at {text.percent(signif)}: raise "
-            "reps."
+            f"{keyword('reps')}."
         )
     elif (near := np.abs(test.pvalue - signif) < 2 * test.stderr).any():
         notes.append(
             f"For {text.listing(names[near])} the bootstrap p-value is within two "
             f"Monte Carlo errors of {text.percent(signif)}, so other draws may "
-            "reverse the verdict: raise reps."
+            f"reverse the verdict: raise {keyword('reps')}."
         )
     if test.failed.any():
         counts = (

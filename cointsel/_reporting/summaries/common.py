@@ -13,6 +13,7 @@ from cointsel._messages import advice
 from cointsel._procedures.data_checks import data_caveats
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Doubt
 from cointsel._reporting.render.summary import Table
 from cointsel._reporting.summaries.breaks import dated_rows
 from cointsel._reporting.summaries.sample import sample_notes
@@ -44,6 +45,21 @@ _DATA_SENTENCES = {
     "no_constant": (
         "The model has no constant, yet the level of {names} is far from zero. A "
         "constant is probably wanted: {ci}, or {co} if the series trend."
+    ),
+    "drift": (
+        "There is a significant drift in {names}, and the model allows none. The drift "
+        "then passes for a cointegrating relation, so the rank is likely to be too "
+        "high. Use {remedy}."
+    ),
+    "uncentred": (
+        "The 0/1 dummies {names} are not centred. Without a constant outside the "
+        "relations they imply a drift, which passes for a cointegrating relation. Use "
+        "{remedy} in their place, or subtract their means."
+    ),
+    "rebound": (
+        "The spike at {names} is reversed in the next period, which has no dummy. That "
+        "return passes for error correction, so the rank is likely to be too high. Use "
+        "{remedy}."
     ),
 }
 
@@ -120,13 +136,15 @@ def data_notes(data: LaggedSample) -> list[str]:
 
 def data_doubts(data: LaggedSample) -> list[str]:
     """Say what about the data puts any result in doubt."""
-    notes = []
+    notes: list[str] = []
     for caveat in data_caveats(data):
         values = {case: advice(deterministic=case) for case in ("ci", "co")}
         values |= caveat.values
         if "names" in values:
             values["names"] = text.listing(values["names"])
-        notes.append(_DATA_SENTENCES[caveat.code].format(**values))
+        if "remedy" in values:
+            values["remedy"] = advice(**values["remedy"])
+        notes.append(Doubt(_DATA_SENTENCES[caveat.code].format(**values)))
     return notes
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
-from cointsel._procedures.forecast import Forecast
+from cointsel._procedures.forecast import ABSURD_SCENARIO, Forecast
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Doubt
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.render.tables import estimates_table
 from cointsel._reporting.summaries.common import data_notes, heading
@@ -57,6 +59,17 @@ def _future_notes(forecast: Forecast) -> list[str]:
     return [f"The path of {names} is forecast by a marginal model."]
 
 
+def _distance_notes(distance: Caveat | None) -> list[str]:
+    if distance is None:
+        return []
+    if distance.code == "absurd_distance":
+        return [Doubt(ABSURD_SCENARIO.format(**distance.values))]
+    return [
+        "The given values lie at most {distance:.1f} standard errors from the plain "
+        "forecast ({name} at {date}).".format(**distance.values)
+    ]
+
+
 def _unit_notes(forecast: Forecast) -> list[str]:
     names = [
         log.original
@@ -87,6 +100,7 @@ def summarize(forecast: Forecast) -> Summary:
         "The standard errors leave out the uncertainty of the estimates.",
         *_in_sample_notes(forecast),
         *_future_notes(forecast),
+        *_distance_notes(forecast.distance),
         *_unit_notes(forecast),
         *data_notes(forecast.data),
     ]

@@ -53,9 +53,10 @@ def votes(test: RankTest, without: Collection[str] = ()) -> dict[int, list[str]]
 def _tests_table(test: RankTest) -> Table:
     columns, bootstrap = test.columns, test.bootstrap
     header = ["r", "eigenvalue"]
-    header += ["trace", "critical", "p-value ", "max-eig", "critical", "p-value "]
-    if bootstrap is not None:
-        header.append("bootstrap p ")
+    for name in "trace", "max-eig":
+        header += [name, "critical", "p-value "]
+        if bootstrap is not None and name == "trace":
+            header.append("trace bootstrap p ")
     rows = []
     for rank in range(test.data.design.n_modelled):
         cells = [str(rank), text.fixed(columns["eigenvalue"][rank], 4)]
@@ -67,9 +68,9 @@ def _tests_table(test: RankTest) -> Table:
                 text.fixed(critical),
                 text.marked(pvalue, statistic > critical),
             ]
-        if bootstrap is not None:
-            cell = with_error(bootstrap.pvalue[rank], bootstrap.stderr[rank])
-            cells.append(text.marked(cell, bootstrap.pvalue[rank] <= test.signif))
+            if bootstrap is not None and name == "trace":
+                cell = with_error(bootstrap.pvalue[rank], bootstrap.stderr[rank])
+                cells.append(text.marked(cell, bootstrap.pvalue[rank] <= test.signif))
         rows.append(cells)
     source = "Harbo et al. (1998)" if test.data.sample.conditioning else "Johansen"
     title = f"{source} tests at {text.percent(test.signif)}"

@@ -23,7 +23,7 @@ from cointsel._reporting.summaries.structural import (
 )
 
 _TITLES = {
-    "plain": "Impulse responses",
+    "plain": "Responses to unit shocks (not orthogonal)",
     "orth": "Orthogonal impulse responses",
     "generalized": "Generalised impulse responses",
     "structural": "Structural impulse responses",

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from cointsel._input.caveats import Caveat
 from cointsel._input.sample import Sample
+from cointsel._reporting.render.notes import Doubt
 
 _SENTENCES = {
     # Format 1 saved its caveats as finished sentences.
@@ -35,7 +36,16 @@ _SENTENCES = {
     ),
     "seasons_by_row": (
         "The {seasons} seasons repeat row by row, so each missing date shifts them. "
-        "For seasons that follow the calendar, pass dummies as exog."
+        "For seasons that follow the calendar, pass centred dummies as exog."
+    ),
+    "seasons_slip": (
+        "The {seasons} seasons repeat row by row, every {seasons} rows, and so are not "
+        "the weeks, months or quarters of the calendar. For those, pass centred "
+        "dummies as exog."
+    ),
+    "dummies_set_aside": (
+        "These rows cannot estimate the break or outlier at {lost}, so it is left out. "
+        "It returns in a refit that has the rows for it."
     ),
     "undefined_term": (
         "The term {term} is not defined in {count} of the trimmed rows, first at "
@@ -49,11 +59,16 @@ _SENTENCES = {
         "Incomplete rows were trimmed: {first} at the start and {last} at the end."
     ),
 }
+_DOUBTS = ("seasons_by_row", "seasons_slip", "descending_index", "repeated_labels")
 
 
 def caveat_notes(caveats: Iterable[Caveat]) -> list[str]:
     """Word each caveat about the rows of some data."""
-    return [_SENTENCES[item.code].format(**item.values) for item in caveats]
+    notes = []
+    for caveat in caveats:
+        note = _SENTENCES[caveat.code].format(**caveat.values)
+        notes.append(Doubt(note) if caveat.code in _DOUBTS else note)
+    return notes
 
 
 def sample_notes(sample: Sample) -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import integer, resampling
+from cointsel._input.arguments import horizon, resampling
 from cointsel._input.sample import labelled
 from cointsel._input.structural import cholesky_order
 from cointsel._parallel import Seed
@@ -62,7 +62,9 @@ class Dynamics(Results[Fit]):
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         order = cholesky_order(order, self._record.sample.series)
         shocks = CholeskyShocks(self._record.estimation, order, plan)
-        record = Decomposition(shocks, integer("periods", periods, 1))
+        record = Decomposition(
+            shocks, horizon("periods", periods, 1, self._record.design.n_series)
+        )
         return VarianceDecomposition(self.model, record)
 
     def structural(
@@ -128,7 +130,9 @@ class Dynamics(Results[Fit]):
             conditioning variable and then by modelled series.
         """
         sample = self._record.sample
-        effects = dynamics.multipliers(self._record, integer("periods", periods))
+        effects = dynamics.multipliers(
+            self._record, horizon("periods", periods, 0, self._record.design.n_series)
+        )
         columns = pd.MultiIndex.from_product(
             [labelled(sample.conditioning), labelled(sample.modelled)],
             names=["conditioning", "response"],

@@ -132,8 +132,9 @@ class LabelledEstimates(StatsmodelsNames):
     def half_life(self) -> pd.Series:
         """The periods in which each relation undoes half of a shock to itself.
 
-        It is infinite for a relation that never does. With several relations it
-        depends on how they are identified.
+        From then on the deviation stays below half its size, on either side of
+        equilibrium. It is infinite for a relation that never gets there. With several
+        relations it depends on how they are identified.
         """
         fit = self._record
         return pd.Series(fit.half_lives.copy(), fit.relations, name="half_life")

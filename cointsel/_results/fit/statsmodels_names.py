@@ -15,7 +15,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
 )
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import choice, integer, resampling
+from cointsel._input.arguments import choice, horizon, resampling
 from cointsel._input.dates.calendar import is_dates
 from cointsel._input.sample import read_only
 from cointsel._input.structural import cholesky_order
@@ -319,7 +319,9 @@ class StatsmodelsNames(Results[Fit]):
 
     def ma_rep(self, maxn: int = 10) -> Array:
         """Return the moving-average matrices for horizons 0 to ``maxn``."""
-        return self._record.system.responses(integer("maxn", maxn))
+        return self._record.system.responses(
+            horizon("maxn", maxn, 0, self._record.design.n_series)
+        )
 
     def orth_ma_rep(self, maxn: int = 10, P: Array | None = None) -> Array:
         """Return ``ma_rep`` times ``P``, by default ``irf().P``."""
@@ -362,7 +364,7 @@ class StatsmodelsNames(Results[Fit]):
         order = cholesky_order(order, self._record.sample.series)
         record = Responses(
             CholeskyShocks(self._record.estimation, order, plan),
-            integer("periods", periods),
+            horizon("periods", periods, 0, self._record.design.n_series),
             choice("method", method, BAND_METHODS),
         )
         return ImpulseResponses(self.model, record)

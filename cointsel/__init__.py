@@ -19,6 +19,7 @@ from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
 from cointsel._results.fit.vecm import PartialVECMResults
 from cointsel._results.forecast import ForecastResults
 from cointsel._results.historical import HistoricalDecomposition
+from cointsel._results.intervals import IntervalResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.report import Report
@@ -47,6 +48,7 @@ __all__ = [
     "ForecastResults",
     "HistoricalDecomposition",
     "ImpulseResponses",
+    "IntervalResults",
     "IrreducibleResults",
     "IrreducibleVectors",
     "Order",

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from cointsel._core.inference import causality
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.inference.diagnostics import Diagnostic
+from cointsel._core.inference.sample_bootstrap import replicate_samples
+from cointsel._core.linalg import Array
+from cointsel._core.model.design import Design
 from cointsel._input.columns import positions
 from cointsel._input.reduction import LaggedSample, rows_needed
 
@@ -19,6 +26,8 @@ class Causality:
     causing: list[str]
     caused: list[str]
     test: Diagnostic
+    draws: Array | None = None  # of the statistic, under the null
+    scheme: str | None = None
 
 
 def _others(data: LaggedSample, group: list[int]) -> list[int]:
@@ -53,14 +62,29 @@ def _test(
     )
 
 
-def granger(data: LaggedSample, caused: Any, causing: Any) -> Causality:
+def _statistic(
+    x: Array, design: Design, caused: list[int], causing: list[int]
+) -> Array:
+    return causality.granger(design, x, caused, causing).statistic[:, None]
+
+
+def granger(
+    data: LaggedSample, caused: Any, causing: Any, plan: BootstrapOptions | None = None
+) -> Causality:
     """Test that ``causing``, by default all the others, do not help to predict."""
     targets = positions(caused, data.sample.series, "caused")
     if causing is None:
         sources = _others(data, targets)
     else:
         sources = positions(causing, data.sample.series, "causing")
-    return _test(data, "granger", targets, sources)
+    test, levels = _test(data, "granger", targets, sources), data.sample.levels
+    if plan is None:
+        return test
+    design, null = causality.granger_null(data.design, levels, targets, sources)
+    statistic = partial(_statistic, design=data.design, caused=targets, causing=sources)
+    cost = 4 * len(levels) * design.width
+    (draws,) = replicate_samples(design, levels, null, statistic, 1, cost, plan)
+    return replace(test, draws=draws[np.isfinite(draws)], scheme=plan.scheme)
 
 
 def instantaneous(data: LaggedSample, causing: Any) -> Causality:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
+from cointsel._core.inference.diagnostics import dummied_out
+from cointsel._core.inference.volatility import Volatility, volatility_tests
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.reduction import LaggedSample, nearly_collinear
@@ -19,6 +21,30 @@ _GROSS = 4  # robust standard deviations of the changes
 def is_thin(data: LaggedSample) -> bool:
     """Tell whether there are fewer than two observations for each regressor."""
     return data.nobs < 2 * data.design.levels.stop
+
+
+def volatility(data: LaggedSample) -> Volatility | None:
+    """Test the unrestricted VAR for a constant variance, if there is room."""
+    design, r = data.design, data.reduced.r
+    columns = design.matrix(
+        data.sample.levels, data.k_ar_diff + 1, len(data.sample.levels)
+    )
+    cut = design.levels.stop
+    residuals = columns[:, cut:] - columns[:, :cut] @ np.linalg.solve(
+        r[:cut, :cut], r[:cut, cut:]
+    )
+    residuals = residuals[~dummied_out(columns[:, : design.conditioning.start])]
+    return (
+        None
+        if data.nobs - design.width < SHORTEST // 2
+        else volatility_tests(residuals)
+    )
+
+
+def changing_volatility(data: LaggedSample) -> bool:
+    """Tell whether a constant variance is rejected at 5%."""
+    tests = volatility(data)
+    return tests is not None and tests.pvalue <= 0.05
 
 
 def _far_from_zero(sample: Sample) -> list[str]:

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cointsel._core.inference import diagnostics
+from cointsel._core.inference.bootstrap import (
+    BootstrapOptions,
+    BootstrapTest,
+    compare_draws,
+)
 from cointsel._core.inference.diagnostics import Diagnostic
 from cointsel._core.inference.normality import doornik_hansen, jarque_bera
+from cointsel._core.inference.sample_bootstrap import replicate_samples
 from cointsel._core.linalg import Array, inverse
 from cointsel._input.arguments import integer
 from cointsel._input.reduction import LaggedSample
@@ -22,6 +29,7 @@ from cointsel._procedures.fit import Fit
 _PLAIN_TERMS = frozenset({"const", "const_coint", "trend_coint"})
 # With these too they hold in the limit, so there we keep statsmodels' p-value.
 _CLASSICAL_TERMS = _PLAIN_TERMS | {"seasonal", "trend"}
+RESAMPLED = ["lm", "portmanteau", "arch"]
 
 
 @saved_as("diagnostics_record")
@@ -30,12 +38,21 @@ class Diagnostics:
     """A row of ``table`` for each test.
 
     ``n_dummied_out`` counts the observations that impulse dummies fit exactly, which
-    the tests of normality and ARCH leave out.
+    the tests of normality and ARCH leave out. ``bootstrap`` has the tests in
+    ``RESAMPLED``.
     """
 
     data: LaggedSample
     table: pd.DataFrame
     n_dummied_out: int
+    bootstrap: BootstrapTest | None = None
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """The p-value of each test, from the bootstrap where there is one."""
+        if self.bootstrap is None:
+            return self.table["pvalue"]
+        return self.table["bootstrap_pvalue"].fillna(self.table["pvalue"])
 
 
 class _Test(NamedTuple):
@@ -166,3 +183,31 @@ def diagnose(
     columns = ["lags", "statistic", "df", "df_denom", "pvalue"]
     table = pd.DataFrame(np.array(list(rows.values()), float), list(rows), columns)
     return Diagnostics(fit.data, table.astype({"lags": int}), nobs - n_used)
+
+
+def with_bootstrap(
+    tests: Diagnostics, fit: Fit, plan: BootstrapOptions | None, only_lm: bool = False
+) -> Diagnostics:
+    """Add bootstrap p-values. Flipped signs keep any ARCH, so cannot test for it."""
+    if plan is None:
+        return tests
+    table, levels = tests.table, fit.sample.levels
+    orders = (
+        table["lags"].where(table["pvalue"].notna(), 0)[RESAMPLED].to_numpy(copy=True)
+    )
+    orders[1 if only_lm else 2 if plan.scheme == "wild" else 3 :] = 0
+    statistics = partial(
+        diagnostics.residual_statistics,
+        design=fit.design,
+        specification=fit.specification,
+        start=fit.estimates.beta,
+        orders=orders,
+    )
+    cost = 4 * len(levels) * (fit.design.width + orders[0] * fit.design.n_modelled)
+    draws = replicate_samples(fit.design, levels, fit.system, statistics, 3, cost, plan)
+    observed = statistics(levels[None])[0]
+    draws[np.isnan(observed)] = np.nan
+    test = compare_draws(draws, observed, [fit.system] * 3, plan)
+    test = replace(test, failed=np.where(orders > 0, test.failed, 0))
+    table = table.assign(bootstrap_pvalue=pd.Series(test.pvalue, RESAMPLED))
+    return replace(tests, table=table, bootstrap=test)

@@ -229,6 +229,11 @@ class Fit:
     # The sampling uncertainty.
 
     @cached_property
+    def shown_intervals(self) -> dict[float, Any]:
+        """The confidence sets that summaries have found so far, by their level."""
+        return {}
+
+    @cached_property
     def covariance(self) -> Covariance:
         """The covariance of the equations' coefficients, given beta."""
         return equation_covariance(

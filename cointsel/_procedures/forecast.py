@@ -9,9 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import make_interp_spline
 
-from cointsel._core.dynamics.forecast import error_variances, scenario_revision
-from cointsel._core.dynamics.system import pass_through
+from cointsel._core.dynamics.forecast import Horizon, project
+from cointsel._core.inference.bootstrap import BootstrapOptions
+from cointsel._core.inference.forecast_bootstrap import (
+    ForecastExperiment,
+    forecast_ratios,
+)
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.arguments import choice, horizon, integer
@@ -30,6 +35,7 @@ from cointsel._input.sample import labelled
 from cointsel._input.scenario import check_scenario_size, dated_paths, read_scenario
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import ValueWarning
+from cointsel._procedures.bands import check_draws
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import normal_quantile
 
@@ -40,6 +46,32 @@ ABSURD_SCENARIO = (
     "errors from the plain forecast of {forecast:.4g}. Check its units: the model "
     "cannot be trusted so far from its data."
 )
+
+
+# The levels at which a bootstrap's quantiles are kept.
+_SIGNIF_GRID = np.r_[0.001, 0.002, np.arange(1, 20) / 200, np.arange(5, 51) / 50]
+
+
+@saved_as("forecast_bootstrap")
+@dataclass(frozen=True)
+class ForecastBootstrap:
+    """Half-widths in standard errors, ``(levels, steps, K)``, at each ``signif``."""
+
+    scheme: str
+    reps: int
+    failed: int
+    signif: Array
+    multiples: Array
+
+    def multiple(self, alpha: float) -> Array:
+        """Interpolate the half-widths of ``1 - alpha`` intervals."""
+        smallest = max(self.signif[0], 1 / (self.reps - self.failed + 1))
+        if alpha < smallest * (1 - 1e-9):
+            raise ValueError(
+                f"With {self.reps} replications the level must be at least "
+                f"{smallest:.3g}, not {alpha:g}. The limit for any number is 0.001."
+            )
+        return make_interp_spline(self.signif, self.multiples, 1)(alpha)
 
 
 @saved_as("forecast_record", scenario="conditioning_given")
@@ -65,6 +97,8 @@ class Forecast:
         If given, logged series are shown in their original units, by this value.
     distance : Caveat, optional
         The given future value that lies furthest from the plain forecast.
+    bootstrap : ForecastBootstrap, optional
+        What sets the intervals, in place of normal quantiles.
     """
 
     data: LaggedSample
@@ -77,6 +111,7 @@ class Forecast:
     dynamic_from: int | None = None
     centre: str | None = None
     distance: Caveat | None = None
+    bootstrap: ForecastBootstrap | None = None
 
     @property
     def start(self) -> int:
@@ -119,7 +154,10 @@ class Forecast:
 
     def bounds(self, alpha: float) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return ``1 - alpha`` intervals, in the units that are shown."""
-        half = normal_quantile(alpha) * self.se_mean
+        multiple = normal_quantile(alpha)
+        half = self.se_mean * (
+            self.bootstrap.multiple(alpha) if self.bootstrap else multiple
+        )
         return self.shown(self.predicted_mean - half), self.shown(
             self.predicted_mean + half
         )
@@ -140,21 +178,34 @@ def in_original_units(forecast: Forecast, centre: str) -> Forecast:
 def _project(
     fit: Fit, terms: Terms, origin: int, steps: int, given: Array
 ) -> tuple[Array, Array]:
-    """Return ``(steps, N)`` forecasts from row ``origin`` on, and their variances.
+    """Forecast from row ``origin`` on, with any ``given`` conditioning variables."""
+    values = np.full((steps, fit.design.n_series), np.nan)
+    values[: len(given), fit.design.n_modelled :] = given
+    ahead = Horizon(terms, np.zeros(values.shape, bool), len(given))
+    return project(
+        fit.system, fit.design.n_modelled, ahead, fit.sample.levels[:origin], values
+    )
 
-    The conditioning variables take the ``given`` values in as many periods as there
-    are any, and follow their marginal model afterwards.
-    """
-    past, known = fit.sample.levels[:origin], len(given)
-    paths = []
-    if known:
-        changes = np.diff(given, axis=0, prepend=past[-1:, fit.design.n_modelled :])
-        shocks = changes @ pass_through(fit.design, fit.estimates).T
-        paths.append(fit.conditional_system.forecast(terms, past, known, shocks))
-    if free := steps - known:
-        paths.append(fit.system.forecast(terms, np.vstack([past, *paths]), free))
-    stretches = [(fit.conditional_system, known), (fit.system, free)]
-    return np.vstack(paths), error_variances(stretches)
+
+def _bootstrap(
+    fit: Fit, ahead: Horizon, origin: int, plan: BootstrapOptions
+) -> ForecastBootstrap:
+    source = fit.estimation
+    experiment = ForecastExperiment(
+        source.design,
+        source.sample.levels,
+        fit.system,
+        fit.specification,
+        ahead,
+        origin,
+        None if fit.source is None else fit.sample.levels[:origin],
+    )
+    ratios = forecast_ratios(experiment, plan)
+    check_draws(fit, plan, len(ratios))
+    multiples = np.quantile(ratios, 1 - _SIGNIF_GRID, axis=0, method="weibull")
+    return ForecastBootstrap(
+        plan.scheme, plan.reps, plan.reps - len(ratios), _SIGNIF_GRID, multiples
+    )
 
 
 def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat | None:
@@ -227,6 +278,7 @@ def forecast(
     future: pd.Index | None = None,
     *,
     scenario: Any = None,
+    plan: BootstrapOptions | None = None,
 ) -> Forecast:
     """Forecast from the end of the sample, given the future values that are known.
 
@@ -245,15 +297,16 @@ def forecast(
         future = _future_index(fit, steps, *regressors, scenario=scenario)
     terms = _future_terms(fit, future, exog, exog_coint)
     given = _future_conditioning(fit, conditioning, future)
-    path, variance = _project(fit, terms, len(sample.levels), steps, given)
-    fixed, values = None, np.full(path.shape, np.nan)
+    fixed, values = None, np.full((steps, fit.design.n_series), np.nan)
     values[: len(given), fit.design.n_modelled :] = given
     if scenario is not None:
         values = read_scenario(scenario, sample, future)
         fixed = ~np.isnan(values)
-        if fixed.any():
-            revision, variance = scenario_revision(fit.system, values - path, fixed)
-            path = np.where(fixed, values, path + revision)
+    known = np.zeros(values.shape, bool) if fixed is None else fixed
+    ahead = Horizon(terms, known, len(given))
+    path, variance = project(
+        fit.system, sample.n_modelled, ahead, sample.levels, values
+    )
     return _record(
         fit,
         future,
@@ -262,6 +315,7 @@ def forecast(
         conditioning_given=conditioning is not None,
         fixed=fixed,
         distance=_distance(fit, terms, future, values),
+        bootstrap=plan and _bootstrap(fit, ahead, len(sample.levels), plan),
     )
 
 

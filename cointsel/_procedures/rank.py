@@ -22,6 +22,7 @@ from cointsel._input.requests import can_reject
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import advice
 from cointsel._procedures.critical_values import missing_table, pvalues, why_no_table
+from cointsel._procedures.plausible import LENIENT, STRICT
 from cointsel._procedures.rules import (
     RankEvidence,
     automatic_rule,
@@ -68,13 +69,26 @@ def resolve_rank(
 @saved_as("rank_record")
 @dataclass(frozen=True)
 class RankTest:
-    """The tests and criteria of every rank."""
+    """The tests and criteria of every rank. ``bootstrap`` is that of the trace test."""
 
     data: LaggedSample
     signif: float
     drift: bool
     df_correction: bool
     bootstrap: BootstrapTest | None
+    max_eig_bootstrap: BootstrapTest | None = None
+
+    def _robust_rank(self, signif: float) -> int | None:
+        """Run the wild bootstrap's maximum-eigenvalue tests, if there are any."""
+        test = self.max_eig_bootstrap
+        if test is None or test.scheme != "wild" or not can_reject(test.reps, 0.05):
+            return None
+        return first_not_rejected(test.pvalue, signif)
+
+    @property
+    def is_robust(self) -> bool:
+        """Whether the plausible and the guarded rank allow for changing volatility."""
+        return self._robust_rank(LENIENT) is not None
 
     @cached_property
     def evidence(self) -> RankEvidence:
@@ -97,6 +111,8 @@ class RankTest:
         columns |= {name: evidence.scores[name] for name in RANK_CRITERIA}
         if self.bootstrap is not None:
             columns["bootstrap_pvalue"] = np.append(self.bootstrap.pvalue, np.nan)
+        if (test := self.max_eig_bootstrap) is not None and test.scheme == "wild":
+            columns["max_eig_bootstrap_pvalue"] = np.append(test.pvalue, np.nan)
         return columns
 
     @cached_property
@@ -110,12 +126,17 @@ class RankTest:
             selected["bootstrap"] = None
             if can_reject(test.reps, self.signif):
                 selected["bootstrap"] = first_not_rejected(test.pvalue, self.signif)
+        if self.is_robust:  # changing volatility misleads the criteria too
+            selected["guarded"] = self._robust_rank(0.05)
         return selected
 
     @cached_property
     def plausible(self) -> range:
         """The ranks that the data leave plausible."""
-        return self.evidence.plausible_range()
+        lowest, highest = self._robust_rank(STRICT), self._robust_rank(LENIENT)
+        if lowest is None or highest is None:
+            return self.evidence.plausible_range()
+        return range(lowest, highest + 1)
 
 
 def rank_test(
@@ -125,10 +146,11 @@ def rank_test(
     df_correction: bool = False,
     plan: BootstrapOptions | None = None,
 ) -> RankTest:
-    """Test every rank, with a bootstrap of the trace test if there is a plan."""
-    design, bootstrap = data.design, None
+    """Test every rank, with a bootstrap if there is a plan."""
+    design = data.design
     drift = resolve_drift(design.terms.deterministic, design.n_conditioning, drift)
-    if plan is not None:
-        nulls = range(design.n_modelled)
-        bootstrap = bootstrap_rank(data.reduced, data.sample.levels, nulls, plan)
-    return RankTest(data, signif, drift, df_correction, bootstrap)
+    if plan is None:
+        return RankTest(data, signif, drift, df_correction, None)
+    nulls = range(design.n_modelled)
+    tests = bootstrap_rank(data.reduced, data.sample.levels, nulls, plan)
+    return RankTest(data, signif, drift, df_correction, *tests)

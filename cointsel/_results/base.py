@@ -32,7 +32,13 @@ class Results(Saved, StatsmodelsResults, Generic[_Record]):
         type(self).__init__(self, **state)
 
     def summary(self) -> Summary:
-        """Summarise the results."""
+        """Summarise the results in tables and notes.
+
+        Returns
+        -------
+        Summary
+            Renders as text, HTML, LaTeX and CSV.
+        """
         raise NotImplementedError
 
     def __str__(self) -> str:

@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.vector_ar import hypothesis_test_results as statsmodels_tests
 
+from cointsel._core.inference.bootstrap import upper_quantile
 from cointsel._core.inference.diagnostics import Diagnostic
 from cointsel._input.arguments import probability
+from cointsel._input.requests import can_reject
 from cointsel._procedures.causality import Causality
 from cointsel._reporting.render.hypothesis_table import HypothesisTable
 
@@ -27,6 +30,19 @@ class _Escaped:
 
     def __str__(self) -> str:
         return str(self._plain())
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row: the ``statistic``, its ``critical`` value, ``pvalue`` and ``df``."""
+        test = self._plain()
+        row = test.test_statistic, test.crit_value, test.pvalue, test.df
+        return pd.DataFrame([row], columns=["statistic", "critical", "pvalue", "df"])
 
     def __eq__(self, other: object) -> bool:
         # statsmodels would call its own results unequal to those of a subclass.
@@ -68,13 +84,25 @@ def _reading(test: Diagnostic, signif: float) -> _Reading:
 
 def causality_results(record: Causality, signif: float) -> CausalityTestResults:
     """Wrap a causality test."""
-    return CausalityTestResults(
+    reading, draws = _reading(record.test, signif), record.draws
+    if draws is not None:
+        reading = reading._replace(
+            pvalue=(1 + int((draws >= reading.test_statistic).sum()))
+            / (1 + len(draws)),
+            crit_value=float(upper_quantile(draws, signif))
+            if can_reject(len(draws), signif)
+            else np.inf,
+        )
+    results = CausalityTestResults(
         record.causing,
         record.caused,
-        *_reading(record.test, signif),
+        *reading,
         test=record.kind,
         method="f" if record.kind == "granger" else "wald",
     )
+    if draws is not None:
+        results.title += f", by {len(draws)} {record.scheme} bootstrap replications"
+    return results
 
 
 def whiteness_results(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.data_checks import volatility
 from cointsel._procedures.diagnostics import Diagnostics
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.summaries.diagnostics import summarize
@@ -34,9 +36,19 @@ class DiagnosticsResults(Results[Diagnostics]):
         """The rows ``lm``, ``portmanteau``, ``normality`` and ``arch``.
 
         The columns are ``lags``, ``statistic``, ``df``, ``df_denom`` (for the F test)
-        and ``pvalue``.
+        and ``pvalue``, and after a bootstrap ``bootstrap_pvalue``.
         """
         return self._record.table
+
+    @property
+    def volatility(self) -> pd.DataFrame:
+        """Tests of a constant variance that hold under fat tails too.
+
+        The rows are ``shift`` and ``clustering``, and the columns ``statistic`` and
+        ``pvalue``. They use the residuals of the unrestricted VAR.
+        """
+        values = np.reshape(volatility(self._record.data) or [np.nan] * 4, (2, 2))
+        return pd.DataFrame(values, ["shift", "clustering"], ["statistic", "pvalue"])
 
     def summary(self) -> Summary:
         """Summarise the tests, with rejections at 5% starred.

@@ -25,7 +25,7 @@ class ForecastResults(Results[Forecast]):
     """Forecasts of the levels, from ``get_forecast()`` or ``get_prediction()``.
 
     The standard errors leave out the uncertainty of the estimates, as statsmodels'
-    and gretl's do.
+    and gretl's do. So do the intervals, unless the forecast had a ``bootstrap``.
 
     Examples
     --------
@@ -89,7 +89,7 @@ class ForecastResults(Results[Forecast]):
         return ForecastResults(self.model, in_original_units(self._record, centre))
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return normal forecast intervals.
+        """Return forecast intervals: normal ones, or those of the bootstrap.
 
         Parameters
         ----------

@@ -97,7 +97,7 @@ def _bootstrap_rank(
     reduced: ReducedData, x: Array, plan: BootstrapOptions, signif: float
 ) -> int | None:
     nulls = range(reduced.design.n_modelled)
-    pvalues = (bootstrap_rank(reduced, x, [rank], plan).pvalue[0] for rank in nulls)
+    pvalues = (bootstrap_rank(reduced, x, [rank], plan)[0].pvalue[0] for rank in nulls)
     return first_not_rejected(pvalues, signif)
 
 

@@ -101,7 +101,7 @@ def test_a_formula_is_evaluated_again_with_what_it_learned(saved):
         fit = (pickle.loads(pickle.dumps(fit)) if saved else fit).append(rows)
     by_hand = {
         "np.log(lrm)": DANISH["lrm"],
-        "center(lry)": raw["lry"] - raw["lry"][:45].rank(),
+        "center(lry)": raw["lry"] - raw["lry"][:45].mean(),
         "np.log(ibo)": DANISH["ibo"],
         "shock.shift()": raw["shock"].shift(),
     }
@@ -132,7 +132,7 @@ def test_refit_keeps_the_restrictions():
 EARLY = PartialVECM(DANISH[:45], **DATED).fit()
 DAYS = pd.DataFrame(walks(60, 2), pd.bdate_range("2024-01-01", periods=60))
 DAILY = PartialVECM(DAYS[:51], coint_rank=1).fit()
-MEANS = PartialVECM.from_formula("lrm + I(lry - lry.mean()) ~ 1", DANISH, coint_rank=1)
+MEANS = PartialVECM.from_formula("lrm + I(lry.rank()) ~ 1", DANISH, coint_rank=1)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,9 @@ def test_each_estimate_stands_in_its_own_row_and_column():
                 shown = {
                     row: float(rest[column].replace("n/a", "nan"))
                     for (name, row), rest in table.items()
-                    if name == title and rest[column] and "mean" not in row
+                    if name == title
+                    and rest[column]
+                    and not re.search("mean|lower|upper", row)
                 }
                 expected = {}
                 for i, name in enumerate(values.index if j < fit.coint_rank else []):

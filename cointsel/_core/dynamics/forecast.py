@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.linalg import Array, diagonal, transpose
+from cointsel._core.linalg import Array, diagonal, join, transpose
+from cointsel._core.model.terms import Terms
 
 
 def _one_step(system: System, covariance: Array) -> Array:
@@ -77,3 +79,53 @@ def scenario_revision(
         explained = (rows @ information * rows).sum(axis=-1)
         variance[..., t, :] = diagonal(rows[..., :n]) - explained
     return revision, np.where(known, 0, np.maximum(variance, 0))
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The periods to forecast, and what is known of them.
+
+    Attributes
+    ----------
+    terms : Terms
+        The deterministic terms, up to the last period.
+    known : ndarray of bool, (steps, N)
+        The cells that a scenario fixes.
+    n_given : int
+        The conditioning variables are fed into the partial model for so many periods,
+        and follow their marginal model afterwards.
+    """
+
+    terms: Terms
+    known: Array
+    n_given: int = 0
+
+
+def project(
+    system: System, n_modelled: int, horizon: Horizon, past: Array, values: Array
+) -> tuple[Array, Array]:
+    """Return ``(..., steps, N)`` forecasts after ``past``, and their variances.
+
+    Of the future ``values``, ``(..., steps, N)``, those are read that are known or
+    given.
+    """
+    terms, given, steps = horizon.terms, horizon.n_given, len(horizon.known)
+    levels, stretches = past[..., -system.order :, :], []
+    if given:
+        partial_model, effect = system.given_last(system.n_series - n_modelled)
+        path = join(levels[..., -1:, :], values[..., :given, :], axis=-2)
+        shocks = np.diff(path[..., n_modelled:], axis=-2) @ transpose(effect)
+        later = partial_model.forecast(terms, levels, given, shocks, past.shape[-2])
+        levels = join(levels, later, axis=-2)
+        stretches.append((partial_model, given))
+    if steps > given:
+        later = system.forecast(
+            terms, levels, steps - given, 0.0, past.shape[-2] + given
+        )
+        levels = join(levels, later, axis=-2)
+        stretches.append((system, steps - given))
+    path = levels[..., system.order :, :]
+    if not horizon.known.any():
+        return path, error_variances(stretches)
+    revision, variance = scenario_revision(system, values - path, horizon.known)
+    return np.where(horizon.known, values, path + revision), variance

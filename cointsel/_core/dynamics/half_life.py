@@ -87,7 +87,7 @@ def _follow(states: Array, relations: Array, passed: int) -> tuple[Array, Array,
     return passed + times, sizeable, settled | growing
 
 
-def half_lives(system: System) -> Array:
+def half_lives(system: System, last_horizon: int = _LAST_HORIZON) -> Array:
     """Return the half-life of each relation, ``(..., r)``, in periods.
 
     The response of a relation b to its own shock is ``g_h = b' Phi_h Sigma b / b' Sigma
@@ -106,7 +106,7 @@ def half_lives(system: System) -> Array:
         power, start = _state_space(system)
         # The states are those of horizons passed to passed + L, and the power is A^L.
         states = np.stack([start, _product(power, start)], axis=1)
-        while (reached := passed + states.shape[1] - 1) <= _LAST_HORIZON:
+        while (reached := passed + states.shape[1] - 1) <= last_horizon:
             if passed or states.size >= _MOST_NUMBERS or reached >= _FIRST_HORIZONS:
                 cells = np.ix_(relations, systems)
                 found, latest, settled = _follow(states, relations, passed)

@@ -99,7 +99,12 @@ class System:
         return self.recurse(x)[..., p:, :, :]
 
     def forecast(
-        self, terms: Terms, x: Array, steps: int, shocks: Array | float = 0.0
+        self,
+        terms: Terms,
+        x: Array,
+        steps: int,
+        shocks: Array | float = 0.0,
+        start: int | None = None,
     ) -> Array:
         """Continue the series by the recursion.
 
@@ -113,21 +118,33 @@ class System:
             The number of periods ahead.
         shocks : ndarray or float
             The future ``e_t``, ``(..., steps, N)``.
+        start : int, optional
+            The row of the first forecast, if ``x`` holds only the latest rows.
 
         Returns
         -------
         ndarray
             The future levels, ``(..., steps, N)``.
         """
-        rows = x.shape[-2]
+        rows = x.shape[-2] if start is None else start
         forcing = self.drift(terms, rows, rows + steps) + shocks
         path = np.ascontiguousarray(join(x[..., -self.order :, :], forcing, axis=-2))
         return self.recurse(path[..., None])[..., self.order :, :, 0]
 
-    def forecast_covariance(self, steps: int) -> Array:
-        """Sum ``Psi_i sigma Psi_i'`` up to each step, as ``(..., steps, N, N)``."""
-        psi = self.responses(steps - 1)
-        return (psi @ self.sigma[..., None, :, :] @ transpose(psi)).cumsum(axis=-3)
+    def given_last(self, count: int) -> tuple[System, Array]:
+        """Condition on the changes of the last series.
+
+        Returns the system in which they are zero, and their effect on all changes,
+        ``(..., N, count)``.
+        """
+        cut, sigma = self.n_series - count, self.sigma
+        omega = np.linalg.solve(sigma[..., cut:, cut:], sigma[..., cut:, :cut])
+        effect = join(transpose(omega), np.eye(count), axis=-2)
+        remove = np.eye(self.n_series) - effect @ np.eye(self.n_series)[cut:]
+        alpha, gamma, phi = (remove @ a for a in (self.alpha, self.gamma, self.phi))
+        return System(
+            alpha, self.beta, gamma, phi, remove @ sigma @ transpose(remove)
+        ), effect
 
     def residuals(self, terms: Terms, x: Array) -> Array:
         """Return ``e_t``, ``(..., rows - order, N)``, for levels ``(..., rows, N)``."""

@@ -47,6 +47,10 @@ class Specification:
         s = self.short_run_rank
         return s is not None and s < design.n_modelled and design.k_ar_diff > 0
 
+    def iterates(self, design: Design) -> bool:
+        """Tell whether the estimator needs an iteration of any kind."""
+        return self.switches or self.reduces_lags(design)
+
     def n_params(self, design: Design) -> int:
         """Count the free coefficients; the error covariance is not among them."""
         count = count_params(design, design.k_ar_diff, 0, self.short_run_rank)

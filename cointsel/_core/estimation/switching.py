@@ -61,7 +61,7 @@ class LongRun:
     log_det: Array | float = np.nan
 
 
-def _under_common_restrictions(
+def under_common_restrictions(
     full: Regression, restrictions: Restrictions
 ) -> tuple[Regression, Array]:
     """Impose what all relations share (Johansen 1995, chapters 7 and 8).
@@ -86,7 +86,7 @@ def _under_common_restrictions(
 def _closed_form(full: Regression, restrictions: Restrictions) -> LongRun:
     """Estimate under what all relations share, without normalising."""
     rank = restrictions.rank
-    inner, rest = _under_common_restrictions(full, restrictions)
+    inner, rest = under_common_restrictions(full, restrictions)
     alpha = restrictions.common_alpha.rows.T @ inner.loadings(rank)
     beta = restrictions.common_beta.rows.T @ inner.vectors(rank)
     value = inner.log_dets[..., rank] + rest
@@ -98,7 +98,7 @@ def restricted_log_det(
 ) -> Array:
     """Return only ``ln|U'U|`` of :func:`restricted_long_run`; NaN if not converged."""
     if restrictions.has_closed_form_likelihood:
-        inner, rest = _under_common_restrictions(full, restrictions)
+        inner, rest = under_common_restrictions(full, restrictions)
         return inner.log_det(restrictions.rank) + rest
     solution = restricted_long_run(full, restrictions, start)
     return np.where(solution.converged, solution.log_det, np.nan)

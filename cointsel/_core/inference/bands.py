@@ -24,7 +24,16 @@ from cointsel._core.inference.bootstrap import (
     check_storage,
     replicate,
 )
-from cointsel._core.linalg import Array, diagonal, join, kron, transpose, unvec, vec
+from cointsel._core.linalg import (
+    Array,
+    diagonal,
+    inverse,
+    join,
+    kron,
+    transpose,
+    unvec,
+    vec,
+)
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._parallel import block_size, seed_sequence
@@ -184,25 +193,29 @@ def _are_stable(systems: System) -> Array:
     return np.concatenate([_take(systems, i).integrated_of_order_one for i in blocks])
 
 
+def alpha_bias(systems: System, bias: Bias, restrictions: Restrictions | None) -> Array:
+    """Return ``bias.pi sigma beta (beta' sigma beta)^-1`` for a batch of systems.
+
+    That is the part of the bias of ``alpha beta'`` that lies in each system's own
+    cointegrating space. It depends neither on the normalisation nor on the units.
+    """
+    factor = np.linalg.cholesky(systems.sigma)
+    q, r = np.linalg.qr(transpose(factor) @ systems.beta[:, : systems.n_series])
+    change = bias.pi @ factor @ q @ transpose(inverse(r))
+    return _within_restrictions(change, systems, restrictions)
+
+
 def remove_bias(
     systems: System, bias: Bias, restrictions: Restrictions | None = None
 ) -> System:
-    """Correct a batch of systems, ``(m, ...)``, as far as each stays I(1).
-
-    The bias of alpha is ``bias.pi sigma beta (beta' sigma beta)^-1``, the part of the
-    bias of ``alpha beta'`` that lies in the system's own cointegrating space. It
-    depends neither on the normalisation of beta nor on the series' units.
-    """
-    factor = np.linalg.cholesky(systems.sigma)
-    whitened = transpose(systems.beta[:, : systems.n_series]) @ factor
-    alpha_bias = bias.pi @ factor @ np.linalg.pinv(whitened)
-    alpha_bias = _within_restrictions(alpha_bias, systems, restrictions)
+    """Correct a batch of systems, ``(m, ...)``, as far as each stays I(1)."""
+    excess = alpha_bias(systems, bias, restrictions)
     alpha, gamma = systems.alpha.copy(), systems.gamma.copy()
     pending = np.arange(len(alpha))
     for share in _SHARES:
         trial = replace(
             _take(systems, pending),
-            alpha=alpha[pending] - share * alpha_bias[pending],
+            alpha=alpha[pending] - share * excess[pending],
             gamma=gamma[pending] - share * bias.gamma,
         )
         stable = _are_stable(trial)

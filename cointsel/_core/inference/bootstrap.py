@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -54,12 +55,15 @@ class Experiment:
         The shape of one draw's statistic.
     switches : bool
         Whether the statistic needs the switching algorithm, and so more memory.
+    workspace : int
+        How many further numbers it holds for each draw.
     """
 
     system: System
     statistic: Statistic
     shape: tuple[int, ...] = ()
     switches: bool = False
+    workspace: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,15 @@ class BootstrapTest:
     stderr: Array
     failed: Array
     explosive: Array
+
+
+def shock_pool(design: Design, x: Array, system: System) -> tuple[Array, Array]:
+    """Return a residual for each row after the presample, and which to draw from."""
+    residuals = system.residuals(design.terms, x)
+    # An observation with an impulse dummy has a zero residual, which is no shock.
+    pool = ~np.isin(np.arange(system.order, len(x)), design.terms.impulses)
+    residuals[pool] -= residuals[pool].mean(axis=0)
+    return residuals, pool
 
 
 def resample(
@@ -120,10 +133,7 @@ def resample(
         The new levels, ``(size, rows, N)``.
     """
     order, rows = system.order, len(x)
-    residuals = system.residuals(design.terms, x)
-    # An observation with an impulse dummy has a zero residual, which is no shock.
-    pool = ~np.isin(np.arange(order, rows), design.terms.impulses)
-    residuals[pool] -= residuals[pool].mean(axis=0)
+    residuals, pool = shock_pool(design, x, system)
     paths = np.empty((*x.shape, size))
     paths[:order], shocks = x[:order, :, None], paths[order:]
     drift = system.drift(design.terms, order, rows)
@@ -220,7 +230,7 @@ def replicate(
     """
     stored = int(np.prod(experiments[0].shape))
     check_storage(plan.reps, len(experiments) * stored)
-    numbers = x.size + 4 * design.width**2 + stored
+    numbers = x.size + 4 * design.width**2 + stored + experiments[0].workspace
     if any(experiment.switches for experiment in experiments):
         # Switching holds a Jacobian for every draw, which can outweigh the sample.
         numbers += 4 * (design.n_levels * design.n_modelled) ** 2
@@ -262,6 +272,12 @@ def bootstrap_test(
     return compare_draws(draws, observed, systems, plan)
 
 
+def upper_quantile(draws: Array, signif: float) -> Array:
+    """Return the critical value of a bootstrap test, along the first axis."""
+    place = min(math.ceil((len(draws) + 1) * (1 - signif) - 1e-9), len(draws))
+    return np.sort(draws, axis=0)[place - 1]
+
+
 def compare_draws(
     draws: Array, observed: Array, systems: Sequence[System], plan: BootstrapOptions
 ) -> BootstrapTest:
@@ -279,24 +295,29 @@ def compare_draws(
     )
 
 
-def _trace(reduced: ReducedData, rank: int) -> Array:
+def _rank_statistics(reduced: ReducedData, rank: int) -> Array:
     statistics = rank_statistics(reduced.long_run.eigenvalue_ratio, reduced.nobs)
-    return statistics["trace"][..., rank]
+    return np.stack([statistics[t][..., rank] for t in ("trace", "max_eig")], axis=-1)
 
 
 def bootstrap_rank(
     reduced: ReducedData, x: Array, ranks: Sequence[int], plan: BootstrapOptions
-) -> BootstrapTest:
-    """Bootstrap the trace test of each null rank from the fit at that rank."""
-    experiments = [
-        Experiment(
-            complete_system(reduced, estimate(reduced, Specification(rank))),
-            partial(_trace, rank=rank),
-        )
-        for rank in ranks
+) -> tuple[BootstrapTest, BootstrapTest]:
+    """Bootstrap the trace and the maximum-eigenvalue test from the fit at each rank."""
+    systems = [
+        complete_system(reduced, estimate(reduced, Specification(r))) for r in ranks
     ]
-    observed = np.array([_trace(reduced, rank) for rank in ranks])
-    return bootstrap_test(reduced, x, experiments, observed, plan)
+    # Blocks as for one statistic, so that a seed gives the trace test the same draws.
+    experiments = [
+        Experiment(system, partial(_rank_statistics, rank=rank), (2,), workspace=-1)
+        for system, rank in zip(systems, ranks, strict=True)
+    ]
+    draws = replicate(reduced.design, x, experiments, plan)
+    observed = np.array([_rank_statistics(reduced, rank) for rank in ranks])
+    return (
+        compare_draws(draws[..., 0], observed[:, 0], systems, plan),
+        compare_draws(draws[..., 1], observed[:, 1], systems, plan),
+    )
 
 
 def ratio_experiment(

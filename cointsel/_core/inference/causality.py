@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cointsel._core.dynamics.system import System
 from cointsel._core.inference.diagnostics import Diagnostic
 from cointsel._core.inference.projection import (
     column_basis,
@@ -136,3 +137,26 @@ def instantaneous(
     rho = np.linalg.svd(transpose(first) @ second, compute_uv=False)
     statistic = reduced.nobs * (rho**2 / (1 + rho**2)).sum(axis=-1)
     return Diagnostic(statistic, len(caused) * len(causing))
+
+
+def granger_null(
+    design: Design, x: Array, caused: Sequence[int], causing: Sequence[int]
+) -> tuple[Design, System]:
+    """Fit the VAR in levels by least squares, without the lags that the test is of."""
+    design = levels_design(design, 0, len(x))
+    r, n = design.reduce(x).r, design.n_series
+    regressors, changes = r[:, : design.levels.stop], r[:, design.changes]
+    sizes = np.maximum(np.linalg.norm(regressors, axis=0), np.finfo(float).tiny)
+    tested = np.zeros(len(sizes), bool)
+    tested[design.lags.start :] = np.tile(
+        np.isin(np.arange(n), causing), design.k_ar_diff + 1
+    )
+    slopes = np.zeros((len(sizes), n))
+    for equation in range(n):
+        kept = ~(tested & (equation in caused))
+        scaled = np.linalg.lstsq(
+            (regressors / sizes)[:, kept], changes[:, equation], _LEVEL_TOLERANCE
+        )[0]
+        slopes[kept, equation] = scaled / sizes[kept]
+    phi, gamma, pi = np.split(slopes.T, [design.lags.start, design.lags.stop], axis=1)
+    return design, System(pi, np.eye(n), gamma, phi, np.eye(n))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from cointsel._core.estimation.estimates import Specification, estimate
 from cointsel._core.inference.projection import (
     column_basis,
     dimension,
@@ -24,6 +25,8 @@ from cointsel._core.linalg import (
     unvec,
     vec,
 )
+from cointsel._core.linalg.regression import regress
+from cointsel._core.model.design import Design, ReducedData
 
 
 @dataclass(frozen=True)
@@ -294,3 +297,35 @@ def arch(u: Array, lags: int, used: Array | slice = slice(None)) -> Diagnostic:
     )
     statistic = nobs * ((transpose(x) @ y) ** 2).sum(axis=(-2, -1))
     return Diagnostic(statistic, dimension(x) * dimension(y))
+
+
+def residual_statistics(
+    x: Array, design: Design, specification: Specification, start: Array, orders: Array
+) -> Array:
+    """Refit ``(draws, rows, N)`` levels, and return what a bootstrap compares.
+
+    These are ``(draws, 3)`` statistics that rise with the LM, portmanteau and ARCH
+    statistics of the three ``orders``, and are NaN where an order is 0.
+    """
+    columns = design.matrix(x, design.k_ar_diff + 1, x.shape[-2])
+    reduced = ReducedData(design, triangularize(columns, True), columns.shape[-2], True)
+    fit = estimate(reduced, specification, start)
+    regressors = join(
+        columns[..., design.levels] @ fit.beta, columns[..., : design.lags.stop]
+    )
+    u = columns[..., design.changes] - regressors @ transpose(
+        join(fit.alpha, fit.short_run)
+    )
+    u = u @ inverse(fit.factor) * np.sqrt(reduced.nobs)
+    out = np.full((len(x), 3), np.nan)
+    if orders[0]:
+        auxiliary = regress(u, _lagged(u, orders[0]), regressors, True)
+        out[:, 0] = log_det(triangularize(auxiliary.y, True)) - log_det(auxiliary.yy)
+    if orders[1]:
+        out[:, 1] = Residuals(u, regressors, np.empty((0, 0))).portmanteau(
+            orders[1], True
+        )
+    if orders[2]:
+        used = ~dummied_out(columns[0, :, : design.conditioning.start])
+        out[:, 2] = arch(u, orders[2], used).statistic
+    return np.where(fit.converged[:, None], out, np.nan)

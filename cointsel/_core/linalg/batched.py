@@ -121,6 +121,14 @@ def _largest_eigenvalue(m: NDArray[Any]) -> NDArray[Any]:
     return root
 
 
+def largest_eigenvalue(a: NDArray[Any]) -> NDArray[Any]:
+    """Return that of positive semidefinite matrices, ``(..., n, n)``."""
+    if not is_large_batch(a, 6):
+        return np.linalg.eigvalsh(a)[..., -1]
+    with np.errstate(all="ignore"):
+        return _largest_eigenvalue(_batch_last(a))
+
+
 def log_det_past_first(a: NDArray[Any]) -> NDArray[Any]:
     """Sum ``ln(1 + s^2)`` over all singular values of ``(..., m, n)`` but the largest.
 

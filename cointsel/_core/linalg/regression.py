@@ -96,16 +96,21 @@ class Regression:
         return self.log_dets[..., rank]
 
     @cached_property
-    def _directions(self) -> Array:
+    def directions(self) -> Array:
+        """All the canonical vectors if ``x`` were orthonormal, ``(..., n_x, n_x)``."""
+        if self.simulated:
+            return np.linalg.eigh(self.whitened @ transpose(self.whitened))[1][
+                ..., ::-1
+            ]
         return np.linalg.svd(self.whitened)[0]
 
     def vectors(self, rank: int) -> Array:
         """Return B, ``(..., n_x, rank)``, scaled so that ``x B`` is orthonormal."""
-        return inverse(self.xx) @ self._directions[..., :rank]
+        return inverse(self.xx) @ self.directions[..., :rank]
 
     def loadings(self, rank: int) -> Array:
         """Return A, ``(..., n_y, rank)``: the coefficients of ``y`` on ``x B``."""
-        return transpose(self.xy) @ self._directions[..., :rank]
+        return transpose(self.xy) @ self.directions[..., :rank]
 
 
 def regress(

@@ -205,7 +205,9 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
     },
     2: {
         "sample": _adding(written=()),
-        "forecast_record": _adding(distance=None),
+        "forecast_record": _adding(distance=None, bootstrap=None),
+        "rank_record": _adding(max_eig_bootstrap=None),
+        "diagnostics_record": _adding(bootstrap=None),
     },
 }
 

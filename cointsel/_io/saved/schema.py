@@ -63,9 +63,14 @@ SCHEMA = {
         "data specification estimates normalized_on rule short_run_rule source",
         "plausible",
     ),
+    "intervals": _RESULTS,
+    "intervals_record": Kind(
+        "fit signif scheme reps failed long_run loadings half_life cutoffs"
+    ),
     "rank_test": _RESULTS,
     "rank_record": Kind(
-        "data signif drift df_correction bootstrap", "columns selected plausible"
+        "data signif drift df_correction bootstrap max_eig_bootstrap",
+        "columns selected plausible",
     ),
     "short_run_rank_test": _RESULTS,
     "short_run_record": Kind("data coint_rank signif"),
@@ -84,7 +89,7 @@ SCHEMA = {
         "data table vector stderr signif coint_rank rule caveats"
     ),
     "diagnostics": _RESULTS,
-    "diagnostics_record": Kind("data table n_dummied_out"),
+    "diagnostics_record": Kind("data table n_dummied_out bootstrap"),
     "break_search": _RESULTS,
     "break_search_record": Kind(
         "data rank rule raised_from_zero trim candidates ratios bootstrap critical"
@@ -94,8 +99,9 @@ SCHEMA = {
     "forecast": _RESULTS,
     "forecast_record": Kind(
         "data predicted_mean se_mean conditioning scenario fixed first_row "
-        "dynamic_from centre distance"
+        "dynamic_from centre distance bootstrap"
     ),
+    "forecast_bootstrap": Kind("scheme reps failed signif multiples"),
     "impulse_responses": _RESULTS,
     "responses_record": Kind("shocks periods method"),
     "variance_decomposition": _RESULTS,

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import html
 import math
+import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -30,8 +31,8 @@ from cointsel._reporting.render.notes import Doubt, Gloss, Hint, Verdict
 WIDTH = 88
 _NARROWEST_WORDS = 30
 # The text block of LaTeX's article class: its width in points, and the rows that fit.
-_PAGE_POINTS, _PAGE_ROWS = 345, 40
-_GAP_POINTS, _LABEL_POINTS, _WORDS_POINTS = 8, 150, 120
+PAGE_POINTS, _PAGE_ROWS = 345, 40
+GAP_POINTS, _LABEL_POINTS, _WORDS_POINTS = 8, 150, 120
 _NOTE_ORDER = (Doubt, Verdict, str, Hint, Gloss)
 _NOTE_STYLES = {
     Doubt: "border-left:3px solid #d9822b;padding-left:0.7em;list-style:none",
@@ -72,6 +73,22 @@ class Table(SimpleTable):
         cells = self._header + self._body
         super().__init__(cells, title=one_line(title))
         self._align, self._group = align.ljust(len(cells[0]), align[-1]), group
+
+    def relabelled(self, labels: Mapping[Any, Any]) -> Table:
+        """Return a copy with other names for series, also in lists and ``L1.D.x``."""
+        names = {str(old): str(new) for old, new in labels.items()}
+        either = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        whole = re.compile(rf"(?:^|(?<=, )|(?<=\bD\.))({either})(?=$|, )")
+        header, body = (
+            [
+                [whole.sub(lambda found: names[found[1]], cell) for cell in row]
+                for row in rows
+            ]
+            for rows in (self._header, self._body)
+        )
+        return Table(
+            self.title, header[0] if header else None, body, self._align, self._group
+        )
 
     def _folds(self, widths: Sequence[float], room: float) -> list[list[int]]:
         """Deal the columns evenly into the fewest blocks that fit the room."""
@@ -152,8 +169,8 @@ class Table(SimpleTable):
             min(width, _WORDS_POINTS) if align == "l" else width
             for width, align in zip(natural[1:], self._align[1:], strict=False)
         ]
-        for columns in self._folds([w + _GAP_POINTS for w in least], _PAGE_POINTS):
-            spare = _PAGE_POINTS - sum(least[i] + _GAP_POINTS for i in columns)
+        for columns in self._folds([w + GAP_POINTS for w in least], PAGE_POINTS):
+            spare = PAGE_POINTS - sum(least[i] + GAP_POINTS for i in columns)
             types = ""
             for i in reversed(columns):
                 width = min(natural[i], least[i] + max(spare, 0))
@@ -187,7 +204,7 @@ class Table(SimpleTable):
         ]
         lines = [
             rf"\textbf{{{latex(self.title)}}}\par\nopagebreak",
-            rf"{{\setlength{{\tabcolsep}}{{{_GAP_POINTS // 2}pt}}\ignorespaces",
+            rf"{{\setlength{{\tabcolsep}}{{{GAP_POINTS // 2}pt}}\ignorespaces",
             "\\par\\medskip\n".join(blocks) + "}",
         ]
         return "\n".join(
@@ -278,10 +295,48 @@ class Summary(BaseSummary):
         parts = "\n".join(self._parts(lambda table: table.as_html(), _html_notes))
         return f'<div class="{NO_MATH}">\n{parts}\n</div>'
 
-    def as_latex(self) -> str:
-        """Render for LaTeX, without the hints on what to call in Python."""
-        parts = self._parts(lambda table: table.as_latex_tabular(), _latex_notes)
+    def as_latex(
+        self,
+        blocks: Sequence[int | str] | None = None,
+        labels: Mapping[Any, Any] | None = None,
+    ) -> str:
+        """Render for LaTeX, without the hints on what to call in Python.
+
+        Parameters
+        ----------
+        blocks : list, optional
+            The tables to keep, each by its position or by a word of its title, and
+            ``"notes"`` for the notes. By default everything.
+        labels : dict, optional
+            The text to show in the tables for each series.
+        """
+        blocks = [blocks] if isinstance(blocks, int | str) else blocks
+        tables = self.tables
+        if blocks is not None:
+            tables = [
+                t for block in blocks if block != "notes" for t in self._named(block)
+            ]
+        shown = Summary(
+            [table.relabelled(labels) if labels else table for table in tables],
+            self.notes if blocks is None or "notes" in blocks else [],
+        )
+        parts = shown._parts(lambda table: table.as_latex_tabular(), _latex_notes)
         return "\n\n".join(filter(None, parts))
+
+    def _named(self, block: int | str) -> list[Table]:
+        found = [
+            table
+            for i, table in enumerate(self.tables)
+            if (
+                block.lower() in table.title.lower()
+                if isinstance(block, str)
+                else block == i
+            )
+        ]
+        if not found:
+            titles = "; ".join(table.title for table in self.tables)
+            raise ValueError(f"blocks has {block!r}, but the tables are: {titles}.")
+        return found
 
     def _repr_latex_(self) -> None:
         """Leave notebooks to the HTML, since MathJax cannot set a tabular."""

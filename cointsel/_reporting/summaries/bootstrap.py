@@ -15,18 +15,21 @@ from cointsel._reporting.render.notes import Gloss
 
 
 def bootstrap_notes(
-    test: BootstrapTest | None, labels: Iterable[Any], signif: float = 0.05
+    test: BootstrapTest | None,
+    labels: Iterable[Any],
+    signif: float = 0.05,
+    errors_shown: bool = True,
 ) -> list[str]:
     """Report the replications, the Monte Carlo error and what went wrong."""
     if test is None:
         return []
     names = np.array(list(map(str, labels)))
-    notes: list[str] = [
-        Gloss(
-            f"Bootstrap: {test.reps} {test.scheme} replications under each null; the "
-            "Monte Carlo standard errors of its p-values stand in parentheses."
+    method = f"Bootstrap: {test.reps} {test.scheme} replications under each null"
+    if errors_shown:
+        method += (
+            "; the Monte Carlo standard errors of its p-values stand in parentheses"
         )
-    ]
+    notes: list[str] = [Gloss(f"{method}.")]
     if not can_reject(test.reps, signif):
         notes.append(
             f"So few replications can never reject at {text.percent(signif)}: raise "

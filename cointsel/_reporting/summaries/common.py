@@ -10,10 +10,10 @@ from cointsel._input.dates.calendar import is_time
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import Sample
 from cointsel._messages import advice
-from cointsel._procedures.data_checks import data_caveats
+from cointsel._procedures.data_checks import data_caveats, volatility
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
-from cointsel._reporting.render.notes import Doubt
+from cointsel._reporting.render.notes import Doubt, Gloss
 from cointsel._reporting.render.summary import Table
 from cointsel._reporting.summaries.breaks import dated_rows
 from cointsel._reporting.summaries.sample import sample_notes
@@ -120,7 +120,7 @@ def criteria_note(names: Collection[str], values_shown: bool = True) -> str:
     short = text.listing(RULES[name].title for name in names)
     long = text.listing(_CRITERION_NAMES[name] for name in names)
     ending = "; lower is better." if values_shown else "."
-    return f"{short} are the {long} information criteria{ending}"
+    return Gloss(f"{short} are the {long} information criteria{ending}")
 
 
 def selected_by(selected: Mapping[str, int | None], rank: int) -> str:
@@ -146,6 +146,24 @@ def data_doubts(data: LaggedSample) -> list[str]:
             values["remedy"] = advice(**values["remedy"])
         notes.append(Doubt(_DATA_SENTENCES[caveat.code].format(**values)))
     return notes
+
+
+def volatility_doubts(
+    data: LaggedSample, consequence: str, remedy: str = ""
+) -> list[str]:
+    """Say if the variance changes, and what follows for the results."""
+    tests = volatility(data)
+    if tests is None or tests.pvalue > 0.05:
+        return []
+    kind = "a shift" if tests.shift_pvalue <= tests.clustering_pvalue else "ARCH"
+    return [
+        Doubt(
+            f"The variance of the errors changes ({kind}, "
+            f"{text.stated(tests.pvalue)}), so {consequence}. Use "
+            f"{remedy or advice(bootstrap='wild')}, which allows for changing "
+            "volatility."
+        )
+    ]
 
 
 def full_rank_notes(sample: Sample, rank: int, subject: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from cointsel._core.selection.criteria import PENALISED
 from cointsel._input.dates.calendar import format_date
 from cointsel._procedures.comparison import Comparison
 from cointsel._procedures.fit import Fit
+from cointsel._procedures.intervals import default_intervals
 from cointsel._procedures.parameters import relation_means
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
@@ -22,18 +23,24 @@ from cointsel._reporting.render.comparison import (
     PaperSummary,
     TableSection,
 )
+from cointsel._reporting.render.notes import Hint
 from cointsel._reporting.render.numbers import Writer, coefficient_format
 from cointsel._reporting.render.summary import Summary
+from cointsel._reporting.render.tables import interval_text
 from cointsel._reporting.summaries.common import criteria_note, data_doubts, sample_span
-from cointsel._reporting.summaries.fit import (
+from cointsel._reporting.summaries.fit import model_doubts
+from cointsel._reporting.summaries.intervals import (
     MEAN_ROW,
+    by_relation,
     mean_notes,
-    model_doubts,
     shows_means,
+    unbounded_notes,
 )
 
-# An estimate and its standard error, as text, by the label of their row.
-_Column = dict[Hashable, tuple[str, str]]
+BLOCKS = ("beta", "alpha", "tests", "model", "fit")
+_DETAILS = ("s.e.", "lower", "upper", "gap lower", "gap upper")
+# An estimate, its interval and its details, as text, by the label of their row.
+_Column = dict[Hashable, list[str]]
 
 
 def _joined(labels: Iterable[Any]) -> str:
@@ -89,21 +96,35 @@ def _writer(fit: Fit, digits: int | None) -> Writer:
 
 
 def _column(
-    labels: Iterable[Hashable], values: Array, stderr: Array, write: Writer
+    labels: Iterable[Hashable], sets: Array, marks: Array, stderr: Array, write: Writer
 ) -> _Column:
-    return {
-        label: (write(value), write(error) if error else "")
-        for label, value, error in zip(labels, values, stderr, strict=True)
-    }
+    column = {}
+    for label, (value, *ends), mark, error in zip(
+        labels, sets, marks, stderr, strict=True
+    ):
+        interval = interval_text(write, *ends)
+        details = [
+            "" if np.isnan(end) else write(end) if np.isfinite(end) else str(end)
+            for end in ends
+        ]
+        column[label] = [write(value)]
+        if interval:
+            column[label] += [text.marked(interval, mark), write(error), *details]
+    return column
 
 
 def _entries(columns: list[_Column], order: list[Hashable]) -> list[Entry]:
     entries = []
     for label in dict.fromkeys(order):
         if any(label in column for column in columns):
-            pairs = [column.get(label, ("", "")) for column in columns]
-            cells, errors = zip(*pairs, strict=True)
-            entries.append(Entry(label, cells, errors))
+            parts = (column.get(label, []) for column in columns)
+            padded = (part + [""] * (2 + len(_DETAILS) - len(part)) for part in parts)
+            cells, intervals, *details = zip(*padded, strict=True)
+            entries.append(
+                Entry(
+                    label, cells, intervals, dict(zip(_DETAILS, details, strict=True))
+                )
+            )
     return entries
 
 
@@ -118,13 +139,15 @@ def _estimate_panels(fits: list[Fit], digits: int | None) -> Iterator[TableSecti
         for i, (fit, write) in enumerate(zip(fits, writers, strict=True)):
             if j >= fit.rank:
                 continue
-            sample, beta, alpha = fit.sample, fit.estimates.beta, fit.estimates.alpha
-            betas[i] = _column(
-                sample.level_labels, beta[:, j], fit.beta_stderr[:, j], write
-            )
-            alphas[i] = _column(
-                sample.modelled, alpha[:, j], fit.equation_stderr[:, j], write
-            )
+            sets = default_intervals(fit)
+            for columns, labels, table, stderr in (
+                (betas, fit.sample.level_labels, sets.long_run, fit.beta_stderr),
+                (alphas, fit.sample.modelled, sets.loadings, fit.equation_stderr),
+            ):
+                values, marks = by_relation(table, fit.rank)
+                columns[i] = _column(
+                    labels, values[:, j], marks[:, j], stderr[:, j], write
+                )
             if shows_means(fit):
                 means[i] = write(relation_means(fit)[j])
         number = f" {j + 1}" if highest > 1 else ""
@@ -187,8 +210,8 @@ def _reading_notes(comparison: Comparison, digits: int | None) -> Iterator[str]:
     fits = comparison.fits.values()
     if any(fit.rank for fit in fits):
         yield (
-            "Standard errors stand in parentheses; a coefficient without one is fixed "
-            "by the normalisation or the restrictions."
+            "Brackets hold 95% bootstrap intervals, and * marks those that exclude "
+            "zero. A coefficient without one is fixed."
         )
     if digits is not None and any(_rounds_to_zero(fit, digits) for fit in fits):
         yield f"Some entries round to zero at {text.count(digits, 'decimal')}."
@@ -229,6 +252,15 @@ def _doubts(comparison: Comparison) -> Iterator[str]:
     titles: dict[str, list[str]] = {}
     for title, fit in comparison.fits.items():
         notes = [*model_doubts(fit), *data_doubts(fit.estimation.data)]
+        if fit.rank:
+            sets = default_intervals(fit)
+            notes += unbounded_notes(sets)
+            if sets.scheme is None:
+                notes.append(
+                    "The intervals are asymptotic, as a bootstrap would be slow."
+                )
+            elif sets.scheme == "wild":
+                notes.append("The variance changes, so the bootstrap is wild.")
         if fit.source is not None:
             notes.append(
                 f"The estimates and any test come from {sample_span(fit.source.data)}. "
@@ -243,18 +275,26 @@ def _doubts(comparison: Comparison) -> Iterator[str]:
         for note in notes:
             titles.setdefault(note, []).append(title)
     for note, names in titles.items():
-        yield f"{text.listing(names)}: {note}"
+        yield (Hint if isinstance(note, Hint) else str)(
+            f"{text.listing(names)}: {note}"
+        )
 
 
-def summarize(comparison: Comparison, digits: int | None) -> Summary:
+def summarize(
+    comparison: Comparison, digits: int | None, blocks: Collection[str]
+) -> Summary:
     """Give each fit a column."""
     fits = list(comparison.fits.values())
     panels = [
-        *_estimate_panels(fits, digits),
-        *_test_panels(comparison),
-        _specification_panel(fits),
-        _likelihood_panel(fits),
+        *(panel for panel in _estimate_panels(fits, digits) if panel.letter in blocks),
+        *(_test_panels(comparison) if "tests" in blocks else []),
+        *[_specification_panel(fits)] * ("model" in blocks),
+        *[_likelihood_panel(fits)] * ("fit" in blocks),
     ]
+    if not panels:
+        raise ValueError(
+            "These models have nothing to show in the blocks that were chosen."
+        )
     table = PanelTable("Vector error-correction models", list(comparison.fits), panels)
     notes = [
         *_reading_notes(comparison, digits),

@@ -6,9 +6,11 @@ import numpy as np
 
 from cointsel._core.selection.criteria import PENALISED
 from cointsel._procedures.fit import Fit
-from cointsel._procedures.parameters import normal_quantile, relation_means
+from cointsel._procedures.intervals import Intervals, default_intervals
+from cointsel._procedures.parameters import normal_quantile
 from cointsel._procedures.short_run import short_run_factors
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Doubt, Gloss
 from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.render.tables import estimates_table
@@ -19,12 +21,15 @@ from cointsel._reporting.summaries.common import (
     full_rank_notes,
     heading,
     rank_row,
+    volatility_doubts,
+)
+from cointsel._reporting.summaries.intervals import (
+    interval_tables,
+    mean_notes,
+    method_notes,
+    unbounded_notes,
 )
 from cointsel._reporting.summaries.rank import implausible_notes
-
-MEAN_ROW = "mean of relation"
-
-_SHORT_SAMPLE = 100
 
 
 def _heading(fit: Fit) -> Table:
@@ -44,61 +49,6 @@ def _heading(fit: Fit) -> Table:
     if fit.sample.conditioning:
         title = "Partial vector error-correction model"
     return heading(fit.data, title, *rows, *likelihood)
-
-
-def shows_means(fit: Fit) -> bool:
-    """Tell whether there are relations, and the constant stands outside them."""
-    return bool(fit.rank and fit.sample.terms.has("co"))
-
-
-def _beta_table(fit: Fit, critical: float) -> Table:
-    labels = list(fit.sample.level_labels)
-    values, stderr = fit.estimates.beta, fit.beta_stderr
-    if shows_means(fit):
-        labels.append(MEAN_ROW)
-        values = np.vstack([values, relation_means(fit)])
-        stderr = np.vstack([stderr, np.zeros(fit.rank)])
-    title = "Cointegrating relations, beta"
-    return estimates_table(title, labels, fit.relations, values, stderr, critical)
-
-
-def mean_notes(fit: Fit) -> list[str]:
-    """Explain the row of means."""
-    if not shows_means(fit):
-        return []
-    note = (
-        "Where the constant is outside the cointegrating relations, each relation's "
-        "sample mean is shown. Written with a constant, it would have minus that mean."
-    )
-    if fit.sample.terms.has("lo"):
-        note += " With an unrestricted trend, a relation may trend through its mean."
-    elif fit.sample.terms.breaks:
-        note += " The mean is over all regimes."
-    return [note]
-
-
-def _long_run_tables(fit: Fit, critical: float) -> list[Table]:
-    if not fit.rank:
-        return []
-    return [
-        _beta_table(fit, critical),
-        estimates_table(
-            "Loadings (adjustment coefficients), alpha",
-            fit.sample.modelled,
-            fit.relations,
-            fit.estimates.alpha,
-            fit.equation_stderr[:, : fit.rank],
-            critical,
-        ),
-    ]
-
-
-def _half_life_tables(fit: Fit) -> list[Table]:
-    if not fit.rank:
-        return []
-    cells = ("never" if np.isinf(t) else text.fixed(t, 1) for t in fit.half_lives)
-    title = "Half-life of a deviation from each relation"
-    return [Table(title, ["", *fit.relations], [["periods", *cells]])]
 
 
 def _cofeature_tables(fit: Fit) -> list[Table]:
@@ -136,15 +86,8 @@ def _normalisation_notes(fit: Fit) -> list[str]:
         ]
     if not fit.identified:
         return [
-            "The restrictions do not identify every relation. Where the standard "
-            "error is n/a, the coefficient is one of many that fit equally well."
-        ]
-    if fit.weakly_normalised:
-        return [
-            f"The normalisation on {names} is weak: a relation may do without "
-            f"{'it' if fit.rank == 1 else 'them all'}, which would inflate beta and "
-            "make its standard errors unreliable. Choose other variables with "
-            "normalize=."
+            "The restrictions do not identify every relation. Where the "
+            "interval is n/a, the coefficient is one of many that fit equally well."
         ]
     unrestricted = fit.specification.restrictions is None
     if unrestricted and fit.normalized_on != list(range(fit.rank)):
@@ -154,8 +97,8 @@ def _normalisation_notes(fit: Fit) -> list[str]:
 
 def model_doubts(fit: Fit) -> list[str]:
     """Say what is doubtful about the rank, the normalisation and the estimates."""
-    notes = [
-        *implausible_notes(fit.rank, fit.rule, fit.plausible),
+    notes: list[str] = [
+        *map(Doubt, implausible_notes(fit.rank, fit.rule, fit.plausible)),
         *_normalisation_notes(fit),
         *full_rank_notes(fit.sample, fit.rank, "The rank"),
     ]
@@ -165,7 +108,10 @@ def model_doubts(fit: Fit) -> list[str]:
         )
     if not fit.estimates.converged:
         notes.append(
-            "The switching algorithm did not converge; the estimates are approximate."
+            Doubt(
+                "The switching algorithm did not converge; the estimates are "
+                "approximate."
+            )
         )
     elif not np.all(fit.estimates.confirmed):
         notes.append(
@@ -174,9 +120,11 @@ def model_doubts(fit: Fit) -> list[str]:
         )
     if fit.system.explosive:
         notes.append(
-            "The system has an explosive root of modulus "
-            f"{fit.system.largest_free_root:.3f}, so standard errors and forecasts are "
-            "unreliable. Reconsider the rank."
+            Doubt(
+                "The system has an explosive root of modulus "
+                f"{fit.system.largest_free_root:.3f}, so standard errors and forecasts "
+                "are unreliable. Reconsider the rank."
+            )
         )
     return notes
 
@@ -188,33 +136,38 @@ def reading_notes(fit: Fit, alpha: float = 0.05) -> list[str]:
         labels += ", and L1.D.x that change one period earlier"
     if fit.rank:
         labels += f"; {fit.relations[0]} is the first error-correction term"
-    return [
-        "Standard errors stand in parentheses. * marks a coefficient for which the "
-        f"null of zero is rejected at {text.percent(alpha)}.",
-        f"{labels}.",
-        *mean_notes(fit),
-    ]
+    marks = (
+        "Intervals stand in brackets, and standard errors in parentheses. * marks a "
+        f"coefficient for which the null of zero is rejected at {text.percent(alpha)}."
+    )
+    return [Gloss(marks), Gloss(f"{labels}."), *mean_notes(fit)]
 
 
-def summarize(fit: Fit, alpha: float = 0.05) -> Summary:
+def summarize(fit: Fit, alpha: float = 0.05, sets: Intervals | None = None) -> Summary:
     """Tabulate the estimates, starring those that are significant at ``alpha``."""
-    critical = normal_quantile(alpha)
+    sets = sets or default_intervals(fit, alpha)
     tables = [
         _heading(fit),
-        *_long_run_tables(fit, critical),
-        *_half_life_tables(fit),
+        *interval_tables(sets),
         *_cofeature_tables(fit),
-        _short_run_table(fit, critical),
+        _short_run_table(fit, normal_quantile(alpha)),
     ]
-    notes = [*reading_notes(fit, alpha), criteria_note(PENALISED), *model_doubts(fit)]
-    if fit.rank and fit.estimation.data.nobs < _SHORT_SAMPLE:
-        notes.append(
-            f"With fewer than {_SHORT_SAMPLE} observations the standard errors of beta "
-            'are often much too small. Test with test_restrictions(bootstrap="iid").'
-        )
+    notes = [
+        *reading_notes(fit, alpha),
+        *method_notes(sets),
+        criteria_note(PENALISED),
+        *model_doubts(fit),
+        *unbounded_notes(sets),
+    ]
     if fit.sample.conditioning and fit.rank:
         notes.append(
-            "The standard errors of beta assume that the conditioning variables are "
-            "weakly exogenous."
+            "The estimates of beta are efficient only if the conditioning variables "
+            "are weakly exogenous."
+        )
+    if fit.rule is not None and fit.rank:
+        notes += volatility_doubts(
+            fit.estimation.data,
+            "the selected rank may be too high",
+            'rank_test(bootstrap="wild")',
         )
     return Summary(tables, notes + data_notes(fit.data))

@@ -6,11 +6,12 @@ import numpy as np
 
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
+from cointsel._input.requests import can_reject
 from cointsel._procedures.forecast import ABSURD_SCENARIO, Forecast
 from cointsel._reporting.render import text
-from cointsel._reporting.render.notes import Doubt
+from cointsel._reporting.render.notes import Doubt, Hint
 from cointsel._reporting.render.summary import Summary
-from cointsel._reporting.render.tables import estimates_table
+from cointsel._reporting.render.tables import estimates_table, intervals_table
 from cointsel._reporting.summaries.common import data_notes, heading
 
 
@@ -85,19 +86,42 @@ def _unit_notes(forecast: Forecast) -> list[str]:
     ]
 
 
+def _method_notes(forecast: Forecast) -> list[str]:
+    if (bootstrap := forecast.bootstrap) is not None:
+        return [
+            f"The intervals allow for the error of the estimates, by {bootstrap.reps} "
+            f"{bootstrap.scheme} bootstrap replications. They take the lag and the "
+            "rank as known."
+        ]
+    return [
+        "The standard errors leave out the uncertainty of the estimates, so normal "
+        "intervals are too narrow.",
+        Hint('For intervals that allow for it, use get_forecast(bootstrap="iid").'),
+    ]
+
+
 def summarize(forecast: Forecast) -> Summary:
     """Tabulate the predictions and their standard errors."""
     centre, stderr = forecast.moments()
     title = "Forecasts" if forecast.first_row is None else "Predictions"
-    table = estimates_table(
-        f"{title} of the levels (standard errors)",
-        map(format_date, centre.index),
-        centre.columns,
-        centre.to_numpy(),
-        stderr.to_numpy(),
-    )
+    dates = list(map(format_date, centre.index))
+    if forecast.bootstrap is None or not can_reject(
+        forecast.bootstrap.reps - forecast.bootstrap.failed, 0.05
+    ):
+        caption = f"{title} of the levels (standard errors)"
+        table = estimates_table(
+            caption, dates, centre.columns, centre.to_numpy(), stderr.to_numpy()
+        )
+    else:
+        caption, ends = (
+            f"{title} of the levels, with 95% intervals",
+            forecast.bounds(0.05),
+        )
+        table = intervals_table(
+            caption, dates, centre.columns, np.stack([centre, *ends], axis=-1)
+        )
     notes = [
-        "The standard errors leave out the uncertainty of the estimates.",
+        *_method_notes(forecast),
         *_in_sample_notes(forecast),
         *_future_notes(forecast),
         *_distance_notes(forecast.distance),

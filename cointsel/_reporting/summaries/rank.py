@@ -9,6 +9,7 @@ from cointsel._procedures.critical_values import missing_table, why_no_table
 from cointsel._procedures.rank import RANK_CRITERIA, RankTest
 from cointsel._procedures.rules import RULES, automatic_rule
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Gloss, Hint, Verdict
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
 from cointsel._reporting.summaries.common import (
@@ -17,6 +18,7 @@ from cointsel._reporting.summaries.common import (
     full_rank_notes,
     heading,
     selected_by,
+    volatility_doubts,
 )
 
 
@@ -51,16 +53,19 @@ def votes(test: RankTest, without: Collection[str] = ()) -> dict[int, list[str]]
 
 
 def _tests_table(test: RankTest) -> Table:
-    columns, bootstrap = test.columns, test.bootstrap
+    columns = test.columns
+    bootstraps = {"trace": test.bootstrap, "max_eig": None}
+    if test.is_robust:
+        bootstraps["max_eig"] = test.max_eig_bootstrap
     header = ["r", "eigenvalue"]
-    for name in "trace", "max-eig":
-        header += [name, "critical", "p-value "]
-        if bootstrap is not None and name == "trace":
-            header.append("trace bootstrap p ")
+    for name, bootstrap in bootstraps.items():
+        title = name.replace("_", "-")
+        header += [title, "critical", "p-value "]
+        header += [f"{title} bootstrap p "] * (bootstrap is not None)
     rows = []
     for rank in range(test.data.design.n_modelled):
         cells = [str(rank), text.fixed(columns["eigenvalue"][rank], 4)]
-        for name in "trace", "max_eig":
+        for name, bootstrap in bootstraps.items():
             statistic, critical = columns[name][rank], columns[f"{name}_crit"][rank]
             pvalue = text.pvalue(columns[f"{name}_pvalue"][rank])
             cells += [
@@ -68,13 +73,15 @@ def _tests_table(test: RankTest) -> Table:
                 text.fixed(critical),
                 text.marked(pvalue, statistic > critical),
             ]
-            if bootstrap is not None and name == "trace":
+            if bootstrap is not None:
                 cell = with_error(bootstrap.pvalue[rank], bootstrap.stderr[rank])
                 cells.append(text.marked(cell, bootstrap.pvalue[rank] <= test.signif))
         rows.append(cells)
     source = "Harbo et al. (1998)" if test.data.sample.conditioning else "Johansen"
     title = f"{source} tests at {text.percent(test.signif)}"
-    return Table(f"{title}. Null: at most r cointegrating relations", header, rows)
+    title += ". Null: at most r cointegrating relations"
+    # A table that is too wide folds between the two tests.
+    return Table(title, header, rows, group=len(header) - 4 - test.is_robust)
 
 
 def _criteria_table(test: RankTest) -> Table:
@@ -89,31 +96,51 @@ def _criteria_table(test: RankTest) -> Table:
 
 def tests_note(test: RankTest) -> str:
     """Say how to read the table of tests."""
-    return (
+    return Gloss(
         f"{text.star_note(test.signif)} The trace test is against any higher rank, and "
         "the maximum-eigenvalue test (max-eig) against r + 1. Each selects the first r "
         "that it does not reject."
     )
 
 
+def rank_doubts(test: RankTest) -> list[str]:
+    """Warn of changing volatility, unless the wild bootstrap has allowed for it."""
+    if test.is_robust:
+        return []
+    harm = "the tests, the criteria and the plausible ranks find too many relations"
+    return volatility_doubts(test.data, harm)
+
+
 def _choice_notes(test: RankTest) -> list[str]:
     by_rank = votes(test)
     if len(by_rank) == 1:
-        notes = [f"Every rule selects rank {max(by_rank)}."]
+        notes: list[str] = [Verdict(f"Every rule selects rank {max(by_rank)}.")]
     else:
         choices = (f"{rank} by {text.listing(by)}" for rank, by in by_rank.items())
+        notes = [Verdict(f"The rules disagree on the rank: {'; '.join(choices)}.")]
+    if test.is_robust:
+        notes.append(
+            "The plausible ranks and the guarded rank come from the wild bootstrap of "
+            "the maximum-eigenvalue test. Unlike the asymptotic tests and the "
+            "criteria, they allow for changing volatility."
+        )
+        notes.append(Hint(f"Fit with {advice(coint_rank=test.selected['guarded'])}."))
+    elif len(by_rank) > 1:
         automatic = RULES[automatic_rule(test.data.design)].title
-        notes = [
-            f"The rules disagree on the rank: {'; '.join(choices)}.",
-            f'Prefer coint_rank="guarded", which moves the choice of {automatic} '
-            '("auto") to the nearest plausible rank. In short samples AIC, PIC and the '
-            "asymptotic tests can overstate the rank; BIC and PIC can miss a relation "
-            "that adjusts slowly.",
-        ]
+        notes.append(
+            Hint(
+                f"Prefer {advice(coint_rank='guarded')}, which moves the choice of "
+                f'{automatic} ("auto") to the nearest plausible rank. In short samples '
+                "AIC, PIC and the asymptotic tests can overstate the rank; BIC and PIC "
+                "can miss a relation that adjusts slowly."
+            )
+        )
     notes.append(
-        "The plausible ranks run from the choice of a strict sequence of tests to that "
-        "of a lenient one, both corrected for the sample size. No range can rule out "
-        "a further relation that adjusts slowly enough."
+        Gloss(
+            "The plausible ranks run from the choice of a strict sequence of tests to "
+            "that of a lenient one, both corrected for the sample size. No range can "
+            "rule out a further relation that adjusts slowly enough."
+        )
     )
     top = max(by_rank)
     subject = f"The rank by {text.listing(by_rank[top])}"
@@ -187,5 +214,6 @@ def summarize(test: RankTest) -> Summary:
             *table_notes(test),
             *bootstrap_notes(test.bootstrap, nulls, test.signif),
             *data_notes(data),
+            *rank_doubts(test),
         ],
     )

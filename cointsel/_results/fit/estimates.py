@@ -10,8 +10,11 @@ import pandas as pd
 from statsmodels.stats.contrast import ContrastResults
 
 from cointsel._core.linalg import Array
+from cointsel._input.arguments import probability, resampling
 from cointsel._input.sample import labelled
+from cointsel._parallel import Seed
 from cointsel._procedures import hypotheses
+from cointsel._procedures.intervals import DEFAULT_SEED, intervals
 from cointsel._procedures.parameters import (
     normal_pvalues,
     normal_quantile,
@@ -23,6 +26,7 @@ from cointsel._procedures.price_discovery import price_discovery
 from cointsel._reporting.plots import fit as plots
 from cointsel._reporting.plots.canvas import Size
 from cointsel._results.fit.statsmodels_names import StatsmodelsNames
+from cointsel._results.intervals import IntervalResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -176,8 +180,53 @@ class LabelledEstimates(StatsmodelsNames):
         """The two-sided normal p-values of ``params``."""
         return normal_pvalues(self.tvalues)
 
+    def intervals(
+        self,
+        signif: float = 0.05,
+        *,
+        bootstrap: str | None = "iid",
+        reps: int = 999,
+        rng: Seed = DEFAULT_SEED,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> IntervalResults:
+        """Find intervals for beta, alpha and the half-lives that hold in short samples.
+
+        Those for beta invert the likelihood ratio, with a cut-off from the bootstrap,
+        and may be unbounded. Those for alpha come from the bootstrap of the t-ratio, as
+        do beta's under restrictions that have no closed form. The half-lives are
+        corrected for bias. The lag and the rank are taken as known.
+
+        Parameters
+        ----------
+        signif : float, default 0.05
+            One minus the coverage.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`, but ``"iid"`` and seeded by default.
+            Use ``"wild"`` if the variance changes. ``None`` takes chi-squared and
+            normal quantiles, which is quick and covers less.
+
+        Returns
+        -------
+        IntervalResults
+            The three tables, and a plot of the profile likelihoods.
+
+        Examples
+        --------
+        >>> import cointsel
+        >>> data = cointsel.datasets.load_danish()
+        >>> fit = cointsel.VECM(data, coint_rank=1, deterministic="ci", seasons=4).fit()
+        >>> fit.intervals().loadings.loc[("ec1", "lrm")].round(1).tolist()
+        [-0.2, -0.4, -0.0]
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        sets = intervals(self._record, probability("signif", signif), plan)
+        return IntervalResults(self.model, sets)
+
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return normal confidence intervals for ``params``.
+
+        For beta and alpha they are often far too narrow: use :meth:`intervals`.
 
         Parameters
         ----------
@@ -218,6 +267,10 @@ class LabelledEstimates(StatsmodelsNames):
     def t_test(self, r_matrix: Any, *, use_t: bool | None = None) -> ContrastResults:
         """Test linear hypotheses on ``params``, one at a time.
 
+        The test is asymptotic. For beta and alpha it rejects far too often in samples
+        of usual length: use :meth:`intervals`, or :meth:`test_restrictions` with a
+        bootstrap.
+
         Parameters
         ----------
         r_matrix : str, list of str, dict, array_like, DataFrame or tuple
@@ -249,8 +302,9 @@ class LabelledEstimates(StatsmodelsNames):
     ) -> ContrastResults:
         """Test linear hypotheses on ``params`` jointly.
 
-        For alpha and beta, :meth:`test_restrictions` is more reliable in short samples,
-        and does not depend on the normalisation.
+        The test is asymptotic. For beta and alpha it rejects far too often in samples
+        of usual length, and depends on the normalisation: use :meth:`test_restrictions`
+        with a bootstrap.
 
         Parameters
         ----------
@@ -268,19 +322,41 @@ class LabelledEstimates(StatsmodelsNames):
         """
         return hypotheses.wald_test(self._record, r_matrix, use_f, scalar)
 
-    def price_discovery(self) -> pd.DataFrame:
+    def price_discovery(
+        self,
+        signif: float = 0.05,
+        *,
+        bootstrap: str | None = None,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
         """Measure which of several prices moves their one common trend.
 
         The rank must be N - 1. Component shares need prices in the same units.
+
+        Parameters
+        ----------
+        signif : float, default 0.05
+            One minus the coverage of the intervals.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`. A bootstrap adds percentile intervals,
+            which are often wide.
 
         Returns
         -------
         DataFrame
             For each series, its ``component_share`` (Gonzalo and Granger 1995), and
             the extremes of its information share (Hasbrouck 1995) over all orderings,
-            ``information_share_low`` and ``information_share_high``.
+            ``information_share_low`` and ``information_share_high``. The intervals are
+            ``component_lower`` to ``component_upper``, and ``information_lower`` to
+            ``information_upper``, which holds the share in any ordering.
         """
-        return price_discovery(self._record.estimation)
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        return price_discovery(
+            self._record.estimation, probability("signif", signif), plan
+        )
 
     def plot_equilibrium_errors(self, figsize: Size = None) -> Figure:
         """Draw each relation about its mean; it should keep returning there."""

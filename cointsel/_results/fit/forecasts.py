@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from cointsel._input.arguments import resampling
+from cointsel._parallel import Seed
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.forecast import forecast, predict
 from cointsel._results.base import Results
 from cointsel._results.forecast import ForecastResults
-
-if TYPE_CHECKING:
-    pass
 
 
 class Forecasts(Results[Fit]):
@@ -24,6 +23,11 @@ class Forecasts(Results[Fit]):
         exog_coint: Any = None,
         *,
         scenario: Any = None,
+        bootstrap: str | None = None,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
     ) -> ForecastResults:
         """Forecast the levels, on the continued index.
 
@@ -43,6 +47,10 @@ class Forecasts(Results[Fit]):
             The rest are forecast given all of these, so that a later value also revises
             earlier periods. A series that the formula logs may be given in its original
             units, under its own name.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`. The intervals then allow for the error
+            of the estimates, which normal ones leave out. With ``"wild"`` the future
+            has the variance of the latest quarter of the sample.
 
         Returns
         -------
@@ -58,8 +66,15 @@ class Forecasts(Results[Fit]):
         >>> forecast.predicted_mean["ibo"].round(3).tolist()
         [0.124, 0.132, 0.142, 0.15]
         """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         record = forecast(
-            self._record, steps, conditioning, exog, exog_coint, scenario=scenario
+            self._record,
+            steps,
+            conditioning,
+            exog,
+            exog_coint,
+            scenario=scenario,
+            plan=plan,
         )
         return ForecastResults(self.model, record)
 

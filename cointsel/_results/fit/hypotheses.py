@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cointsel._input.arguments import resampling
 from cointsel._parallel import Seed
 from cointsel._procedures import restrictions as ratio_tests
 from cointsel._procedures import vector_tests
-from cointsel._procedures.diagnostics import diagnose
+from cointsel._procedures.diagnostics import diagnose, with_bootstrap
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.stability import stability
 from cointsel._results.base import Results
@@ -16,9 +16,6 @@ from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.stability import StabilityResults
 from cointsel._results.vector_tests import SpaceTestResults
-
-if TYPE_CHECKING:
-    pass
 
 
 class HypothesisTests(Results[Fit]):
@@ -212,8 +209,13 @@ class HypothesisTests(Results[Fit]):
         *,
         portmanteau_lags: int | None = None,
         arch_lags: int | None = None,
+        bootstrap: str | None = None,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
     ) -> DiagnosticsResults:
-        """Test the residuals for autocorrelation, non-normality and ARCH.
+        """Test the residuals for autocorrelation, non-normality and changing variance.
 
         Parameters
         ----------
@@ -223,19 +225,19 @@ class HypothesisTests(Results[Fit]):
             By default a quarter of the sample, and at most 16 more than the model has.
         arch_lags : int, optional
             The order of the multivariate ARCH test; by default 1.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`. If the variance changes, only
+            ``"wild"`` keeps the tests of autocorrelation from rejecting too often.
 
         Returns
         -------
         DiagnosticsResults
             One table. A default test that the sample is too short for is left empty.
         """
-        tests = diagnose(
-            self._record.estimated_here(),
-            lags,
-            portmanteau_lags,
-            arch_lags,
-        )
-        return DiagnosticsResults(self.model, tests)
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        fit = self._record.estimated_here()
+        tests = diagnose(fit, lags, portmanteau_lags, arch_lags)
+        return DiagnosticsResults(self.model, with_bootstrap(tests, fit, plan))
 
     def stability(
         self,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from cointsel._input.new_data import extended_sample, other_sample
 from cointsel._input.sample import Sample
@@ -10,9 +10,6 @@ from cointsel._io.saved.registry import with_fields
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.new_data import apply_fit, estimate_again, without_source
 from cointsel._results.base import Results
-
-if TYPE_CHECKING:
-    pass
 
 _Fitted = TypeVar("_Fitted", bound="NewData")
 

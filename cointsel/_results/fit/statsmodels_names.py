@@ -15,7 +15,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
 )
 
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import choice, horizon, resampling
+from cointsel._input.arguments import choice, horizon, probability, resampling
 from cointsel._input.dates.calendar import is_dates
 from cointsel._input.sample import read_only
 from cointsel._input.structural import cholesky_order
@@ -46,6 +46,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_ASYMPTOTIC = (
+    "These are statsmodels' asymptotic numbers, which overstate the precision in "
+    "samples of usual length. Use ``intervals()``."
+)
+
+
 def _views(name: str) -> tuple[property, property, Callable[..., Array]]:
     """Make the ``tvalues_``, ``pvalues_`` and ``conf_int_`` of one array."""
 
@@ -65,12 +71,15 @@ def _views(name: str) -> tuple[property, property, Callable[..., Array]]:
         out["lower"], out["upper"] = value - half, value + half
         return out
 
+    caution = "" if name in ("gamma", "det_coef") else f"\n\n{_ASYMPTOTIC}"
     conf_int.__doc__ = (
-        f"Return intervals for ``{name}``, with the fields lower and upper."
+        f"Return intervals for ``{name}``, with the fields lower and upper.{caution}"
     )
     return (
-        property(tvalues, doc=f"The t-values of ``{name}``; 0 where it is fixed."),
-        property(pvalues, doc=f"The two-sided normal p-values of ``{name}``."),
+        property(
+            tvalues, doc=f"The t-values of ``{name}``; 0 where it is fixed.{caution}"
+        ),
+        property(pvalues, doc=f"The two-sided normal p-values of ``{name}``.{caution}"),
         conf_int,
     )
 
@@ -247,7 +256,10 @@ class StatsmodelsNames(Results[Fit]):
 
     @property
     def stderr_alpha(self) -> Array:
-        """The standard errors of ``alpha``: 0 where fixed, NaN where not identified."""
+        """The standard errors of ``alpha``: 0 where fixed, NaN where not identified.
+
+        They are asymptotic, and too small in short samples. Use ``intervals()``.
+        """
         return self._record.equation_stderr[:, : self.coint_rank].copy()
 
     @property
@@ -262,17 +274,23 @@ class StatsmodelsNames(Results[Fit]):
 
     @property
     def stderr_coint(self) -> Array:
-        """The standard errors of ``long_run``: 0 if fixed, NaN if not identified."""
+        """The standard errors of ``long_run``: 0 if fixed, NaN if not identified.
+
+        They are asymptotic, and often far too small. Use ``intervals()``.
+        """
         return self._record.beta_stderr.copy()
 
     @property
     def stderr_beta(self) -> Array:
-        """The standard errors of ``beta``."""
+        """The asymptotic standard errors of ``beta``, which are often far too small.
+
+        Use ``intervals()``.
+        """
         return self.stderr_coint[: self._record.design.n_series]
 
     @property
     def stderr_det_coef_coint(self) -> Array:
-        """The standard errors of ``det_coef_coint``."""
+        """The standard errors of ``det_coef_coint``; see ``stderr_beta``."""
         return self.stderr_coint[self._record.design.n_series :]
 
     tvalues_alpha, pvalues_alpha, conf_int_alpha = _views("alpha")
@@ -483,7 +501,16 @@ class StatsmodelsNames(Results[Fit]):
         return normality_results(diagnostics.normality(self._record), signif)
 
     def test_granger_causality(
-        self, caused: Any, causing: Any = None, signif: float = 0.05
+        self,
+        caused: Any,
+        causing: Any = None,
+        signif: float = 0.05,
+        *,
+        bootstrap: str | None = None,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
     ) -> CausalityTestResults:
         """Test Granger non-causality in the unrestricted VAR with one more lag.
 
@@ -497,13 +524,17 @@ class StatsmodelsNames(Results[Fit]):
             The predictors; by default all the others.
         signif : float, default 0.05
             The size of the test.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`PartialVECM.rank_test`, from a VAR that obeys the null. If the
+            variance changes, only ``"wild"`` keeps the test from rejecting too often.
 
         Returns
         -------
         statsmodels.tsa.vector_ar.hypothesis_test_results.CausalityTestResults
             As statsmodels returns it.
         """
-        test = causality.granger(self._record.data, caused, causing)
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = causality.granger(self._record.data, caused, causing, plan)
         return causality_results(test, signif)
 
     def test_inst_causality(
@@ -527,16 +558,20 @@ class StatsmodelsNames(Results[Fit]):
         return causality_results(test, signif)
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """Summarise the estimates.
+        """Summarise the estimates, with intervals for beta, alpha and the half-lives.
+
+        They are those of :meth:`intervals`, with the wild bootstrap if the variance
+        changes. A bootstrap that would take over a second gets fewer replications, or
+        gives way to asymptotic quantiles; a note says which.
 
         Parameters
         ----------
         alpha : float, default 0.05
-            The level at which a coefficient is starred.
+            One minus the coverage, and the level at which a coefficient is starred.
 
         Returns
         -------
         Summary
             Renders as text, HTML, LaTeX and CSV.
         """
-        return summarize(self._record, alpha)
+        return summarize(self._record, probability("alpha", alpha))

@@ -15,6 +15,7 @@ from joblib import Parallel, delayed
 
 import cointsel
 from cointsel.datasets import load_danish, load_german, load_us_macro
+from cointsel.simulation import VECMProcess
 
 REPS, STEPS = 199, 12
 MONEY = "beta[lrm] + beta[lry] = 0; beta[ibo] + beta[ide] = 0"
@@ -66,18 +67,18 @@ def families():
 
 def simulate(family, truth, rng):
     """Return a sample and its future, with normal shocks."""
-    fit = truth._record
-    system, first = fit.system, truth.k_ar
-    rows = len(family.data) + STEPS
-    shocks = rng.multivariate_normal(
-        np.zeros(system.n_series), system.sigma, rows - first
-    )
+    process = VECMProcess.from_results(truth, check=False)
+    first, rows = truth.k_ar, truth.nobs + STEPS
+    sample = process.simulate(rows, rng=rng)
     if family.calmer:
-        shocks[: rows // 5] *= 4
-    start = fit.sample.levels[:first]
-    later = system.forecast(fit.sample.terms, start, len(shocks), shocks)
-    dates = pd.period_range(family.data.index[0], periods=rows)
-    sample = pd.DataFrame(np.vstack([start, later]), dates, fit.sample.series)
+        # The model is linear, so further shocks add a path of their own.
+        extra = np.zeros((first + rows, truth.neqs))
+        early = rng.multivariate_normal(extra[0], 15 * truth.sigma_u, rows // 5)
+        extra[first : first + len(early)] = early
+        for t in range(first, len(extra)):
+            extra[t] += sum(a @ extra[t - i] for i, a in enumerate(truth.var_rep, 1))
+        sample += extra[first:]
+    sample.index = pd.period_range(family.data.index[first], periods=rows)
     return sample[:-STEPS], sample[truth.names][-STEPS:].to_numpy()
 
 

@@ -102,7 +102,7 @@ def brief(value: Any) -> str:
     return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
 
 
-def listed(labels: Collection[Any], most: int = 20) -> str:
+def listed(labels: Collection[Any], most: int = 12) -> str:
     """Write the first labels for a message, and count the others."""
     names = ", ".join(str(label) for label in list(labels)[:most])
     return names if len(labels) <= most else f"{names} and {len(labels) - most} more"

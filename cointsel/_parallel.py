@@ -35,7 +35,7 @@ _LOG_SECONDS = 10.0  # between the lines of a bar that was asked for in a log
 def seed_sequence(rng: Seed) -> np.random.SeedSequence:
     """Turn anything that seeds numpy into a fresh root to spawn from."""
     if isinstance(rng, np.random.SeedSequence):
-        # Spawning changes a sequence, and the caller's must give the same twice.
+        # Copy it, since spawning would change the caller's seed sequence.
         return np.random.SeedSequence(rng.entropy, spawn_key=rng.spawn_key)
     if isinstance(rng, np.random.BitGenerator):
         rng = np.random.Generator(rng)

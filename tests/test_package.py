@@ -44,6 +44,14 @@ def imports():
     return found
 
 
+def test_only_the_command_and_read_data_use_the_reader():
+    for module, names in imports().items():
+        if any(name.startswith("cointsel._io.read") for name in names):
+            assert module.startswith(
+                ("cointsel._io.read", "cointsel._cli", "cointsel.__init__")
+            )
+
+
 def test_imports_run_down_the_floor_plan():
     floor = {name: i for i, names in enumerate(FLOORS) for name in names}
     graph = imports()

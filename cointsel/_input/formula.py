@@ -25,6 +25,8 @@ from cointsel._input.formula_values import (
 
 # Missing values are left for the input rules, which refuse to splice across them.
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
+# Some terms: their columns, their design and the raw columns that they use.
+_Part = tuple[pd.DataFrame, Any, list[Hashable]]
 _ONE_SIDED = ("conditioning", "exog", "exog_coint")
 
 
@@ -268,9 +270,7 @@ def _parse(text: str, two_sided: bool) -> Any:
     return description
 
 
-def _evaluate(
-    terms: list[Any], frame: pd.DataFrame, env: Any, series: bool
-) -> tuple[pd.DataFrame, Any, list[Hashable]]:
+def _evaluate(terms: list[Any], frame: pd.DataFrame, env: Any, series: bool) -> _Part:
     """Return the columns of some terms, their design and the raw columns they use."""
     data, text = _Data(frame), " + ".join(t.name() for t in terms if t.factors)
     try:
@@ -316,6 +316,53 @@ def _evaluate(
     return pd.DataFrame(np.asarray(matrix)[:, keep], frame.index, labels), info, used
 
 
+def _refuse_both_sides(left: list[_Part], right: list[_Part]) -> None:
+    for columns, _, used in left:
+        for other, _, also in right:
+            if columns.columns.equals(other.columns) or (
+                len(used) == 1 and used == also
+            ):
+                twice = used[0] if len(used) == 1 else columns.columns[0]
+                raise ValueError(
+                    f"{twice!r} stands on both sides of the formula. A variable is "
+                    "either modelled or conditioned on."
+                )
+
+
+def _as_terms(value: Any) -> Any:
+    """Write a list of column names as a formula, and leave anything else as it is."""
+    if (
+        isinstance(value, list | tuple)
+        and value
+        and all(isinstance(v, str) for v in value)
+    ):
+        return " + ".join(f"Q({v!r})" for v in value)
+    return value
+
+
+def _remembered(
+    text: str, parts: dict[str, list[_Part]], frame: pd.DataFrame, env: Any
+) -> Formula:
+    """Keep what it takes to evaluate each argument on new rows."""
+    raw = {
+        name: list(dict.fromkeys(label for *_, used in part for label in used))
+        for name, part in parts.items()
+    }
+    history = frame[
+        list(dict.fromkeys(label for used in raw.values() for label in used))
+    ].copy()
+    designs = {
+        name: [_for_new_rows(info, frame, env) for _, info, _ in part]
+        for name, part in parts.items()
+    }
+    portable = {
+        name: terms
+        for name, design in designs.items()
+        if design and (terms := _portable_terms(design, history))
+    }
+    return Formula(text, raw, portable, history, history, designs)
+
+
 def evaluate_formula(
     text: str, data: Any, env: Any, keywords: dict[str, Any]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None, dict[str, Any], Formula]:
@@ -340,7 +387,7 @@ def evaluate_formula(
     outside = outside_variables(" ".join(texts), env.namespace, given, frame, order)
     env = patsy.EvalEnvironment([outside, env.namespace], env.flags)
 
-    def as_given(parts: list[tuple[pd.DataFrame, Any, Any]]) -> pd.DataFrame:
+    def as_given(parts: list[_Part]) -> pd.DataFrame:
         """Restore the caller's rows, which array arguments go by."""
         columns = pd.concat([part[0] for part in parts], axis=1)
         columns = columns if order is None else columns.iloc[np.argsort(order)]
@@ -356,26 +403,10 @@ def evaluate_formula(
         [_evaluate([term], frame, env, series=True) for term in terms if term.factors]
         for terms in (description.lhs_termlist, description.rhs_termlist)
     )
-    for columns, _, used in left:
-        for other, _, also in right:
-            if columns.columns.equals(other.columns) or (
-                len(used) == 1 and used == also
-            ):
-                twice = used[0] if len(used) == 1 else columns.columns[0]
-                raise ValueError(
-                    f"{twice!r} stands on both sides of the formula. A variable is "
-                    "either modelled or conditioned on."
-                )
+    _refuse_both_sides(left, right)
     parts = {"endog": left, "conditioning": right}
     for name in _ONE_SIDED:
-        value = keywords.get(name)
-        if (
-            isinstance(value, list | tuple)
-            and value
-            and all(isinstance(v, str) for v in value)
-        ):
-            value = " + ".join(f"Q({v!r})" for v in value)
-        if isinstance(value, str):
+        if isinstance(value := _as_terms(keywords.get(name)), str):
             terms = _parse(value, two_sided=False).rhs_termlist
             parts[name] = [_evaluate(terms, frame, env, series=name == "conditioning")]
             keywords[name] = as_given(parts[name])
@@ -383,22 +414,6 @@ def evaluate_formula(
         "deterministic", "ci" if patsy.INTERCEPT in description.rhs_termlist else "n"
     )
 
-    raw = {
-        name: list(dict.fromkeys(label for *_, used in part for label in used))
-        for name, part in parts.items()
-    }
-    history = frame[
-        list(dict.fromkeys(label for used in raw.values() for label in used))
-    ].copy()
-    designs = {
-        name: [_for_new_rows(info, frame, env) for _, info, _ in part]
-        for name, part in parts.items()
-    }
-    portable = {
-        name: terms
-        for name, design in designs.items()
-        if design and (terms := _portable_terms(design, history))
-    }
-    formula = Formula(text, raw, portable, history, history, designs)
+    formula = _remembered(text, parts, frame, env)
     rest = as_given(right) if right else None
     return as_given(left), rest, keywords, formula

@@ -1,4 +1,8 @@
-"""The input rules: every model's data pass through :func:`build_sample`."""
+"""The input rules: every model's data pass through :func:`build_sample`.
+
+Its steps are to read each argument as labelled columns, to put all on one index, to
+trim incomplete rows, to check the values, and to add the deterministic terms.
+"""
 
 from __future__ import annotations
 
@@ -15,10 +19,10 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._distributions.lookup import MAX_SERIES
 from cointsel._input import arguments
+from cointsel._input.alignment import follow_dates, on_one_index
 from cointsel._input.breaks import with_breaks_and_outliers
 from cointsel._input.columns import (
     Columns,
-    aligned,
     as_list,
     dates_by_row,
     positions,
@@ -27,7 +31,6 @@ from cointsel._input.columns import (
 from cointsel._input.dates.calendar import (
     describe_row,
     is_dates,
-    is_time,
     refuse_gaps,
     with_freq,
 )
@@ -62,64 +65,6 @@ def _dated(endog: Columns, dates: Any, freq: Any) -> Columns:
     if freq is not None and (index is None or not is_dates(index)):
         raise ValueError("freq needs dates: pass dates=, or data with a date index.")
     return replace(endog, index=index)
-
-
-def _match_to_each_other(given: dict[str, Columns]) -> None:
-    """Beside an array of endog, put labelled arguments in the order of the first."""
-    first = None
-    for argument, columns in given.items():
-        own = columns.index
-        if own is None:
-            continue
-        if first is None:
-            first = own
-        elif own.is_unique and len(own) == len(first) and first.isin(own).all():
-            values = aligned(columns, first, argument)
-            given[argument] = replace(columns, values=values, index=first)
-
-
-def _follow_dates(
-    columns: Columns, before: pd.Index, dates: pd.Index | None, argument: str
-) -> Columns:
-    """Give endog's new ``dates`` to an argument that has endog's former labels."""
-    own = columns.index
-    if own is None:
-        return columns
-    if own.equals(before) or (not is_dates(own) and before.isin(own).all()):
-        return replace(columns, values=aligned(columns, before, argument), index=dates)
-    return columns
-
-
-def _on_one_index(given: dict[str, Columns]) -> tuple[pd.Index, dict[str, Array]]:
-    """Sort by time and align. Arguments without dates follow endog row by row."""
-    endog = given["endog"]
-    rows, plain = len(endog.values), pd.RangeIndex(len(endog.values))
-    index = endog.index
-    if index is None or index.equals(plain):
-        dated = [
-            c.index for c in given.values() if c.index is not None and is_time(c.index)
-        ]
-        index = dated[0] if dated and len(dated[0]) == rows else plain
-    if endog.index is None and not is_time(index):
-        _match_to_each_other(given)
-    for argument, columns in given.items():
-        unlabelled = columns.index is None or (
-            is_time(index) and columns.index.equals(plain)
-        )
-        if endog.index is None or unlabelled:
-            if len(columns.values) != rows:
-                raise ValueError(
-                    f"{argument} has {len(columns.values)} rows and endog has {rows}. "
-                    "Give them the same length, or pass pandas objects to align them "
-                    "by date."
-                )
-            if unlabelled or not is_time(index):
-                columns = replace(columns, index=index)
-        given[argument] = columns.oldest_first(argument)
-    index = given["endog"].index
-    return index, {
-        name: aligned(columns, index, name) for name, columns in given.items()
-    }
 
 
 def _check_values(block: Array, labels: Labels, index: pd.Index, series: bool) -> None:
@@ -170,7 +115,16 @@ def _read_arguments(
         elif data is not None:
             given[name] = to_columns(data, name, _PREFIXES[name])
             if dates is not None and own_index is not None:
-                given[name] = _follow_dates(given[name], own_index, columns.index, name)
+                given[name] = follow_dates(given[name], own_index, columns.index, name)
+    return {
+        name: columns
+        for name, columns in given.items()
+        if columns.labels or name == "endog"
+    }
+
+
+def _check_names(given: dict[str, Columns]) -> None:
+    """Refuse too few or too many series, and a name that is used twice."""
     if not given["endog"].values.size:
         raise ValueError("endog leaves nothing to model: it has no rows or no columns.")
     n_series = sum(
@@ -192,7 +146,6 @@ def _read_arguments(
                     f"The name {label!r} is used {count} times. Rename or drop a "
                     "column."
                 )
-    return {name: columns for name, columns in given.items() if columns.labels}
 
 
 def _labels_given(endog: Any, dates: Any) -> Any:
@@ -223,8 +176,9 @@ def build_sample(
     arguments.choice("missing", missing, ("drop", "raise", "none"))
     others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
     given = _read_arguments(endog, others, dates, freq)
+    _check_names(given)
     as_given = given["endog"].index
-    whole, blocks = _on_one_index(given)
+    whole, blocks = on_one_index(given)
     with np.errstate(invalid="ignore", over="ignore"):
         span = complete_rows(whole, blocks, given, missing)
     index = whole[span].copy(deep=True)
@@ -266,13 +220,3 @@ def build_sample(
         written=written_labels(_labels_given(endog, dates), index),
     )
     return with_breaks_and_outliers(sample, breaks, outliers)
-
-
-DATA_KEYWORDS = tuple(build_sample.__kwdefaults__ or ())
-
-
-def check_keywords(caller: str, keywords: dict[str, Any]) -> None:
-    """Refuse, in the caller's name, a keyword that :func:`build_sample` lacks."""
-    for name in keywords:
-        if name not in DATA_KEYWORDS:
-            raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}")

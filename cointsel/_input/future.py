@@ -128,6 +128,38 @@ def _is_one_row(data: pd.Series, labels: list[Any]) -> bool:
     return data.index.dtype.kind == "O" and named
 
 
+def _as_frame(data: Any, labels: list[Any], future: pd.Index) -> Any:
+    """Turn a dict or a Series into a frame, and leave anything else as it is."""
+    if isinstance(data, Mapping):
+        constant = all(np.ndim(value) == 0 for value in data.values())
+        return pd.DataFrame(data, index=future if constant else None)
+    if not isinstance(data, pd.Series):
+        return data
+    if _is_one_row(data, labels):
+        return pd.DataFrame([data.to_numpy()], future[:1], data.index)
+    return data.to_frame(labels[0] if data.name is None else data.name)
+
+
+def _future_columns(data: Any, sample: Sample, future: pd.Index, argument: str) -> Any:
+    """Pick an argument's columns by name, or evaluate its formula on the raw ones."""
+    labels = list(getattr(sample, argument))
+    listed = ", ".join(map(str, labels))
+    formula = sample.formula
+    raw = formula.raw.get(argument) if formula else None
+    if all(label in data.columns for label in labels):
+        data = data[labels]
+    elif formula and raw and len(data) and all(label in data.columns for label in raw):
+        data = data.set_axis(future[: len(data)])
+        data = formula.transform(argument, data, sample.index[-1])
+    elif not data.columns.equals(pd.RangeIndex(len(labels))):
+        either = f" (or {', '.join(map(str, raw))})" if raw and raw != labels else ""
+        raise ValueError(
+            f"{argument} must have the columns {listed}{either}. Pass an array to "
+            "match columns by position."
+        )
+    return data
+
+
 def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) -> Array:
     """Return an argument's columns on the forecast periods, in the model's order."""
     labels, steps = list(getattr(sample, argument)), len(future)
@@ -142,35 +174,10 @@ def future_values(sample: Sample, argument: str, data: Any, future: pd.Index) ->
         return np.empty((0, len(labels)))
     if data is None:
         raise ValueError(f"A forecast needs future values of {argument}: {listed}.")
-    if isinstance(data, Mapping):
-        constant = all(np.ndim(value) == 0 for value in data.values())
-        data = pd.DataFrame(data, index=future if constant else None)
-    if isinstance(data, pd.Series) and _is_one_row(data, labels):
-        data = pd.DataFrame([data.to_numpy()], future[:1], data.index)
-    elif isinstance(data, pd.Series):
-        data = data.to_frame(labels[0] if data.name is None else data.name)
+    data = _as_frame(data, labels, future)
     if isinstance(data, pd.DataFrame):
         data = _future_rows(data, sample, future, argument).iloc[:steps]
-        formula = sample.formula
-        raw = formula.raw.get(argument) if formula else None
-        if all(label in data.columns for label in labels):
-            data = data[labels]
-        elif (
-            formula
-            and raw
-            and len(data)
-            and all(label in data.columns for label in raw)
-        ):
-            data = data.set_axis(future[: len(data)])
-            data = formula.transform(argument, data, sample.index[-1])
-        elif not data.columns.equals(pd.RangeIndex(len(labels))):
-            either = (
-                f" (or {', '.join(map(str, raw))})" if raw and raw != labels else ""
-            )
-            raise ValueError(
-                f"{argument} must have the columns {listed}{either}. Pass an array to "
-                "match columns by position."
-            )
+        data = _future_columns(data, sample, future, argument)
     values = to_columns(data, argument, argument).values
     if np.ndim(data) == 1 and steps == 1 and len(values) == len(labels):
         values = values.T

@@ -119,7 +119,7 @@ class HypothesisReader:
                 ) from None
             block = np.zeros((len(parsed.coefs), len(self.keys) + 1))
             block[:, [*used, -1]] = np.hstack([parsed.coefs, parsed.constants])
-            # What does not depend on the relation comes again in each version.
+            # An equation that names no relation is repeated for each; drop the copies.
             rows += [
                 new for new in block if not any((new == old).all() for old in rows)
             ]

@@ -243,7 +243,7 @@ def terms_by_date(terms: Terms, source: Sample, index: pd.Index) -> Terms:
 
 def _rows_after(own: pd.Index, given: pd.Index, kept: slice) -> int | None:
     """Count the rows from the start of ``own`` to the first that is kept."""
-    # A trimmed row at the seam is a period, and must not pass for a holiday.
+    # Count trimmed rows too, or they would be mistaken for holidays.
     if not given[kept].isin(own).any():
         offset = rows_from_start(own, given)
         if offset is not None:

@@ -37,7 +37,7 @@ def longest_lag(design: Design, rows: int, rows_per_column: int = 1) -> int:
 def default_maxlags(design: Design, rows: int, per_year: int | None) -> int:
     """Return a year of lags, cut to leave two rows for each column where it can."""
     wanted = 8 if per_year is None else max(per_year, 2)
-    # Trying one lag is worth a thinner sample.
+    # Search at least one lag, even if that leaves fewer than two rows per column.
     at_least = min(longest_lag(design, rows), 1)
     return max(min(wanted, longest_lag(design, rows, 2)), at_least, 0)
 

@@ -24,13 +24,13 @@ from cointsel._messages import advice, brief
 MAX_BASKETS, MAX_SIZE = 10_000_000, 12
 # Beyond this, squares leave the range of floating point.
 _EXTREME = 1e100
-# Changes that leave this share of each other unexplained differ by rounding alone.
+# Two series count as duplicates if 1 - R^2 of their changes is below this.
 _COPY = 1e-10
 _COMPARED_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
-class Panel:
+class ScreenedData:
     """Series on common dates, oldest first, with NaN where one has no value.
 
     ``values`` is ``(series, rows)``. The first ``n_fitted`` rows are searched, and the
@@ -154,7 +154,7 @@ def given_baskets(baskets: Any, labels: Labels) -> Array:
     return out
 
 
-def build_panel(columns: Columns, holdout: int, least_rows: int) -> Panel:
+def build_panel(columns: Columns, holdout: int, least_rows: int) -> ScreenedData:
     """Sort and copy the data, and drop the rows on which no series has a value."""
     as_given, columns = columns.index, columns.oldest_first("data")
     values = np.array(columns.values.T, order="C")
@@ -179,12 +179,14 @@ def build_panel(columns: Columns, holdout: int, least_rows: int) -> Panel:
         values, index = values.compress(kept, axis=1), index[kept]
     refuse_gaps(index)
     caveats += order_caveats(as_given, index)
-    return Panel(
+    return ScreenedData(
         values, index.copy(deep=True), columns.labels, n_fitted, tuple(caveats)
     )
 
 
-def unusable_series(panel: Panel, series: Array, least_rows: int) -> dict[int, Caveat]:
+def unusable_series(
+    panel: ScreenedData, series: Array, least_rows: int
+) -> dict[int, Caveat]:
     """Find those of these series that no model could take, each with the reason."""
     x, (start, stop) = panel.fitted, panel.spans.T
     present = x.shape[1] - np.isnan(x).sum(axis=1)
@@ -209,7 +211,7 @@ def unusable_series(panel: Panel, series: Array, least_rows: int) -> dict[int, C
     return found
 
 
-def duplicated_series(panel: Panel, series: Array) -> dict[int, Caveat]:
+def duplicated_series(panel: ScreenedData, series: Array) -> dict[int, Caveat]:
     """Find the series that are, throughout, a linear function of another.
 
     Of each such group the longest is kept, and of those the first.

@@ -123,7 +123,7 @@ def seasons_at(terms: Terms, index: pd.Index, other: pd.Index) -> Array | None:
         known, first, inverse = np.unique(
             places, return_index=True, return_inverse=True
         )
-        # Other dates follow a cycle if the sample's seasons did, more than once over.
+        # Use a calendar cycle if the sample's seasons follow it for two cycles or more.
         if 2 * len(known) <= len(index) and (past[first][inverse] == past).all():
             return past[first][_latest(known, _PLACES[unit](times))]
     return None

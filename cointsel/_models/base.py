@@ -7,7 +7,7 @@ sample that has been checked already, as workflows and saved files have.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import patsy
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
@@ -18,9 +18,12 @@ from cointsel._input.breaks import refuse_presample_outliers
 from cointsel._input.dates.calendar import is_dates
 from cointsel._input.formula import evaluate_formula
 from cointsel._input.frames import build_sample
+from cointsel._input.keywords import keywords_of
+from cointsel._input.levels import EitherLevel
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample, read_only
 from cointsel._io.saved.files import Saved
+from cointsel._messages import advice, listed
 from cointsel._procedures.outliers import with_found_outliers
 from cointsel._procedures.rules import rank_rules
 
@@ -36,7 +39,7 @@ def _if_any(values: Array) -> Array | None:
     return read_only(values) if values.size else None
 
 
-class SystemModel(Saved, TimeSeriesModel):
+class SystemModel(EitherLevel, Saved, TimeSeriesModel):
     """A checked sample at a lag. Subclasses save their constructor's arguments."""
 
     def __init__(self, data: LaggedSample) -> None:
@@ -57,6 +60,16 @@ class SystemModel(Saved, TimeSeriesModel):
     def __setstate__(self, state: dict[str, Any]) -> None:
         options = dict(state)
         type(self).__init__(self, options.pop("sample"), **options)
+
+    def __repr__(self) -> str:
+        state, data = self.__getstate__(), self._data
+        del state["sample"]
+        names = listed(data.sample.modelled, 8)
+        if data.sample.conditioning:
+            names += f" given {listed(data.sample.conditioning, 8)}"
+        options = advice(**state, deterministic=self.deterministic)
+        span = f"{data.sample.date(0)} to {data.sample.date(-1)}"
+        return f"<{type(self).__name__} of {names}, {span}; {options}; not fitted>"
 
     @property
     def endog_names(self) -> list[Any]:
@@ -160,38 +173,16 @@ def data_of(model: SystemModel) -> LaggedSample:
 class FixedLagModel(SystemModel):
     """A model with a given lag and a rank, or a rule for it."""
 
+    @keywords_of(build_sample)
     def __init__(
         self,
         endog: Any,
         *,
-        conditioning: Any = None,
-        exog: Any = None,
-        exog_coint: Any = None,
         k_ar_diff: int = 1,
         coint_rank: int | str = "auto",
-        deterministic: str = "n",
-        seasons: int = 0,
-        first_season: int = 0,
-        breaks: Any = None,
-        outliers: Any = None,
-        dates: Any = None,
-        freq: Any = None,
-        missing: Literal["drop", "raise", "none"] = "drop",
+        **kwargs: Any,
     ) -> None:
-        sample = as_sample(
-            endog,
-            conditioning=conditioning,
-            exog=exog,
-            exog_coint=exog_coint,
-            deterministic=deterministic,
-            seasons=seasons,
-            first_season=first_season,
-            breaks=breaks,
-            outliers=outliers,
-            dates=dates,
-            freq=freq,
-            missing=missing,
-        )
+        sample = as_sample(endog, **kwargs)
         if isinstance(coint_rank, str):
             coint_rank = arguments.choice(
                 "coint_rank", coint_rank, ["auto", *rank_rules()]
@@ -208,7 +199,7 @@ class FixedLagModel(SystemModel):
             data = LaggedSample(sample, lag)
         else:
             data = at_lag(sample, k_ar_diff)
-        if outliers is not None:
+        if kwargs.get("outliers") is not None:
             refuse_presample_outliers(sample, data.k_ar_diff)
         super().__init__(data)
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Literal
 
-from cointsel._input.arguments import resampling
+from cointsel._input.arguments import probability, resampling
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
 from cointsel._procedures.break_search import find_breaks
+from cointsel._procedures.rank import rank_test
 from cointsel._procedures.rolling import roll
 from cointsel._results.break_search import BreakSearchResults
+from cointsel._results.rank import RankTestResults
 from cointsel._results.rolling import RollingResults
 
 
@@ -17,6 +19,57 @@ class EstimableModel(FixedLagModel):
     """An error-correction model, which can be refitted over dates."""
 
     _short_run_rank: int | str | None = None  # None leaves the lags unrestricted
+
+    def rank_test(
+        self,
+        signif: float = 0.05,
+        drift: bool | None = None,
+        bootstrap: Literal["iid", "wild"] | None = None,
+        *,
+        df_correction: bool = False,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> RankTestResults:
+        """Determine the rank by the trace and maximum-eigenvalue tests and by criteria.
+
+        The lag coefficients are left unrestricted, whatever their rank in the model.
+
+        Parameters
+        ----------
+        signif : float, default 0.05
+            The size of each test in the sequence.
+        drift : bool, optional
+            Whether the critical values allow for a trend in the data. By default they
+            do in a full system with ``"co"`` or ``"colo"``, as statsmodels' and
+            gretl's do; ``False`` gives urca's.
+        bootstrap : {"iid", "wild"}, optional
+            Also bootstrap the trace test, by resampling the residuals or by flipping
+            their signs. This needs neither a table nor weak exogeneity. ``"wild"``
+            allows for changing volatility, and then also gives the plausible ranks and
+            the guarded rank.
+        df_correction : bool, default False
+            Multiply the statistics by ``(T - N (k + 1)) / T`` (Reimers 1992).
+        reps : int, default 999
+            The number of bootstrap replications.
+        rng : int or numpy.random.Generator, optional
+            The seed. It gives the same numbers for every ``n_jobs`` and back end.
+        n_jobs : int, default 1
+            The number of joblib workers; -1 takes all.
+        progress : bool, optional
+            Whether to show a progress bar; by default after two seconds, in a terminal
+            or a notebook.
+
+        Returns
+        -------
+        RankTestResults
+            The table, and each rule's rank.
+        """
+        signif = probability("signif", signif)
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = rank_test(self._data, signif, drift, bool(df_correction), plan)
+        return RankTestResults(self, test)
 
     def find_breaks(
         self,

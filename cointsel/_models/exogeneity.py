@@ -9,6 +9,7 @@ import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
 from cointsel._input.arguments import resampling
+from cointsel._input.keywords import keywords_of
 from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
 from cointsel._parallel import Seed
@@ -37,6 +38,15 @@ class WeakExogeneityTest(FixedLagModel):
     **kwargs
         As in :class:`PartialVECM`.
 
+    See Also
+    --------
+    PartialVECM : Takes the variables that pass as ``conditioning``.
+
+    Notes
+    -----
+    The chi-squared test rejects too often in short samples, so the bootstrap decides by
+    default. The test takes the rank as known.
+
     References
     ----------
     Brüggemann, R. (2002). On the small sample properties of weak exogeneity tests in
@@ -54,6 +64,7 @@ class WeakExogeneityTest(FixedLagModel):
     (2.65, 2, True)
     """
 
+    @keywords_of(FixedLagModel.__init__)
     def __init__(self, endog: Any, *, variables: Any = None, **kwargs: Any) -> None:
         super().__init__(endog, **kwargs)
         self._tested = tested_variables(self._data.sample, variables)

@@ -26,6 +26,15 @@ class IrreducibleVectors(FixedLagModel):
     **kwargs
         As in :class:`PartialVECM`.
 
+    See Also
+    --------
+    PartialVECMResults.test_irreducible : Tests one given set.
+
+    Notes
+    -----
+    A set is accepted when a test fails to reject, so in short samples too many small
+    sets are found. The standard errors of the vectors are asymptotic, and too small.
+
     References
     ----------
     Davidson, J. (1998). Structural relations, cointegration and identification: some

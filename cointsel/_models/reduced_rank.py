@@ -4,15 +4,31 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+import numpy as np
+
 from cointsel._core.estimation.estimates import Specification
 from cointsel._input.arguments import choice, integer, probability
+from cointsel._input.columns import as_list
+from cointsel._input.keywords import keywords_of
 from cointsel._input.requests import check_short_run
+from cointsel._input.restrictions import check_feasible, read_restrictions
+from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
+from cointsel._models.base import FixedLagModel
 from cointsel._models.estimable import EstimableModel
 from cointsel._procedures.fit import fit_model
 from cointsel._procedures.short_run import ShortRunRankTest, resolve_ranks
 from cointsel._results.fit.reduced_rank import ReducedRankVECMResults
 from cointsel._results.short_run import ShortRunRankTestResults
+
+
+def _are_restrictions(given: Any, sample: Sample) -> bool:
+    """Tell equations or matrices from the names of series."""
+    return isinstance(given, dict) or any(
+        np.ndim(item) == 2
+        or (isinstance(item, str) and "=" in item and item not in sample.series)
+        for item in as_list(given, sample.series)
+    )
 
 
 @saved_as("reduced_rank_vecm")
@@ -29,6 +45,15 @@ class ReducedRankVECM(EstimableModel):
         As in :class:`PartialVECM`. A criterion for ``coint_rank`` is applied at the
         short-run rank, so that two ``"auto"`` ranks follow HQ-PIC, or HQ alone in a
         partial system.
+
+    See Also
+    --------
+    PICSelector : With ``short_run=True`` it chooses the lag and both ranks.
+
+    Notes
+    -----
+    At a short-run rank s there are K - s combinations of the changes that the lags do
+    not predict. They are the cofeatures, and the series share s cycles.
 
     References
     ----------
@@ -47,6 +72,7 @@ class ReducedRankVECM(EstimableModel):
 
     _short_run_rank: int | str
 
+    @keywords_of(FixedLagModel.__init__)
     def __init__(
         self,
         endog: Any,
@@ -78,7 +104,9 @@ class ReducedRankVECM(EstimableModel):
         """The rank of the lag coefficients, or ``"auto"``."""
         return self._short_run_rank
 
-    def fit(self, normalize: Any = None) -> ReducedRankVECMResults:
+    def fit(
+        self, normalize: Any = None, *, restrictions: Any = None
+    ) -> ReducedRankVECMResults:
         """Estimate by switching between two reduced-rank regressions.
 
         It starts from the paper's values, from Johansen's beta and from random ones,
@@ -88,6 +116,9 @@ class ReducedRankVECM(EstimableModel):
         ----------
         normalize : list, optional
             The variables on which beta is the identity; by default the first r.
+        restrictions : str, list of str, tuple or dict, optional
+            As in :meth:`PartialVECM.fit`. Equations may also stand first, as they do
+            there.
 
         Returns
         -------
@@ -95,9 +126,15 @@ class ReducedRankVECM(EstimableModel):
             The fitted model.
         """
         ranks = resolve_ranks(self._data, self.coint_rank, self.short_run_rank)
+        if restrictions is None and _are_restrictions(normalize, self._data.sample):
+            restrictions, normalize = normalize, None
+        if restrictions is not None:
+            restrictions = check_feasible(
+                read_restrictions(restrictions, self._data.sample, ranks.coint_rank)
+            )
         fit = fit_model(
             self._data,
-            Specification(ranks.coint_rank, ranks.short_run_rank),
+            Specification(ranks.coint_rank, ranks.short_run_rank, restrictions),
             ranks.rule,
             ranks.short_run_rule,
             normalize=normalize,

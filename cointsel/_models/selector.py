@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from cointsel._input.dates.calendar import periods_per_year
-from cointsel._input.frames import check_keywords
+from cointsel._input.frames import build_sample
+from cointsel._input.keywords import keywords_of
 from cointsel._input.order import Order
 from cointsel._input.reduction import at_lag, default_maxlags
 from cointsel._input.requests import check_short_run
@@ -46,6 +47,15 @@ class PICSelector(SystemModel):
     **kwargs
         As in :class:`PartialVECM`, without ``k_ar_diff`` and ``coint_rank``.
 
+    See Also
+    --------
+    PartialVECM.rank_test : The tests and criteria of the rank at a given lag.
+
+    Notes
+    -----
+    Like BIC, PIC is consistent, but its penalty depends on the data and charges more
+    for a nonstationary regressor. All criteria assume a constant error variance.
+
     References
     ----------
     Chao, J. C. and Phillips, P. C. B. (1999). Model selection in partially
@@ -60,6 +70,7 @@ class PICSelector(SystemModel):
     Order(k_ar_diff=0, coint_rank=1, short_run_rank=None)
     """
 
+    @keywords_of(build_sample)
     def __init__(
         self,
         endog: Any,
@@ -68,7 +79,6 @@ class PICSelector(SystemModel):
         short_run: bool = False,
         **kwargs: Any,
     ) -> None:
-        check_keywords(type(self).__name__, kwargs)
         sample = as_sample(endog, **kwargs)
         if maxlags is None:
             per_year = periods_per_year(sample.index)

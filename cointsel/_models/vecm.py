@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._input.arguments import probability, resampling
 from cointsel._input.restrictions import check_feasible, read_restrictions
 from cointsel._io.saved.registry import saved_as
 from cointsel._models.estimable import EstimableModel
-from cointsel._parallel import Seed
 from cointsel._procedures.fit import fit_model
-from cointsel._procedures.rank import rank_test, resolve_rank
+from cointsel._procedures.rank import resolve_rank
 from cointsel._results.fit.vecm import PartialVECMResults
-from cointsel._results.rank import RankTestResults
 
 
 @saved_as("partial_vecm")
@@ -69,8 +66,23 @@ class PartialVECM(EstimableModel):
         ``"drop"`` trims incomplete rows at the two ends; the others refuse them. A
         gap in the interior is always refused.
 
+    See Also
+    --------
+    PICSelector : Chooses the lag and the rank together.
+    analyze : Specifies, fits and checks a model in one call.
+    ReducedRankVECM : Also restricts the rank of the lag coefficients.
+
+    Notes
+    -----
+    ``VECM`` is another name for this class. Without ``conditioning`` it is the ordinary
+    model, and gives the estimates of statsmodels' ``VECM``. Its default of no constant
+    is statsmodels' too, and is rarely what real data need.
+
     References
     ----------
+    Johansen, S. (1995). Likelihood-Based Inference in Cointegrated Vector
+    Autoregressive Models. Oxford University Press.
+
     Cavaliere, G., De Angelis, L. and Fanelli, L. (2017). Co-integration rank
     determination in partial systems using information criteria.
 
@@ -84,52 +96,6 @@ class PartialVECM(EstimableModel):
     >>> model.fit().long_run.shape
     (5, 1)
     """
-
-    def rank_test(
-        self,
-        signif: float = 0.05,
-        drift: bool | None = None,
-        bootstrap: Literal["iid", "wild"] | None = None,
-        *,
-        df_correction: bool = False,
-        reps: int = 999,
-        rng: Seed = None,
-        n_jobs: int = 1,
-        progress: bool | None = None,
-    ) -> RankTestResults:
-        """Determine the rank by the trace and maximum-eigenvalue tests and by criteria.
-
-        Parameters
-        ----------
-        signif : float, default 0.05
-            The size of each test in the sequence.
-        drift : bool, optional
-            Whether the critical values allow for a trend in the data. By default they
-            do in a full system with ``"co"`` or ``"colo"``, as statsmodels' and
-            gretl's do; ``False`` gives urca's.
-        bootstrap : {"iid", "wild"}, optional
-            Also bootstrap the trace test, by resampling the residuals or by flipping
-            their signs. This needs neither a table nor weak exogeneity.
-        df_correction : bool, default False
-            Multiply the statistics by ``(T - N (k + 1)) / T`` (Reimers 1992).
-        reps : int, default 999
-            The number of bootstrap replications.
-        rng : int or numpy.random.Generator, optional
-            The seed. It gives the same numbers for every ``n_jobs`` and back end.
-        n_jobs : int, default 1
-            The number of joblib workers; -1 takes all.
-        progress : bool, optional
-            Whether to show a progress bar; by default after two seconds.
-
-        Returns
-        -------
-        RankTestResults
-            The table, and each rule's rank.
-        """
-        signif = probability("signif", signif)
-        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
-        test = rank_test(self._data, signif, drift, bool(df_correction), plan)
-        return RankTestResults(self, test)
 
     def fit(
         self, restrictions: Any = None, normalize: Any = None

@@ -159,7 +159,7 @@ def find_breaks(
         )
     candidates = _candidates(data, integer("n_breaks", n_breaks, 1, 2), trim)
     rank, rule = resolve_rank(data, coint_rank)
-    # A break that is left out hides a relation, so a rule's rank 0 settles nothing.
+    # An omitted break can hide a relation, so search at rank 1 if a rule chose 0.
     raised = rank == 0 and rule is not None
     rank = 1 if raised else rank
     if rank == 0 and case == "ci":

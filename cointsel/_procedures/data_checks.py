@@ -6,7 +6,12 @@ import numpy as np
 from scipy import stats
 
 from cointsel._core.inference.diagnostics import dummied_out
-from cointsel._core.inference.volatility import Volatility, volatility_tests
+from cointsel._core.inference.volatility import (
+    Volatility,
+    robust_residuals,
+    volatility_tests,
+)
+from cointsel._core.linalg import inverse
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.reduction import LaggedSample, nearly_collinear
@@ -14,6 +19,8 @@ from cointsel._input.sample import Sample
 from cointsel._input.seasons import is_recurring_dummy
 from cointsel._procedures.integration import SHORTEST, growth_pvalues
 
+# A change in variance that is significant only at a higher level does little harm.
+VOLATILITY_SIGNIF = 0.01
 _DRIFT_SIGNIF = 0.01
 _GROSS = 4  # robust standard deviations of the changes
 
@@ -25,26 +32,21 @@ def is_thin(data: LaggedSample) -> bool:
 
 def volatility(data: LaggedSample) -> Volatility | None:
     """Test the unrestricted VAR for a constant variance, if there is room."""
-    design, r = data.design, data.reduced.r
-    columns = design.matrix(
-        data.sample.levels, data.k_ar_diff + 1, len(data.sample.levels)
-    )
-    cut = design.levels.stop
-    residuals = columns[:, cut:] - columns[:, :cut] @ np.linalg.solve(
-        r[:cut, :cut], r[:cut, cut:]
-    )
-    residuals = residuals[~dummied_out(columns[:, : design.conditioning.start])]
-    return (
-        None
-        if data.nobs - design.width < SHORTEST // 2
-        else volatility_tests(residuals)
+    design, levels = data.design, data.sample.levels
+    if data.nobs - design.width < SHORTEST // 2:
+        return None
+    columns = design.matrix(levels, data.k_ar_diff + 1, len(levels))
+    residuals = robust_residuals(columns @ inverse(data.reduced.r), design.n_modelled)
+    residuals = residuals @ data.reduced.long_run.yy
+    return volatility_tests(
+        residuals[~dummied_out(columns[:, : design.conditioning.start])]
     )
 
 
 def changing_volatility(data: LaggedSample) -> bool:
-    """Tell whether a constant variance is rejected at 5%."""
+    """Tell whether a constant variance is rejected."""
     tests = volatility(data)
-    return tests is not None and tests.pvalue <= 0.05
+    return tests is not None and tests.pvalue <= VOLATILITY_SIGNIF
 
 
 def _far_from_zero(sample: Sample) -> list[str]:

@@ -213,7 +213,11 @@ def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat
     if np.isnan(values).all():
         return None
     path, variance = _project(
-        fit, terms, len(fit.sample.levels), len(future), values[:0]
+        fit,
+        terms,
+        len(fit.sample.levels),
+        len(future),
+        values[:0, fit.design.n_modelled :],
     )
     distances = np.abs(values - path) / np.sqrt(variance)
     step, series = np.unravel_index(np.nanargmax(distances), distances.shape)

@@ -19,7 +19,7 @@ SHORTEST = 20
 _SIGNIF = 0.05
 # The changes of a price level often pass for stationary at 5%, and I(2) does most harm.
 _SIGNIF_AGAINST_I2 = 0.01
-# Beyond this many observations the longest lag costs no power, and a search much time.
+# In longer samples, use the longest lag: a search is slow and gains no power.
 _LONGEST_SEARCH = 5_000
 
 

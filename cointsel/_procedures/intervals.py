@@ -198,6 +198,7 @@ def intervals(fit: Fit, signif: float, plan: BootstrapOptions | None) -> Interva
             np.fmin(lives[0], fit.half_lives),
             np.fmax(lives[1], fit.half_lives),
         )
+        lives[0, lives[0] < 1] = 0  # the data cannot resolve a fraction of a period
         lives[:, np.isnan(fit.beta_stderr).any(axis=0)] = np.nan
     columns = {"estimate": fit.half_lives, "lower": lives[0], "upper": lives[1]}
     return Intervals(

@@ -174,7 +174,8 @@ class IrreducibleSearch:
         """The Phillips-Perron test of each relation."""
         sample, vectors = self.data.sample, self.estimates.vectors
         if self.test == "residual":
-            # Its relations hold no terms but those that the unit-root test removes.
+            # Only for relations whose deterministic terms the unit-root test allows
+            # for.
             no_terms = np.zeros((len(vectors), sample.terms.n_restricted))
             vectors = np.hstack([vectors[:, : len(sample.series)], no_terms])
         return residual.unit_root_tests(vectors, sample.levels, sample.terms)
@@ -226,7 +227,7 @@ def search_irreducible(
         refuse_residual_test(sample)
         trend = residual.trend_order(sample.terms)
         run = residual.residual_test(sample.levels, trend, signif)
-        # These tests run one by one, so small chunks keep the bar moving.
+        # These tests are slow, so small chunks let the progress bar advance.
         estimator, chunk = "fmols", 16
     else:
         space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)

@@ -14,7 +14,7 @@ from cointsel._procedures.bands import check_draws
 from cointsel._procedures.dynamics import common_trend_weights
 from cointsel._procedures.fit import Fit
 
-# Time and memory double with each series.
+# The bounds try every subset of the series, so their cost doubles with each.
 _MOST_SERIES = 22
 
 

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from cointsel._core.dynamics import responses
-from cointsel._core.inference.bands import ShockDraws
-from cointsel._core.inference.bootstrap import BootstrapOptions, bootstrap_responses
+from cointsel._core.dynamics.system import System
+from cointsel._core.inference.bands import ShockDraws, refitted_systems
+from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.linalg import Array, diagonal, unvec
 from cointsel._input.sample import Labels
 from cointsel._io.saved.registry import saved_as
@@ -95,15 +96,10 @@ class Responses:
     def _plain(self) -> Array:
         return self.fit.system.responses(self.periods)
 
-    def _of_kind(
-        self, plain: Array, sigma: Array, kind: str, cumulative: bool
-    ) -> Array:
-        impact = responses.impact_matrix(sigma, kind, self.shocks.order)
-        return responses.to_shocks(plain, impact, cumulative)
-
     def values(self, kind: str, cumulative: bool = False) -> Array:
         """Return the responses, as ``(horizon, response, shock)``."""
-        return self._of_kind(self._plain, self.fit.system.sigma, kind, cumulative)
+        impact = responses.impact_matrix(self.fit.system.sigma, kind, self.shocks.order)
+        return responses.to_shocks(self._plain, impact, cumulative)
 
     def covariance(self, orth: bool, cumulative: bool) -> Array:
         """Return the asymptotic covariance of the responses at each horizon."""
@@ -124,27 +120,24 @@ class Responses:
         return unvec(np.sqrt(variance), n_series, n_series)
 
     @cached_property
-    def _uncorrected_draws(self) -> tuple[Array, Array]:
-        """The covariances and the plain responses of the refits."""
+    def _uncorrected_draws(self) -> System:
         fit, plan = self.fit, bands.required(self.shocks.plan)
-        sigma, plain = bootstrap_responses(
-            fit.design,
-            fit.sample.levels,
-            fit.system,
-            fit.specification,
-            self.periods,
-            replace(plan, block=_block_size(fit, self.periods)),
+        plan = replace(plan, block=_block_size(fit, self.periods))
+        systems = refitted_systems(
+            fit.design, fit.sample.levels, fit.system, fit.specification, plan
         )
-        bands.check_draws(fit, plan, len(sigma))
-        return sigma, plain
+        bands.check_draws(fit, plan, len(systems.sigma))
+        return systems
+
+    def _draws_of_kind(self, systems: System, kind: str) -> ShockDraws:
+        impacts = responses.impact_matrix(systems.sigma, kind, self.shocks.order)
+        return ShockDraws(systems, np.broadcast_to(impacts, systems.sigma.shape))
 
     def bands(self, alpha: float, kind: str, cumulative: bool) -> tuple[Array, Array]:
         """Return bootstrap bands, or asymptotic ones if there is no plan."""
         if self.method == "kilian" and self.shocks.plan is not None:
-            systems = self.shocks.draws.systems
-            impacts = responses.impact_matrix(systems.sigma, kind, self.shocks.order)
-            impacts = np.broadcast_to(impacts, systems.sigma.shape)
-            return ShockDraws(systems, impacts).band(self.periods, alpha, cumulative)
+            draws = self._draws_of_kind(self.shocks.draws.systems, kind)
+            return draws.band(self.periods, alpha, cumulative)
         centre = self.values(kind, cumulative)
         if self.shocks.plan is None:
             if kind == "generalized":
@@ -153,10 +146,9 @@ class Responses:
                 )
             half = normal_quantile(alpha) * self.stderr(kind == "orth", cumulative)
             return centre - half, centre + half
-        sigma, plain = self._uncorrected_draws
-        draws = self._of_kind(plain, sigma, kind, cumulative)
+        draws = self._draws_of_kind(self._uncorrected_draws, kind)
+        low, high = draws.band(self.periods, alpha, cumulative, "linear")
         # Reflecting the draws undoes the estimates' bias, which they would double.
-        low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
         return 2 * centre - high, 2 * centre - low
 
 

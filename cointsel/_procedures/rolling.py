@@ -201,7 +201,7 @@ def _windows(data: LaggedSample, window: int | None, step: int) -> tuple[Array, 
             integer("window", window, rows_needed(design), rows), rows + 1
         )
         return stops[::step] - window, stops[::step]
-    # Each outlier takes up a row, from the window that first holds it.
+    # Each outlier's dummy costs one observation in the windows that contain it.
     first = rows_needed(replace(design, terms=replace(design.terms, outliers=())))
     for row in design.terms.impulses:
         first += row < first

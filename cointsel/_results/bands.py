@@ -6,9 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+import pandas as pd
+
 from cointsel._core.inference.bootstrap import BootstrapOptions
+from cointsel._core.linalg import Array
 from cointsel._input.arguments import resampling
 from cointsel._input.columns import positions
+from cointsel._input.sample import labelled
 from cointsel._procedures.responses import CholeskyShocks
 from cointsel._procedures.structural import Structure
 
@@ -48,3 +53,16 @@ def chosen(wanted: Any, labels: Sequence[Any], argument: str) -> dict[int, Any]:
     if not found:
         raise ValueError(f"{argument} is empty. Leave it out to draw everything.")
     return {i: labels[i] for i in found}
+
+
+def by_horizon(
+    values: Array, series: Sequence[Any], shocks: Sequence[Any], first: int = 0
+) -> pd.DataFrame:
+    """Lay ``values[horizon, response, shock]`` out, from the ``first`` horizon on."""
+    columns = pd.MultiIndex(
+        [labelled(series), labelled(shocks)],
+        np.divmod(np.arange(values[0].size), len(shocks)),
+        names=["response", "shock"],
+    )
+    index = pd.RangeIndex(first, first + len(values), name="horizon")
+    return pd.DataFrame(values.reshape(len(values), -1), index, columns, copy=True)

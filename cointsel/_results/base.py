@@ -8,13 +8,14 @@ import pandas as pd
 from statsmodels.base.model import Results as StatsmodelsResults
 
 from cointsel._core.inference.bootstrap import BootstrapTest
+from cointsel._input.levels import EitherLevel
 from cointsel._io.saved.files import Saved
 from cointsel._reporting.render.summary import Summary
 
 _Record = TypeVar("_Record")
 
 
-class Results(Saved, StatsmodelsResults, Generic[_Record]):
+class Results(EitherLevel, Saved, StatsmodelsResults, Generic[_Record]):
     """A labelled view of one record, which shows its summary when it is printed.
 
     ``model`` is there for the user, as in statsmodels. All that the view itself needs

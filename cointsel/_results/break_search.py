@@ -49,32 +49,23 @@ class BreakSearchResults(Results[BreakSearch]):
         return self._record.pvalue
 
     @property
+    def table(self) -> pd.DataFrame:
+        """One row: the ``statistic``, its 5% ``critical`` value and the ``pvalue``."""
+        row = self.statistic, self._record.critical, self.pvalue
+        return pd.DataFrame([row], ["breaks"], ["statistic", "critical", "pvalue"])
+
+    @property
     def profile(self) -> pd.Series:
         """The likelihood ratio by date; with two breaks, at the other's best date."""
         rows, ratios = self._record.profile()
         return pd.Series(ratios, self._record.data.sample.index[rows], name="lr")
 
     def summary(self) -> Summary:
-        """Summarise the search.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the profile, with the bootstrap's critical value.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A sharp peak dates the break well, and a plateau does not.
+        A sharp peak dates the break well, and a plateau does not.
         """
         return plots.profile(self._record, figsize)

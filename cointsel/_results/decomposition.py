@@ -17,7 +17,7 @@ from cointsel._reporting.plots import responses as plots
 from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.summaries.responses import shares_title, summarize_shares
-from cointsel._results.bands import chosen, with_options
+from cointsel._results.bands import by_horizon, chosen, with_options
 from cointsel._results.base import Results
 
 if TYPE_CHECKING:
@@ -63,6 +63,10 @@ class VarianceDecomposition(Results[Decomposition]):
     def decomp(self) -> Array:
         """The shares, as ``[variable, horizon, shock]`` for 1 to ``periods`` ahead."""
         return self._record.shares.copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the shares by horizon, with columns by response and shock."""
+        return by_horizon(self.decomp.swapaxes(0, 1), self.names, self.shock_names, 1)
 
     def conf_int(self, alpha: float = 0.05, **options: Any) -> tuple[Array, Array]:
         """Return pointwise bootstrap bands, corrected for bias (Kilian 1998).
@@ -129,27 +133,12 @@ class VarianceDecomposition(Results[Decomposition]):
         return pd.DataFrame({k: v.ravel() for k, v in columns.items()}, index)
 
     def summary(self) -> Summary:
-        """Tabulate the shares.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize_shares(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the shares as stacked bars.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A panel for each series.
+        A panel for each series.
         """
         return plots.shares(self.decomp, self.names, self.shock_names, figsize)
 

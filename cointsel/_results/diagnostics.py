@@ -51,11 +51,4 @@ class DiagnosticsResults(Results[Diagnostics]):
         return pd.DataFrame(values, ["shift", "clustering"], ["statistic", "pvalue"])
 
     def summary(self) -> Summary:
-        """Summarise the tests, with rejections at 5% starred.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

@@ -88,26 +88,11 @@ class ForecastEvaluation(Results[Evaluation]):
         )
 
     def summary(self) -> Summary:
-        """Summarise the gains over the baseline.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the gains against the horizon.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A panel for each measure.
+        A panel for each measure.
         """
         return plots.gains(self._record, figsize)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from cointsel._input.columns import positions
+from cointsel._input.logarithms import logarithms
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.forecast import Forecast, in_original_units
 from cointsel._reporting.plots.canvas import Size
@@ -107,6 +108,18 @@ class ForecastResults(Results[Forecast]):
             [lower.add_prefix("lower "), upper.add_prefix("upper ")], axis=1
         )
 
+    def _position(self, name: Any) -> int:
+        """Find a series, a logged one by either of its names."""
+        record = self._record
+        labels = list(record.predicted_mean.columns)
+        originals = {
+            log.original: label for label, log in logarithms(record.data.sample).items()
+        }
+        known = name in labels or not isinstance(name, str)
+        return positions(
+            [name if known else originals.get(name, name)], labels, "endog"
+        )[0]
+
     def summary_frame(self, alpha: float = 0.05, endog: Any = None) -> pd.DataFrame:
         """Return the means, standard errors and intervals together.
 
@@ -115,7 +128,8 @@ class ForecastResults(Results[Forecast]):
         alpha : float, default 0.05
             One minus the coverage.
         endog : label, optional
-            One series; by default all, as the outer level of the columns.
+            One series, a logged one by either name; by default all, as the outer level
+            of the columns.
 
         Returns
         -------
@@ -134,20 +148,13 @@ class ForecastResults(Results[Forecast]):
             for i in range(lower.shape[1])
         ]
         if endog is not None:
-            return frames[positions([endog], list(lower.columns), "endog")[0]]
+            return frames[self._position(endog)]
         columns = pd.MultiIndex.from_product(
             [self.predicted_mean.columns, frames[0].columns]
         )
         return pd.concat(frames, axis=1).set_axis(columns, axis=1)
 
     def summary(self) -> Summary:
-        """Summarise the forecasts and their standard errors.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, n_last_obs: int | None = None, figsize: Size = None) -> Figure:

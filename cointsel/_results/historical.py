@@ -85,11 +85,4 @@ class HistoricalDecomposition(Results[History]):
         return plots.history(self._record, rows, figsize)
 
     def summary(self) -> Summary:
-        """Tabulate the decomposition at the last dates.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

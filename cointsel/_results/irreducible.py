@@ -94,13 +94,6 @@ class IrreducibleResults(Results[IrreducibleSearch]):
         return summaries.relations_table(self._record)
 
     def summary(self) -> Summary:
-        """Summarise each relation, and say how far its label can be trusted.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summaries.summarize(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:

@@ -65,11 +65,4 @@ class RankTestResults(Results[RankTest]):
         return bootstrap_frame(self._record.bootstrap, self.table.index[:-1])
 
     def summary(self) -> Summary:
-        """Summarise the tests and criteria, with each rule's choice.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

@@ -100,13 +100,6 @@ class Report(Results[Analysis]):
         return findings(self._record)
 
     def summary(self) -> Summary:
-        """Summarise the findings and every step.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record, self.code)
 
     def to_html(self, path: str | os.PathLike[str]) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import choice, probability
 from cointsel._io.saved.registry import saved_as
@@ -15,7 +17,7 @@ from cointsel._reporting.summaries.responses import (
     plot_title,
     summarize_responses,
 )
-from cointsel._results.bands import chosen, with_options
+from cointsel._results.bands import by_horizon, chosen, with_options
 from cointsel._results.base import Results
 
 if TYPE_CHECKING:
@@ -106,6 +108,13 @@ class ImpulseResponses(Results[Responses]):
     def P(self) -> Array:
         """The orthogonal shocks' effect on impact."""
         return self.orth_irfs[0]
+
+    def to_frame(
+        self, orth: bool = False, *, generalized: bool = False, cumulative: bool = False
+    ) -> pd.DataFrame:
+        """Return the responses by horizon, with columns by response and shock."""
+        values = self._record.values(_kind(orth, generalized), cumulative)
+        return by_horizon(values, self.names, self.names)
 
     def cov(self, orth: bool = False) -> Array:
         """Return the asymptotic covariance of the responses at each horizon."""
@@ -226,11 +235,4 @@ class ImpulseResponses(Results[Responses]):
         return self.plot(orth, cumulative=True, **options)
 
     def summary(self) -> Summary:
-        """Tabulate the orthogonal responses.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize_responses(self._record)

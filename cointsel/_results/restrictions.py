@@ -58,8 +58,12 @@ class RestrictionTestResults(Results[RestrictionTest]):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each hypothesis, with the p-value of every test that was run."""
-        return pd.DataFrame(self._record.columns, labelled(self._record.nulls))
+        """A row for each hypothesis, with the p-value of every test that was run.
+
+        ``pvalue`` repeats the one that decides.
+        """
+        columns = self._record.columns | {"pvalue": self._record.pvalues}
+        return pd.DataFrame(columns, labelled(self._record.nulls))
 
     def _column(self, name: str) -> Any:
         if self._record.several:
@@ -94,11 +98,4 @@ class RestrictionTestResults(Results[RestrictionTest]):
         return bootstrap_frame(self._record.bootstrap, self.table.index)
 
     def summary(self) -> Summary:
-        """Summarise the tests.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

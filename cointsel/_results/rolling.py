@@ -85,26 +85,11 @@ class RollingResults(Results[Rolling]):
         return self._by_relation(record.alpha, record.data.sample.modelled)
 
     def summary(self) -> Summary:
-        """Summarise how the tests and the estimates vary between the windows.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the trace tests, the cointegrating vectors and the loadings.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A panel for the tests, and two for each relation.
+        A panel for the tests, and two for each relation.
         """
         return plots.paths(self._record, figsize)

@@ -99,11 +99,6 @@ class SelectionResults(Results[Selection]):
         ----------
         criterion : {"pic", "aic", "bic", "hqic"}, optional
             Whose values fill the grid; by default PIC's, or HQ's in a partial system.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
         """
         return summarize(self._record, criterion)
 

@@ -52,11 +52,4 @@ class ShortRunRankTestResults(Results[ShortRunRankTest]):
         return self._record.selected
 
     def summary(self) -> Summary:
-        """Summarise the tests and criteria, with each rule's choice.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

@@ -66,26 +66,11 @@ class StabilityResults(Results[Stability]):
         return pd.DataFrame(values, self._record.dates, columns)
 
     def summary(self) -> Summary:
-        """Summarise the tests, and what they cannot see.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the recursive estimates about those of the whole sample.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A panel for each of the first r eigenvalues, and each free element of beta.
+        A panel for each of the first r eigenvalues, and each free element of beta.
         """
         return plots.paths(self._record, figsize)

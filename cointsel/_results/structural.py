@@ -203,11 +203,6 @@ class StructuralResults(Results[Structure]):
         ----------
         alpha : float, default 0.05
             One minus the coverage of the bands.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
         """
         return summaries.summarize(self._record, probability("alpha", alpha))
 
@@ -251,6 +246,12 @@ class OveridentificationResults(Results[Overidentification]):
         return self._record.pvalue
 
     @property
+    def table(self) -> pd.DataFrame:
+        """One row: the ``statistic``, ``df`` and ``pvalue``."""
+        row = self.statistic, self.df, self.pvalue
+        return pd.DataFrame([row], ["zeros"], ["statistic", "df", "pvalue"])
+
+    @property
     def chi2_pvalue(self) -> float:
         """The p-value that other programs print; invalid with long-run zeros."""
         return self._record.chi2_pvalue
@@ -261,11 +262,4 @@ class OveridentificationResults(Results[Overidentification]):
         return bootstrap_frame(self._record.bootstrap, labelled(["zeros"]))
 
     def summary(self) -> Summary:
-        """Summarise the test.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summaries.summarize_test(self._record)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import probability
 from cointsel._io.saved.registry import saved_as
@@ -15,7 +17,7 @@ from cointsel._reporting.summaries.responses import (
     structural_title,
     summarize_structural_responses,
 )
-from cointsel._results.bands import chosen, with_options
+from cointsel._results.bands import by_horizon, chosen, with_options
 from cointsel._results.base import Results
 
 if TYPE_CHECKING:
@@ -67,6 +69,10 @@ class StructuralResponses(Results[ResponsesToStructure]):
     def cum_effects(self) -> Array:
         """The running sums of ``irfs``."""
         return self._record.values(cumulative=True)
+
+    def to_frame(self, *, cumulative: bool = False) -> pd.DataFrame:
+        """Return the responses by horizon, with columns by response and shock."""
+        return by_horizon(self._record.values(cumulative), self.names, self.shock_names)
 
     def _with_options(self, options: dict[str, Any]) -> ResponsesToStructure:
         shocks = with_options(self._record.shocks, options)
@@ -130,11 +136,4 @@ class StructuralResponses(Results[ResponsesToStructure]):
         return plots.responses(values, band, rows, columns, title, figsize)
 
     def summary(self) -> Summary:
-        """Tabulate the responses.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize_structural_responses(self._record)

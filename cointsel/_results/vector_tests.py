@@ -88,11 +88,4 @@ class SpaceTestResults(Results[VectorTest]):
         return self._record.is_irreducible("pvalue")
 
     def summary(self) -> Summary:
-        """Summarise the tests.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)

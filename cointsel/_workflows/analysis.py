@@ -11,7 +11,8 @@ from cointsel._input.arguments import MAX_LAGS, integer, resampling
 from cointsel._input.breaks import with_breaks_and_outliers
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
-from cointsel._input.frames import check_keywords
+from cointsel._input.frames import build_sample
+from cointsel._input.keywords import keywords_of
 from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._models.base import data_of
@@ -91,6 +92,7 @@ def _specify(
     return chosen, choices
 
 
+@keywords_of(build_sample)
 def analyze(
     data: Any,
     formula: str | None = None,
@@ -158,7 +160,6 @@ def analyze(
     >>> report.results.deterministic, report.results.coint_rank
     ('ci', 1)
     """
-    check_keywords("analyze", kwargs)
     plan = resampling(bootstrap, reps, rng, n_jobs, progress)
     k_ar_diff = (
         None if k_ar_diff is None else integer("k_ar_diff", k_ar_diff, 0, MAX_LAGS)
@@ -170,7 +171,7 @@ def analyze(
             PartialVECM(data, deterministic=deterministic or "ci", **first)
         ).sample
     else:
-        env = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        env = patsy.EvalEnvironment.capture(eval_env, reference=2)
         first |= {} if deterministic is None else {"deterministic": deterministic}
         sample = data_of(
             PartialVECM.from_formula(formula, data, eval_env=env, **first)

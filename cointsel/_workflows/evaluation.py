@@ -12,7 +12,8 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import MAX_LAGS, choice, integer
 from cointsel._input.dates.calendar import describe_row, is_time, periods_per_year
-from cointsel._input.frames import build_sample, check_keywords
+from cointsel._input.frames import build_sample
+from cointsel._input.keywords import keywords_of
 from cointsel._input.order import Order
 from cointsel._input.reduction import default_maxlags
 from cointsel._input.sample import Labels, Sample, labelled
@@ -205,6 +206,7 @@ def _forecast(fit: Fit, sample: Sample, origin: int, horizon: int) -> Array:
     return path[:, _scored_columns(fit, sample)]
 
 
+@keywords_of(build_sample)
 def evaluate_forecasts(
     data: Any,
     specifications: Any = ("var", "aic-trace", "hq-pic"),
@@ -271,7 +273,6 @@ def evaluate_forecasts(
     >>> contest.gains.columns.tolist()
     ['tmsfe', 'det_msfe', 'gfesm']
     """
-    check_keywords("evaluate_forecasts", kwargs)
     sample = build_sample(data, deterministic=deterministic, **kwargs)
     horizon = integer("horizon", horizon, 1)
     first = _first_forecast(sample, start, horizon)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._input.arguments import choice, integer
-from cointsel._input.frames import DATA_KEYWORDS, build_sample
+from cointsel._input.frames import build_sample
 from cointsel._input.sample import Sample
 from cointsel._parallel import Seed, block_size, map_blocks, split
 from cointsel._procedures.monte_carlo import StudyOutcomes
@@ -26,7 +26,9 @@ from cointsel.simulation._studies import (
 
 # Simulated samples have no dates and no missing values.
 _DATA_KEYWORDS = [
-    name for name in DATA_KEYWORDS if name not in ("dates", "freq", "missing")
+    name
+    for name in build_sample.__kwdefaults__ or ()
+    if name not in ("dates", "freq", "missing")
 ]
 
 

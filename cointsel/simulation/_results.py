@@ -117,26 +117,11 @@ class MonteCarloResults(Results[StudyOutcomes]):
         return self._record.share(outcome)
 
     def summary(self) -> Summary:
-        """Summarise the commonest outcomes.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record, process_of(self.model))
 
     def plot(self, figsize: Size = None) -> Figure:
         """Draw the commonest outcomes of each rule, with two standard errors.
 
-        Parameters
-        ----------
-        figsize : tuple, optional
-            Width and height in inches.
-
-        Returns
-        -------
-        Figure
-            A group of bars for each rule.
+        A group of bars for each rule.
         """
         return bars(self._record, figsize)

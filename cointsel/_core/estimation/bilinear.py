@@ -206,7 +206,7 @@ def _step(
     new_phi /= np.sqrt(tied @ new_phi**2)
     new_value, new_a, new_weight = _given_relations(new_phi, weight, c, h, g)
     better = new_value < value
-    # On a ridge a damped step expects little, however far the maximum is.
+    # On a flat ridge a damped step gains little, even far from the maximum.
     expected_gain = (move * score).sum(axis=(1, 2))
     converged = (expected_gain < tolerance) & (~better | (damping < 1e-3))
     converged |= ~better & (damping == 1)

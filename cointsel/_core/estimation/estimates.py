@@ -180,7 +180,7 @@ def estimate(
         short_run = join(
             coefficients[..., :q], coefficients[..., q:] @ transpose(indices)
         )
-    # Many starts may stall at the same point, which confirms no maximum.
+    # Agreement among starts confirms a maximum only if they converged.
     converged, confirmed = long_run.converged, long_run.converged & long_run.confirmed
     return Estimates(alpha, beta, short_run, factor, converged, indices, confirmed)
 

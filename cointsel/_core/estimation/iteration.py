@@ -151,5 +151,5 @@ def search(
         if rounds == _MAX_ROUNDS or (at_bound | repeated & explored).all():
             break
         found = found.followed_by(one_round(rounds))
-    # Early starts are the well-conditioned ones, which matters if beta is not unique.
+    # Prefer the earliest start: it is well conditioned even if beta is not unique.
     return found.best(tie=1e-7 * np.abs(lowest - least_squares)), at_bound | repeated

@@ -100,7 +100,7 @@ def short_run_indices(
     exact = np.ones(reduced.r.shape[:-2], bool)
     if not short_run_rank or rank in (0, design.n_levels):
         return given(np.eye(design.n_levels)[:, :rank]), exact, exact
-    # The paper's start leaves the levels unrestricted, and is the maximum at rank K.
+    # At rank K the levels are unrestricted, so the paper's start is the maximum.
     if rank == design.n_modelled:
         return given(None), exact, exact
     starts = np.stack([given(None), given(full.vectors(rank))])

@@ -54,7 +54,7 @@ def _dependence(rng: np.random.Generator, rank: int, tied: bool) -> Array:
     involved = rng.permutation(rank)[:size]
     weights[involved] = rng.standard_normal(weights[involved].shape)
     if tied and rng.random() < 0.5:
-        # Relations that share a scale can also be equal, or one can all but vanish.
+        # Also start tied relations at equal values, and with one of them near zero.
         weights = np.sign(weights)
         weights[involved[0]] *= rng.integers(2)
     return weights @ weights.T

@@ -67,7 +67,7 @@ def _newton_step(c: Array, directions: Array, shock: Array) -> tuple[Array, Arra
     cross = plain * transpose(weighted)
     hessian = cross + transpose(cross) - plain * transpose(plain)
     hessian += s[:, shock[:, None], shock] * (transpose(moves) @ moves)
-    # Absolute curvatures make the step go downhill where the loss is not convex.
+    # Absolute eigenvalues of the Hessian give a descent step even if it is indefinite.
     curvature, axes = np.linalg.eigh(hessian)
     curvature = np.maximum(np.abs(curvature), 1e-8)[..., None]
     step = -axes @ (transpose(axes) @ gradient / curvature)
@@ -177,7 +177,7 @@ def reestimate_impact(draws: System, zeros: Zeros, estimate: Array) -> ImpactEst
     else:
         ends, losses = _local_minima(bases, [reference], _STARTS_OF_A_DRAW)
         loss = losses.min(axis=0)
-        # The first of equal minima is the one reached from the estimate.
+        # Among equal minima, keep the one that was reached from the estimate.
         first = (losses <= loss + SAME_LOSS).argmax(axis=0)
         c = ends[first, np.arange(len(factor))]
     signs = np.where((c * reference).sum(axis=-2, keepdims=True) < 0, -1, 1)

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -64,13 +65,17 @@ class ShockDraws:
         responses = self.systems.responses(periods, self.impacts)
         return responses.cumsum(axis=1) if cumulative else responses
 
-    def band(self, periods: int, alpha: float, cumulative: bool) -> tuple[Array, Array]:
+    def band(
+        self, periods: int, alpha: float, cumulative: bool, method: Any = "weibull"
+    ) -> tuple[Array, Array]:
         """Return the percentile band of the responses, holding one shock at a time."""
         bands = []
         for shock in range(self.impacts.shape[-1]):
             draws = self.systems.responses(periods, self.impacts[..., [shock]])
             bands.append(
-                percentile_band(draws.cumsum(axis=1) if cumulative else draws, alpha)
+                percentile_band(
+                    draws.cumsum(axis=1) if cumulative else draws, alpha, method
+                )
             )
         low, high = np.concatenate(bands, axis=-1)
         return low, high
@@ -127,7 +132,7 @@ def refitted_systems(
     refit = partial(_refit, specification=specification, start=system.beta)
     shape = (n, 2 * rank + n * system.order)
     experiment = Experiment(system, refit, shape, specification.switches)
-    plan = replace(plan, block=fixed_block_size(design, x, specification))
+    plan = replace(plan, block=plan.block or fixed_block_size(design, x, specification))
     packed = replicate(design, x, [experiment], plan)[0]
     packed = packed[np.isfinite(packed).all(axis=(1, 2))]
     alpha, beta, sigma, gamma = np.split(packed, [rank, 2 * rank, 2 * rank + n], -1)
@@ -285,9 +290,11 @@ def bias_corrected_draws(
     return remove_bias(draws, bias, specification.restrictions)
 
 
-def percentile_band(draws: Array, alpha: float) -> tuple[Array, Array]:
+def percentile_band(
+    draws: Array, alpha: float, method: Any = "weibull"
+) -> tuple[Array, Array]:
     """Return the order statistics ``(m + 1) alpha / 2`` from each end of m draws."""
-    low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
+    low, high = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0, method=method)
     return low, high
 
 

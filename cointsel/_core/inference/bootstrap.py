@@ -138,7 +138,8 @@ def resample(
     paths[:order], shocks = x[:order, :, None], paths[order:]
     drift = system.drift(design.terms, order, rows)
     if scheme == "iid":
-        # What is the same at every date is cheaper to add before the draw.
+        # The constant part of the drift is added to the residuals once, not to each
+        # draw.
         by_series, drift = (residuals[pool] + drift[0]).T.copy(), drift - drift[0]
         picks = rng.integers(pool.sum(), size=(len(residuals), size))
         for shock, pick in zip(shocks, picks, strict=True):
@@ -328,53 +329,3 @@ def ratio_experiment(
         likelihood_ratio, null=null, alternative=alternative, start=system.beta
     )
     return Experiment(system, statistic, (), null.switches or alternative.switches)
-
-
-def _refit(
-    reduced: ReducedData, specification: Specification, start: Array, periods: int
-) -> Array:
-    estimates = estimate(reduced, specification, start)
-    system = complete_system(reduced, estimates)
-    out = np.concatenate([system.sigma[:, None], system.responses(periods)], axis=1)
-    return np.where(estimates.converged[:, None, None, None], out, np.nan)
-
-
-def bootstrap_responses(
-    design: Design,
-    x: Array,
-    system: System,
-    specification: Specification,
-    periods: int,
-    plan: BootstrapOptions,
-) -> tuple[Array, Array]:
-    """Refit the model to resampled series, and compute its impulse responses.
-
-    Parameters
-    ----------
-    design, x, plan
-        As in :func:`replicate`.
-    system : System
-        The fitted process.
-    specification : Specification
-        The model to refit.
-    periods : int
-        The last horizon.
-
-    Returns
-    -------
-    sigma, responses : ndarray
-        The residual covariances ``(B, N, N)`` and the moving-average matrices
-        ``(B, periods + 1, N, N)`` of the B refits that succeeded.
-    """
-    refit = partial(
-        _refit, specification=specification, start=system.beta, periods=periods
-    )
-    shape = (periods + 2, design.n_series, design.n_series)
-    experiment = Experiment(system, refit, shape, specification.switches)
-    draws = replicate(design, x, [experiment], plan)[0]
-    draws = draws[np.isfinite(draws).all(axis=(1, 2, 3))]
-    # A short sample can repeat so few residuals that their covariance is singular.
-    size = np.sqrt(diagonal(draws[:, 0]))
-    correlation = draws[:, 0] / size[:, None] / size[..., None]
-    draws = draws[np.linalg.eigvalsh(correlation)[:, 0] > 1e-14]
-    return draws[:, 0], draws[:, 1:]

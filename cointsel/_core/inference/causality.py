@@ -19,7 +19,7 @@ from cointsel._core.linalg import Array, inverse, join, transpose, triangularize
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._core.model.terms import Terms
 
-# A level far from zero is nearly a constant, and yet a regressor of its own.
+# Smaller, since a series far from zero is nearly collinear with the constant.
 _LEVEL_TOLERANCE = 1e-13
 _TERM_TOLERANCE = 1e-11
 

@@ -140,7 +140,7 @@ def equation_covariance(
         spread = kron(transpose(regressors[..., :rank, :]), np.eye(design.n_modelled))
         parts.append(spread @ _binding_on_alpha(estimates, restrictions, errors))
     if estimates.indices is not None:
-        # Gamma = C D' cannot move in the corner that is orthogonal to both C and D.
+        # Reduced rank fixes the block of Gamma = C D' that is orthogonal to C and D.
         lags, size = r[..., design.lags, design.lags], regressors.shape[-1]
         unused = transpose(lags) @ split_space(lags @ estimates.indices)[1]
         whiten = inverse(transpose(errors))

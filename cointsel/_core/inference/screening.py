@@ -14,7 +14,7 @@ from cointsel._core.model.collinearity import collinear
 from cointsel._core.model.design import Design
 from cointsel._core.model.screening import own_factors
 
-# The variance remembers some ten periods, and never falls below 5% of its mean.
+# The variance is a moving average of some ten periods, floored at 5% of its mean.
 _DECAY, _SHRINKAGE = 0.9, 0.95
 
 

@@ -28,7 +28,7 @@ from cointsel._core.linalg.regression import Regression
 
 _MAXITER = 200
 _ROOT_MAXITER = 50
-# Weights are kept this far from zero, where a root would fall on a pole.
+# A lower bound on the weights; at zero the secular equation is singular.
 _LEAST_WEIGHT = 1e-7
 
 
@@ -38,7 +38,7 @@ def _root_distances(c: Array, d: Array, count: int) -> Array:
     Each step replaces the terms on either side of a root by their nearest pole, with
     the same slope, and solves the quadratic (Bunch, Nielsen and Sorensen 1978).
     """
-    # The batch goes last, where numpy's loops are long.
+    # Put the batch axis last, so that numpy vectorises over it.
     weight, d = np.ascontiguousarray(c.T) ** 2, np.ascontiguousarray(d.T)
     poles, gap = d - d[:count, None], d[1 : count + 1] - d[:count]
     is_left = (np.arange(len(d)) <= np.arange(count)[:, None]).astype(float)

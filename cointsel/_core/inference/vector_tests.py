@@ -253,7 +253,7 @@ class CointegratingSpace:
             relations = join(others, relations)
             free = triangularize(join(relations, free))[..., self.rank :, self.rank :]
         fit = regress(y, relations)
-        # The last pivot is the part of this relation's loadings that is its own.
+        # The last pivot measures this relation's loadings, given the other relations'.
         loadings = transpose(inverse(fit.yy)) @ fit.coefficients
         precision = np.sqrt(self.nobs) * np.abs(triangularize(loadings)[..., -1:, -1:])
         spread = kept[..., 1:] @ inverse(triangularize(free)) / precision

@@ -1,7 +1,7 @@
 """Tests of a constant variance, from the ranks of the residuals' sizes (our own).
 
-Ranks make the tests hold for any distribution of the errors, so that fat tails or one
-outlier do not pass for changing volatility.
+Ranks make the tests nearly free of the errors' distribution, so that fat tails or one
+outlier seldom pass for changing volatility.
 """
 
 from __future__ import annotations
@@ -15,6 +15,8 @@ from cointsel._core.inference.diagnostics import whiten
 from cointsel._core.linalg import Array, join
 
 _ARCH_LAGS = 4
+# Residuals up to this multiple of the median size keep their full weight.
+_FULL_WEIGHT, _REWEIGHTINGS = 2, 3
 # The expected overshoot of a Gaussian random walk, in steps (Siegmund 1985).
 _OVERSHOOT = 0.583
 
@@ -31,6 +33,22 @@ class Volatility(NamedTuple):
     def pvalue(self) -> float:
         """The p-value of the two tests together, by Bonferroni's bound."""
         return min(2 * min(self.shift_pvalue, self.clustering_pvalue), 1)
+
+
+def robust_residuals(columns: Array, n_modelled: int) -> Array:
+    """Regress the last columns on the others, with less weight on large residuals.
+
+    One outlier would otherwise bend the fit, and enlarge the residuals around it. The
+    columns should be orthonormal.
+    """
+    x, y = np.hsplit(columns, [columns.shape[1] - n_modelled])
+    residuals = y
+    for _ in range(_REWEIGHTINGS):
+        sizes = np.linalg.norm(residuals, axis=1, keepdims=True)
+        limit = _FULL_WEIGHT * max(np.median(sizes), sizes.mean() / 10)
+        weighted = x * (limit / np.maximum(sizes, limit)) ** 2
+        residuals = y - x @ np.linalg.solve(weighted.T @ x, weighted.T @ y)
+    return residuals
 
 
 def volatility_tests(residuals: Array) -> Volatility:

@@ -7,7 +7,7 @@ import numpy as np
 from cointsel._core.linalg import Array, diagonal
 from cointsel._core.model.design import Design
 
-# The share of a change, and of any column, that must be left unexplained.
+# A change, or any column, is collinear if less than this share is unexplained.
 _CHANGE_FLOOR, _FLOOR = 1e-7, 1e-13
 
 
@@ -24,7 +24,7 @@ def pivot_floors(design: Design, r: Array) -> Array:
     """Return the ``|R_ii|``, ``(..., width)``, at which a column is dependent."""
     sizes = np.sqrt(np.einsum("...ij,...ij->...j", r, r))
     series = series_of_columns(design)
-    # A change carries the rounding error of the level that it came from.
+    # A first difference has the rounding error of the level, which may be large.
     rounding = 16 * np.finfo(float).eps * sizes[..., design.levels][..., series]
     return np.where(series < 0, _FLOOR * sizes, _CHANGE_FLOOR * sizes + rounding)
 

@@ -45,7 +45,7 @@ class Design:
     n_modelled: int
     n_series: int
     k_ar_diff: int
-    # The length of the sample, which places its breaks as fractions.
+    # The sample's length; critical values need the breaks as fractions of it.
     rows: int | None = None
 
     @property
@@ -101,7 +101,7 @@ class Design:
             Of shape ``(..., stop - start, width)``.
         """
         k, n = self.k_ar_diff, self.n_series
-        # Time runs fastest, so that every column is one contiguous copy.
+        # With time as the last axis, each column is copied in one contiguous piece.
         out = np.empty((*x.shape[:-2], self.width, stop - start))
         level = np.ascontiguousarray(transpose(x[..., start - k - 1 : stop, :]))
         change = np.empty_like(level)

@@ -176,7 +176,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Block:
+class TermKind:
     """One kind of regressor.
 
     Attributes
@@ -228,74 +228,74 @@ def _impulses(terms: Terms, rows: Array) -> Array:
 
 # A break shifts the constant and the trend (Johansen, Mosconi and Nielsen 2000).
 BLOCKS = {
-    "const": Block(
+    "const": TermKind(
         restricted=False,
         width=lambda terms: terms.has("co"),
         values=_constant,
         label=lambda terms, column, date: "const",
     ),
-    "seasonal": Block(
+    "seasonal": TermKind(
         restricted=False,
         width=lambda terms: max(terms.seasons - 1, 0),
         values=_centred_seasonals,
         label=lambda terms, column, date: f"season{column + 1}",
     ),
-    "trend": Block(
+    "trend": TermKind(
         restricted=False,
         width=lambda terms: terms.has("lo"),
         values=_trend,
         label=lambda terms, column, date: "trend",
     ),
-    "step": Block(
+    "step": TermKind(
         restricted=False,
         width=lambda terms: terms.has("co") * len(terms.breaks),
         values=_steps,
         label=lambda terms, column, date: f"step_{date(terms.breaks[column])}",
     ),
-    "ramp": Block(
+    "ramp": TermKind(
         restricted=False,
         width=lambda terms: terms.has("lo") * len(terms.breaks),
         values=_ramps,
         label=lambda terms, column, date: f"ramp_{date(terms.breaks[column])}",
     ),
-    "impulse": Block(
+    "impulse": TermKind(
         restricted=False,
         width=lambda terms: len(terms.impulses),
         values=_impulses,
         label=lambda terms, column, date: f"impulse_{date(terms.impulses[column])}",
     ),
-    "exog": Block(
+    "exog": TermKind(
         restricted=False,
         width=lambda terms: terms.exog.shape[1],
         values=lambda terms, rows: terms.exog[rows],
         label=None,
     ),
     # The terms inside the relations are lagged once, like the levels.
-    "const_coint": Block(
+    "const_coint": TermKind(
         restricted=True,
         width=lambda terms: terms.has("ci"),
         values=_constant,
         label=lambda terms, column, date: "const",
     ),
-    "trend_coint": Block(
+    "trend_coint": TermKind(
         restricted=True,
         width=lambda terms: terms.has("li"),
         values=lambda terms, rows: _trend(terms, rows - 1),
         label=lambda terms, column, date: "trend",
     ),
-    "step_coint": Block(
+    "step_coint": TermKind(
         restricted=True,
         width=lambda terms: terms.has("ci") * len(terms.breaks),
         values=lambda terms, rows: _steps(terms, rows - 1),
         label=lambda terms, column, date: f"step_{date(terms.breaks[column])}",
     ),
-    "ramp_coint": Block(
+    "ramp_coint": TermKind(
         restricted=True,
         width=lambda terms: terms.has("li") * len(terms.breaks),
         values=_ramps,
         label=lambda terms, column, date: f"ramp_{date(terms.breaks[column])}",
     ),
-    "exog_coint": Block(
+    "exog_coint": TermKind(
         restricted=True,
         width=lambda terms: terms.exog_coint.shape[1],
         values=lambda terms, rows: terms.exog_coint[rows - 1],

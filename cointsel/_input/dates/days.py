@@ -75,7 +75,7 @@ def either_order(column: Spelled, years: Array, dayfirst: bool | None) -> pd.Ind
         raise DateError(f"{column.quoted(row)} {problem}", row)
     if len(readings) == 1 or readings[0].equals(readings[1]):
         return readings[0]
-    # Nobody observes only the first days of January, year after year.
+    # Dates only in early January of each year mean that day and month are swapped.
     periods = [index for index in readings if isinstance(index, pd.PeriodIndex)]
     if len(periods) == 1 and np.ptp(years):
         return periods[0]
@@ -96,7 +96,7 @@ def coarsen(days: pd.DatetimeIndex) -> pd.Index:
     distinct = days.unique()
     months = np.asarray(distinct.year * 12 + distinct.month)
     freq = frequency(months)
-    # A week's play covers short months and first or last trading days.
+    # A tolerance of a week allows for short months and first or last trading days.
     if freq and len(set(months)) == len(months) and np.ptp(distinct.day) < 7:
         return days.tz_localize(None).to_period(freq)
     return days

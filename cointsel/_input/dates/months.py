@@ -47,7 +47,9 @@ def _english() -> _Names:
 
 @cache
 def _languages() -> list[_Names]:
-    from babel.dates import get_month_names  # only other languages pay for loading it
+    from babel.dates import (
+        get_month_names,  # Babel is slow to load, and English does not need it
+    )
 
     languages = []
     for locale in _LOCALES.split():

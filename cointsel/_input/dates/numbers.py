@@ -17,7 +17,7 @@ def are_years(numbers: Array) -> bool:
     """Tell years from row numbers, when nothing but the numbers says which."""
     first, last = numbers.min(), numbers.max()
     steps = np.diff(numbers)
-    # What is left of row numbers after dropna() or a filter ascends unevenly.
+    # Uneven ascending steps are typical of row numbers after dropna() or a filter.
     if len(steps) and steps.min() > 0 and np.ptp(steps) > 0:
         return bool(first >= 1850 and last <= 2040)
     up_to_the_present = first >= 1000 and 1990 <= last <= 2040
@@ -44,7 +44,7 @@ def _follows_a_clock(nanoseconds: Array) -> bool:
         return False
     minute = 60 * 10**9
     if (steps % minute == 0).mean() > 0.9:
-        # Amounts in round thousands or millions are whole minutes one time in three.
+        # A third of all round amounts pass for whole minutes, so ask for more evidence.
         whole_days = (steps % (1440 * minute) == 0).all()
         return bool(len(steps) > 20 or whole_days or np.median(steps) == steps.min())
     usual = int(np.median(steps))

@@ -69,7 +69,7 @@ def _follows_directly(index: pd.Index, ahead: pd.Index) -> bool:
         return False
     if not is_dates(index) or month_steps(index) is not None:
         return True
-    # The rows may have holidays among themselves; it is the seam that must hold.
+    # Only the step from the last old row to the first new one is checked here.
     if ahead[0] == continuation(index, 1)[0]:
         return True
     if fixed_frequency(index) is not None:

@@ -44,7 +44,7 @@ def long_gaps(index: pd.Index) -> Array:
     step = np.median(steps)
     if step > 0.75:
         return np.flatnonzero(steps > max(_HOLIDAYS, 3.5 * step))
-    if isinstance(index, pd.DatetimeIndex):  # summer time leaves no hole
+    if isinstance(index, pd.DatetimeIndex):  # in UTC, where summer time skips no hour
         steps = np.asarray((index[1:] - index[:-1]) / pd.Timedelta(days=1))
     # Within the day, a market either closes every week or runs round the clock.
     pauses = steps > max(1.5 * step, 1 / 6)

@@ -21,6 +21,13 @@ from cointsel._messages import advice
 _WORD_AND_YEAR = re.compile(
     r"(?P<word>[^\W\d]+)\W{0,2}\d\d|\d\d\W{1,2}(?P<last>[^\W\d]+)\.?"
 )
+# The share of steps of one period that make a sequence, and a panel's rows in order.
+_MOSTLY, _IN_ORDER = 0.75, 0.6
+_BY_CHANCE = 5  # so many numbers may look like dates without being any
+# In a panel a date has so many rows on average, and a code at least so many.
+_RECURRING, _ROWS_PER_CODE = 1.3, 8
+# The most that Unix times may rise over a file, in seconds and in finer units.
+_SECONDS_GROWTH, _TICKS_GROWTH = 0.001, 0.02
 
 
 def find_dates(
@@ -127,17 +134,7 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
         c for c in columns if headings.YEAR.fullmatch(c.name) and _mostly_dates(c)
     ]
     headed += [column for column in columns if _is_headed_as_dates(column)]
-    running = (
-        column
-        # Years, in a table of amounts that could pass for Unix times, come first.
-        for column in sorted(columns, key=lambda c: len(c.text(0)) > 8)
-        if (column is columns[0] and runs_like_dates(column))
-        or _runs_in_a_panel(column, columns)
-        or runs_like_day_numbers(column)
-        or _runs_like_ticks(column)
-        or _runs_packed(column)
-    )
-    found = headed[0] if headed else next(running, None)
+    found = headed[0] if headed else _first_running(columns)
     if found is None:
         return []
     nameless = re.fullmatch(r"|t|column\d+", found.name)
@@ -149,6 +146,21 @@ def _numeric_dates(columns: list[Column], notes: list[str]) -> list[Column]:
     return (
         [found, *parts.parts_of_year(found, columns)] if holds_years(found) else [found]
     )
+
+
+def _first_running(columns: list[Column]) -> Column | None:
+    """Find the first column whose numbers advance as only dates do."""
+    running = (
+        column
+        # Years, in a table of amounts that could pass for Unix times, come first.
+        for column in sorted(columns, key=lambda c: len(c.text(0)) > 8)
+        if (column is columns[0] and runs_like_dates(column))
+        or _runs_in_a_panel(column, columns)
+        or runs_like_day_numbers(column)
+        or _runs_like_ticks(column)
+        or _runs_packed(column)
+    )
+    return next(running, None)
 
 
 def _is_headed_as_dates(column: Column) -> bool:
@@ -179,7 +191,7 @@ def runs_like_dates(column: Column) -> bool:
         return False
     if isinstance(index, pd.PeriodIndex):
         steps = np.abs(np.diff(index.asi8))
-        return bool(np.mean(steps == 1) > 0.75 or {*steps.tolist()} == {6})
+        return bool(np.mean(steps == 1) > _MOSTLY or {*steps.tolist()} == {6})
     return bool(index.is_monotonic_increasing or index.is_monotonic_decreasing)
 
 
@@ -206,7 +218,7 @@ def runs_like_day_numbers(column: Column) -> bool:
     steps = np.diff(np.unique(numbers))
     lengths = [28, 29, 30, 31], [89, 90, 91, 92], [365, 366]
     fits = any(np.isin(steps, days).all() for days in lengths)
-    return len(steps) > 5 and np.ptp(steps) > 0 and fits
+    return len(steps) > _BY_CHANCE and np.ptp(steps) > 0 and fits
 
 
 def _runs_like_ticks(column: Column) -> bool:
@@ -216,7 +228,7 @@ def _runs_like_ticks(column: Column) -> bool:
         return False
     steps = np.diff(numbers)
     growth = np.ptp(numbers) / numbers.max()
-    limit = 0.001 if numbers.max() < 1e10 else 0.02
+    limit = _SECONDS_GROWTH if numbers.max() < 1e10 else _TICKS_GROWTH
     return bool(((steps >= 0).all() or (steps <= 0).all()) and growth < limit)
 
 
@@ -232,25 +244,33 @@ def _runs_in_a_panel(column: Column, columns: list[Column]) -> bool:
     if index is None or index.nunique() < 2:
         return False
     if isinstance(index, pd.DatetimeIndex):  # valid days or a regular clock
-        return len(index) > 5
-    if np.mean(np.diff(np.unique(index.asi8)) == 1) <= 0.75:
+        return len(index) > _BY_CHANCE
+    if np.mean(np.diff(np.unique(index.asi8)) == 1) <= _MOSTLY:
         return False
     steps = np.diff(index.asi8)
     steps = steps[steps != 0]
     recent = index.year.min() >= 1900 and index.year.max() <= 2100
-    if max(np.mean(steps == 1), np.mean(steps == -1)) > 0.6 and (
+    if max(np.mean(steps == 1), np.mean(steps == -1)) > _IN_ORDER and (
         recent or len(steps) > 1
     ):
         return True
-    # In no order, they still recur beside labels: equally often, or once for each.
+    return _recurs_beside_labels(column, columns)
+
+
+def _recurs_beside_labels(column: Column, columns: list[Column]) -> bool:
+    """Whether years in no order recur equally often, or once for each label."""
     worded = [c for c in columns if any(kind(cell) == "text" for cell in c.sample)]
     counts = np.bincount(column.codes)
-    if not worded or counts.mean() < 1.3 or count_groups(worded) > len(column) / 2:
+    if (
+        not worded
+        or counts.mean() < _RECURRING
+        or count_groups(worded) > len(column) / 2
+    ):
         return False
-    balanced = counts.min() > 1 and np.median(counts) >= 0.75 * counts.max()
+    balanced = counts.min() > 1 and np.median(counts) >= _MOSTLY * counts.max()
     if balanced or len(worded[0]) != len(column):
         return bool(balanced)
-    codes = [c for c in columns if len(c.distinct) <= len(c) / 8]
+    codes = [c for c in columns if len(c.distinct) <= len(c) / _ROWS_PER_CODE]
     return count_groups([column, *worded, *codes]) == len(column)
 
 
@@ -272,7 +292,11 @@ def looks_like_dates(column: Column) -> bool:
         return True
     if headings.TIME.fullmatch(column.name) and column.name.lower() != "obs":
         return column.mostly(lambda cell: bool(re.search(r"\d", as_text(cell))))
-    # In set/21, several words share each number. In id21 and id22 they do not.
+    return _are_words_with_years(texts)
+
+
+def _are_words_with_years(texts: set[str]) -> bool:
+    """In set/21, several words share each number. In id21 and id22 they do not."""
     found = [match for match in map(_WORD_AND_YEAR.fullmatch, texts) if match]
     words = {match["word"] or match["last"] for match in found}
     numbers = {re.sub(r"\D", "", match[0]) for match in found}

@@ -12,8 +12,8 @@ from cointsel._io.read.index import frequencies, read_dates
 from cointsel._io.read.layouts import across, labels, long
 from cointsel._io.read.numbers import read_numbers
 from cointsel._io.read.options import Options, offer
-from cointsel._io.read.table import CellGrid, Column, filled_rows, listed, named
-from cointsel._messages import argument
+from cointsel._io.read.table import CellGrid, Column, filled_rows, named
+from cointsel._messages import argument, listed
 
 
 def to_frame(table: CellGrid, options: Options, notes: list[str]) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def _one_frequency(
             f"no dates have {offer('frequency', options.frequency)}; the option keeps "
             f"rows and converts nothing, and these have {offer('frequency', found[0])}"
         )
-    # What is no date at all stays, to be reported.
+    # Keep cells that are no dates, so that reading them raises an error.
     keep = (found == options.frequency) | (found == "")
     return _take(dates, keep), _take(series, keep)
 

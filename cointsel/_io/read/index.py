@@ -118,7 +118,7 @@ def _check_one_frequency(columns: list[Column], options: Options) -> None:
     if others:
         return
     found = frequencies(first, options)
-    # A lone date of another kind is a slip, not a second frequency.
+    # A single date of another kind is a typing error, not a second frequency.
     present = [name for name in FREQUENCIES if (found == name).sum() > 1]
     if len(present) > 1:
         examples = [repr(first.text(int((found == name).argmax()))) for name in present]

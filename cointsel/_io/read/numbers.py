@@ -11,8 +11,8 @@ import numpy as np
 from cointsel._io.read import headings
 from cointsel._io.read.cells import NUMBERS, Number, as_text, split_number, to_number
 from cointsel._io.read.options import Options, offer
-from cointsel._io.read.table import Column, listed
-from cointsel._messages import advice, argument
+from cointsel._io.read.table import Column
+from cointsel._messages import advice, argument, listed
 
 # Accountants mean a negative number by this, statistical offices an unreliable one.
 _BRACKETED = re.compile(r"\([\d., ]+\)")

@@ -137,8 +137,12 @@ def could_divide_dates(column: Column, dates: list[Column], index: pd.Index) -> 
         return count in (24, 25, 48, 96) and numbered
     if frequency == "M":
         return len(dates) == 2 and count >= 28 and _counts_to(column, 1, 31)
-    if frequency not in "YA":
-        return False
+    return frequency in "YA" and _could_divide_years(column, bool(in_turns and adjoins))
+
+
+def _could_divide_years(column: Column, placed_like_parts: bool) -> bool:
+    """Whether labels might be half-years, quarters, months or weeks."""
+    count = len(column.distinct)
     if _counts_to(column, 1, count):
         return count in (2, 4, 12, 52, 53)
     texts = [as_text(cell) for cell in column.distinct]
@@ -148,11 +152,7 @@ def could_divide_dates(column: Column, dates: list[Column], index: pd.Index) -> 
     if count == 4:
         return {re.sub(r"\D", "", text) for text in texts} == {"1", "2", "3", "4"}
     return (
-        count == 12
-        and in_turns
-        and adjoins
-        and not like_codes
-        and texts != sorted(texts)
+        count == 12 and placed_like_parts and not like_codes and texts != sorted(texts)
     )
 
 

@@ -14,8 +14,7 @@ from cointsel._io.read import source
 from cointsel._io.read.formats import read_table
 from cointsel._io.read.frame import to_frame
 from cointsel._io.read.options import Options, checked_options
-from cointsel._io.read.table import listed
-from cointsel._messages import CointselWarning, advice
+from cointsel._messages import CointselWarning, advice, listed
 
 
 def read_data(

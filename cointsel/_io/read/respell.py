@@ -57,7 +57,7 @@ def _in_step(texts: list[str], dayfirst: bool | None) -> pd.Index | None:
         return None
     if isinstance(index, pd.PeriodIndex):
         return index if np.median(np.diff(np.unique(index.asi8))) == 1 else None
-    if index is None or index.month.nunique() == 1:  # a counter could do that
+    if index is None or index.month.nunique() == 1:  # too few to tell from a counter
         return None
     steps = np.diff(np.unique(index.to_numpy("M8[D]"))).astype(int)
     return index if np.median(steps) in (1, 7) else None
@@ -65,7 +65,7 @@ def _in_step(texts: list[str], dayfirst: bool | None) -> pd.Index | None:
 
 def _serial_days(numbers: np.ndarray) -> pd.Index | None:
     days = pd.to_datetime(numbers, unit="D", origin="1899-12-30")
-    # Counted from 1904 or 1960, they would miss these marks.
+    # With the origin 1904 or 1960 they would not fall on the start or end of a month.
     trading = set(days.day_of_week) == set(range(5))
     if trading or days.is_month_start.all():
         return parse_dates(list(days))

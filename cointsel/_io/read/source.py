@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from cointsel._io.read.table import listed
+from cointsel._messages import listed
 
 MEGABYTE = 10**6
 MAX_BYTES = 250 * MEGABYTE

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._io.read.cells import EMPTY, Cell, Kind, as_text, kind
-from cointsel._messages import keyword
+from cointsel._messages import keyword, listed
 
 _SAMPLE = 200
 
@@ -195,9 +195,3 @@ def named(columns: Sequence[Column], names: Iterable[str], option: str) -> list[
                 f"{keyword(option)}: there is no column {name!r}; choose from {choices}"
             )
     return [by_name[name] for name in names]
-
-
-def listed(items: Sequence[str], most: int = 12) -> str:
-    """Join the first items of a list, and count the rest."""
-    shown = ", ".join(items[:most])
-    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

@@ -19,7 +19,7 @@ from cointsel._core.model.screening import Baskets, basket_factors
 from cointsel._core.model.terms import Terms
 from cointsel._distributions.limits import Cell
 from cointsel._distributions.lookup import upper_tail
-from cointsel._input.screening import Panel
+from cointsel._input.screening import ScreenedData
 from cointsel._parallel import map_tasks
 from cointsel._procedures.critical_values import null_distributions
 
@@ -88,7 +88,7 @@ def checks(block: BasketBlock) -> Values:
         columns = baskets[run].columns()
         parts.append(robust_statistics(design, columns, baskets.nobs[run]))
     max_eig, further, exclusion = np.hstack(parts)
-    # The limits without drift lie to the right, and so are safe with or without it.
+    # Critical values without drift are larger, and so conservative if there is one.
     n = design.n_series
     values = {
         "max_eig": upper_tail(Cell(case, False, n, 0), "max_eig", max_eig),
@@ -122,7 +122,7 @@ def half_life_within_reach(
 class Runner:
     """Cuts baskets into blocks, which do not depend on the workers, and runs them."""
 
-    panel: Panel
+    panel: ScreenedData
     deterministic: str
     k_ar_diff: int
     n_jobs: int | None = 1
@@ -136,7 +136,7 @@ class Runner:
         for i, (start, stop) in enumerate(spans):
             series = values[i]
             if self.deterministic != "n":
-                # The value nearest to zero is subtracted without losing any digits.
+                # Centre on the value nearest to zero, which can be subtracted exactly.
                 centres[i] = series[start + np.abs(series[start:stop]).argmin()]
                 series -= centres[i]
             series[:start] = series[stop:n_fitted] = 0

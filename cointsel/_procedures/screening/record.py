@@ -14,7 +14,7 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.sample import labelled
-from cointsel._input.screening import Panel
+from cointsel._input.screening import ScreenedData
 from cointsel._io.saved.registry import saved_as
 
 
@@ -37,7 +37,7 @@ class Screen:
 
     Attributes
     ----------
-    panel : Panel
+    panel : ScreenedData
         The data.
     members : ndarray of int
         The series of each basket, ``(baskets, largest size)``, padded with -1.
@@ -51,7 +51,7 @@ class Screen:
         What is doubtful about the series that are.
     """
 
-    panel: Panel
+    panel: ScreenedData
     k_ar_diff: int
     deterministic: str
     signif: float
@@ -116,4 +116,4 @@ class Screen:
         return spread / np.sqrt(np.mean(spread[lagged] ** 2))
 
 
-saved_as("panel")(Panel)
+saved_as("panel")(ScreenedData)

@@ -13,7 +13,7 @@ from cointsel._core.model.design import Design
 from cointsel._core.model.terms import Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.screening import (
-    Panel,
+    ScreenedData,
     all_baskets,
     duplicated_series,
     unusable_series,
@@ -66,7 +66,9 @@ def _set_aside(runner: Runner, series: Array) -> dict[int, Caveat]:
     return dict(sorted(found.items()))
 
 
-def _series_caveats(panel: Panel, series: Array, deterministic: str) -> list[Caveat]:
+def _series_caveats(
+    panel: ScreenedData, series: Array, deterministic: str
+) -> list[Caveat]:
     """Name the series that the deterministic case does not suit."""
     if deterministic not in ("n", "ci"):
         return []

@@ -10,7 +10,8 @@ from cointsel._input.dates.calendar import is_time
 from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import Sample
 from cointsel._messages import advice
-from cointsel._procedures.data_checks import data_caveats, volatility
+from cointsel._procedures.data_checks import VOLATILITY_SIGNIF, data_caveats, volatility
+from cointsel._procedures.fit import Fit
 from cointsel._procedures.rules import RULES
 from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Doubt, Gloss
@@ -32,6 +33,11 @@ _CRITERION_NAMES = {
     "hqic": "Hannan-Quinn",
     "pic": "posterior",
 }
+
+SINGLE_SERIES = (
+    "A single series has nothing to cointegrate with: rank 0 means that it has a unit "
+    "root, and rank 1 that it is stationary."
+)
 
 _DATA_SENTENCES = {
     "nearly_collinear": (
@@ -115,6 +121,15 @@ def rank_row(rank: int, rule: str | None, name: str = "Cointegrating rank") -> R
     return name, f"{rank}, selected by {title}"
 
 
+def rank_rows(fit: Fit) -> list[Row]:
+    """State a fit's cointegrating rank, and its short-run rank if it has one."""
+    rows, short_run = [rank_row(fit.rank, fit.rule)], fit.specification.short_run_rank
+    if short_run is not None:
+        rule = fit.short_run_rule if fit.data.k_ar_diff else None
+        rows.append(rank_row(short_run, rule, "Short-run rank"))
+    return rows
+
+
 def criteria_note(names: Collection[str], values_shown: bool = True) -> str:
     """Spell out two or more information criteria."""
     short = text.listing(RULES[name].title for name in names)
@@ -153,7 +168,7 @@ def volatility_doubts(
 ) -> list[str]:
     """Say if the variance changes, and what follows for the results."""
     tests = volatility(data)
-    if tests is None or tests.pvalue > 0.05:
+    if tests is None or tests.pvalue > VOLATILITY_SIGNIF:
         return []
     kind = "a shift" if tests.shift_pvalue <= tests.clustering_pvalue else "ARCH"
     return [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cointsel._messages import advice
-from cointsel._procedures.data_checks import changing_volatility, volatility
+from cointsel._procedures.data_checks import volatility
 from cointsel._procedures.diagnostics import RESAMPLED, Diagnostics
 from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Gloss, Verdict
@@ -46,7 +46,10 @@ def findings(tests: Diagnostics) -> list[str]:
         Verdict(f"The residuals show {fault} at 5%: {_remedy(fault)}.")
         for fault in found
     ]
-    if not found and not changing_volatility(tests.data):
+    variance = volatility(tests.data)
+    if variance and min(variance.shift_pvalue, variance.clustering_pvalue) <= 0.05:
+        notes.append(Verdict("The variance of the errors is not constant, at 5%."))
+    if not notes:
         notes.append(Verdict("No test of the residuals rejects at 5%."))
     if pvalues.hasnans:
         names = text.listing(f'"{name}"' for name in pvalues.index[pvalues.isna()])

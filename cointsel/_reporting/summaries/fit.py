@@ -15,12 +15,13 @@ from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.render.tables import estimates_table
 from cointsel._reporting.summaries.common import (
+    SINGLE_SERIES,
     Row,
     criteria_note,
     data_notes,
     full_rank_notes,
     heading,
-    rank_row,
+    rank_rows,
     volatility_doubts,
 )
 from cointsel._reporting.summaries.intervals import (
@@ -33,13 +34,10 @@ from cointsel._reporting.summaries.rank import implausible_notes
 
 
 def _heading(fit: Fit) -> Table:
-    specification, rows = fit.specification, [rank_row(fit.rank, fit.rule)]
+    specification, rows = fit.specification, rank_rows(fit)
     if specification.restrictions is not None:
         binding = fit.no_restrictions.n_params - specification.restrictions.n_params
         rows.append(("Restrictions", f"{binding} binding on alpha and beta"))
-    if specification.short_run_rank is not None:
-        rule = fit.short_run_rule if fit.data.k_ar_diff else None
-        rows.append(rank_row(specification.short_run_rank, rule, "Short-run rank"))
     criteria = ", ".join(text.fixed(fit.criterion(name)) for name in PENALISED)
     likelihood: list[Row] = [
         ("Log-likelihood", f"{fit.llf:.3f} ({fit.n_params} free coefficients)"),
@@ -102,7 +100,9 @@ def model_doubts(fit: Fit) -> list[str]:
         *_normalisation_notes(fit),
         *full_rank_notes(fit.sample, fit.rank, "The rank"),
     ]
-    if not fit.rank:
+    if fit.design.n_series == 1:
+        notes.append(SINGLE_SERIES)
+    elif not fit.rank:
         notes.append(
             "At rank 0 there is no cointegration: this is a VAR in differences."
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
+from cointsel._input.logarithms import logarithms
 from cointsel._input.requests import can_reject
 from cointsel._procedures.forecast import ABSURD_SCENARIO, Forecast
 from cointsel._reporting.render import text
@@ -78,7 +79,9 @@ def _unit_notes(forecast: Forecast) -> list[str]:
         if label in forecast.predicted_mean
     ]
     if not names:
-        return []
+        logs = logarithms(forecast.data.sample).keys() & set(forecast.predicted_mean)
+        hint = Hint("The table is in logarithms; in_original_units() undoes them.")
+        return [hint] if logs else []
     return [
         f"For {text.listing(names)} the table shows the {forecast.centre} in the "
         "original units, assuming normal errors in the logarithms. The intervals are "

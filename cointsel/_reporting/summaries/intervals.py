@@ -19,7 +19,7 @@ from cointsel._reporting.render.tables import interval_text, intervals_table
 from cointsel._reporting.summaries.common import (
     data_notes,
     heading,
-    rank_row,
+    rank_rows,
     volatility_doubts,
 )
 
@@ -166,5 +166,5 @@ def summarize(sets: Intervals) -> Summary:
             Doubt("The model has an explosive root, so the intervals are unreliable.")
         )
     notes.append(Gloss("* marks an interval that excludes zero."))
-    title = heading(fit.data, "Confidence intervals", rank_row(fit.rank, fit.rule))
+    title = heading(fit.data, "Confidence intervals", *rank_rows(fit))
     return Summary([title, *interval_tables(sets)], notes + data_notes(fit.data))

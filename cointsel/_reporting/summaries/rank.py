@@ -13,6 +13,7 @@ from cointsel._reporting.render.notes import Gloss, Hint, Verdict
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
 from cointsel._reporting.summaries.common import (
+    SINGLE_SERIES,
     criteria_note,
     data_notes,
     full_rank_notes,
@@ -142,6 +143,8 @@ def _choice_notes(test: RankTest) -> list[str]:
             "rule out a further relation that adjusts slowly enough."
         )
     )
+    if test.data.design.n_series == 1:
+        return [*notes, SINGLE_SERIES]
     top = max(by_rank)
     subject = f"The rank by {text.listing(by_rank[top])}"
     return notes + full_rank_notes(test.data.sample, top, subject)

@@ -13,7 +13,7 @@ from cointsel._procedures.structural import Structure
 from cointsel._reporting.render import text
 from cointsel._reporting.render.numbers import Writer, common_format
 from cointsel._reporting.render.summary import Summary, Table
-from cointsel._reporting.summaries.common import heading, rank_row
+from cointsel._reporting.summaries.common import heading, rank_rows
 from cointsel._reporting.summaries.structural import (
     fit_notes,
     shock_headers,
@@ -69,7 +69,7 @@ def _by_horizon(
         tables, names = [structural_heading(shocks, title)], shock_headers(shocks)
         notes = structural_notes(shocks)
     else:
-        tables = [heading(fit.data, title, rank_row(fit.rank, fit.rule))]
+        tables = [heading(fit.data, title, *rank_rows(fit))]
         names, order = list(series), ", ".join(str(series[i]) for i in shocks.order)
         notes = [
             f"The shocks are orthogonalised in the order {order}.",

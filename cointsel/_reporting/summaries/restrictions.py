@@ -7,9 +7,16 @@ import numpy as np
 from cointsel._input.caveats import Caveat
 from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._reporting.render import text
+from cointsel._reporting.render.notes import Doubt, Gloss, Hint, Verdict
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
-from cointsel._reporting.summaries.common import Row, data_notes, heading, rank_row
+from cointsel._reporting.summaries.common import (
+    Row,
+    data_notes,
+    heading,
+    rank_rows,
+    volatility_doubts,
+)
 from cointsel._reporting.summaries.rank import implausible_notes
 
 _SUBJECTS = {
@@ -62,7 +69,7 @@ def _verdict(test: RestrictionTest) -> str:
         verdict = f"rejects the null for {text.listing(rejected)}"
     else:
         verdict = "rejects none of the nulls"
-    return f"At 5% the {name} test {verdict}."
+    return Verdict(f"At 5% the {name} test {verdict}.")
 
 
 def columns_note(test: RestrictionTest) -> str:
@@ -76,7 +83,7 @@ def columns_note(test: RestrictionTest) -> str:
             " The modified LR test and the F test correct it for the sample size "
             "(Brüggemann 2002)."
         )
-    return note
+    return Gloss(note)
 
 
 def _notes(test: RestrictionTest) -> list[str]:
@@ -90,10 +97,8 @@ def _notes(test: RestrictionTest) -> list[str]:
             "the relations with maintained=."
         )
     elif test.bootstrap is None:
-        notes.append(
-            "The chi-squared test rejects too often in short samples; "
-            'bootstrap="iid" corrects much of that.'
-        )
+        notes.append("The chi-squared test rejects too often in short samples.")
+        notes.append(Hint('bootstrap="iid" corrects much of that.'))
     if freed := test.freed_normalisations:
         equations = (f"beta[{fit.sample.series[i]}, {j + 1}] = 1" for i, j in freed)
         notes.append(
@@ -128,7 +133,9 @@ def _notes(test: RestrictionTest) -> list[str]:
             "The asymptotic p-values assume that the conditioning variables are weakly "
             "exogenous."
         )
-    notes += implausible_notes(fit.rank, fit.rule, fit.plausible)
+    notes += map(Doubt, implausible_notes(fit.rank, fit.rule, fit.plausible))
+    if test.bootstrap is None or test.bootstrap.scheme != "wild":
+        notes += volatility_doubts(fit.data, "the test may reject too often")
     return notes + bootstrap_notes(test.bootstrap, test.nulls) + data_notes(fit.data)
 
 
@@ -152,7 +159,7 @@ def summarize(test: RestrictionTest) -> Summary:
     statement = [row for part in test.statement for row in _statement_rows(part)]
     return Summary(
         [
-            heading(fit.data, title, rank_row(fit.rank, fit.rule), *statement),
+            heading(fit.data, title, *rank_rows(fit), *statement),
             Table(
                 f"Null: {null}", headers, zip(test.nulls, *cells.values(), strict=True)
             ),

@@ -16,7 +16,12 @@ from cointsel._reporting.render import text
 from cointsel._reporting.render.numbers import coefficient_format
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes, with_error
-from cointsel._reporting.summaries.common import Row, data_notes, heading, rank_row
+from cointsel._reporting.summaries.common import (
+    Row,
+    data_notes,
+    heading,
+    rank_rows,
+)
 
 
 def with_bands(title: str, signif: float | None) -> str:
@@ -57,7 +62,7 @@ def structural_heading(structure: Structure, title: str) -> Table:
     return heading(
         fit.data,
         title,
-        rank_row(fit.rank, fit.rule),
+        *rank_rows(fit),
         _zeros_row(structure, "Zeros on impact", zeros.impact),
         _zeros_row(structure, "Zeros in the long run", zeros.long_run),
         ("Identification", identification),

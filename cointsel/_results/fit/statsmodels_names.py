@@ -568,10 +568,5 @@ class StatsmodelsNames(Results[Fit]):
         ----------
         alpha : float, default 0.05
             One minus the coverage, and the level at which a coefficient is starred.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
         """
         return summarize(self._record, probability("alpha", alpha))

@@ -132,13 +132,6 @@ class ScreenResults(Saved):
         )
 
     def summary(self) -> Summary:
-        """Summarise the best baskets, and name the series that were set aside.
-
-        Returns
-        -------
-        Summary
-            Renders as text, HTML, LaTeX and CSV.
-        """
         return summarize(self._record)
 
     def plot(self, n_baskets: int = 6, figsize: Size = None) -> Figure:

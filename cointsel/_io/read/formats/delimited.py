@@ -148,7 +148,7 @@ def _separator(lines: list[str]) -> str:
     fits = {sep: _fit(sample, sep) for sep in "\t;|, "}
     best = max("\t;|,", key=lambda sep: fits[sep].digits)
     share, spaced = fits[best].share, fits[" "].share
-    # Spaces also occur within cells, so they must do better to be chosen.
+    # Spaces also occur within cells, so any other separator wins a tie.
     clear = not share or (spaced >= 0.75 and fits[" "].digits >= fits[best].digits)
     clear = clear and not (
         share and _splits_names(lines, sample[len(sample) // 2], best)

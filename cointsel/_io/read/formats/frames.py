@@ -68,7 +68,7 @@ def _without_row_numbers(
     """Drop the unnamed integers of an index, unless they are the dates."""
     try:
         dates = find_dates(columns, options, [])
-    except ValueError:  # other columns compete to be the dates, as is reported later
+    except ValueError:  # several columns could be the dates; that is reported later
         return [column for column in columns if column not in integers]
     kept = dates or [column for column in integers if _are_years(column.cells)]
     if not kept and (np.diff(integers[0].cells) < 0).any():

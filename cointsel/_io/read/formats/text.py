@@ -121,16 +121,7 @@ def _columns(body: _Body, sampled: CellGrid, options: Options) -> list[Column]:
     columns = sampled.columns[: body.width]
     lines, filled = _records(body)
     numeric = [c for c in columns if {*c.kinds} <= {*NUMBERS, *EMPTY}]
-    decimal = options.decimal or _sampled_decimal(numeric, body)
-    plain = [c.number - 1 for c in numeric if _is_plain(c, decimal or ".")]
-    _check_text_numbers(len(numeric) - len(plain), len(lines))
-    frame = _parse(body, len(lines), plain, decimal or ".")
-    failed = [j for j in plain if not _is_converted(frame[j], decimal)]
-    if failed:
-        _check_text_numbers(len(numeric) - len(plain) + len(failed), len(lines))
-        plain = [j for j in plain if j not in failed]
-        del frame
-        frame = _parse(body, len(lines), plain, decimal or ".")
+    frame, plain, decimal = _parse_numbers(body, len(lines), numeric, options)
     if not filled.all():
         frame, lines = frame[filled], lines[filled]
     if (frame.iloc[:, len(columns) :] != "").any(axis=None):
@@ -146,6 +137,23 @@ def _columns(body: _Body, sampled: CellGrid, options: Options) -> list[Column]:
         mark = decimal if j in plain else ""
         parsed.append(Column(column.name, column.number, cells, lines, decimal=mark))
     return parsed
+
+
+def _parse_numbers(
+    body: _Body, count: int, numeric: list[Column], options: Options
+) -> tuple[pd.DataFrame, list[int], str]:
+    """Return the cells, the columns that pandas converted, and their decimal mark."""
+    decimal = options.decimal or _sampled_decimal(numeric, body)
+    plain = [c.number - 1 for c in numeric if _is_plain(c, decimal or ".")]
+    _check_text_numbers(len(numeric) - len(plain), count)
+    frame = _parse(body, count, plain, decimal or ".")
+    failed = [j for j in plain if not _is_converted(frame[j], decimal)]
+    if failed:
+        _check_text_numbers(len(numeric) - len(plain) + len(failed), count)
+        plain = [j for j in plain if j not in failed]
+        del frame
+        frame = _parse(body, count, plain, decimal or ".")
+    return frame, plain, decimal
 
 
 def _records(body: _Body) -> tuple[np.ndarray, np.ndarray]:

@@ -17,10 +17,10 @@ from cointsel._io.read.table import (
     CellGrid,
     Column,
     filled_rows,
-    listed,
     named,
     objects,
 )
+from cointsel._messages import listed
 
 
 def transpose(
@@ -39,18 +39,27 @@ def transpose(
     if options.dimensions:
         before = named(others, options.dimensions, "dimensions")
     names = _names(before, columns[0].lines, notes)
-    if options.series is None and not filled.all():
-        empty = [repr(names[i]) for i in np.flatnonzero(~filled)]
-        notes.append(f"Dropped empty series: {listed(empty)}.")
-    rows = [
-        i for i in labels.pick(names, options.series) if options.series or filled[i]
-    ]
+    rows = _chosen_rows(names, filled, options, notes)
     labels.check_count(len(rows), len(places), names, before)
     numeric = [c for c in columns[places[0] :] if c in others and "number" in c.kinds]
     if numeric:
         left = listed([column.label for column in numeric])
         notes.append(f"Dropped columns that are not headed by a date: {left}.")
 
+    dated = [columns[j].take(np.array(rows)) for j in places]
+    return _as_columns(dated, [names[i] for i in rows], table.heading_line)
+
+
+def _chosen_rows(
+    names: list[str], filled: np.ndarray, options: Options, notes: list[str]
+) -> list[int]:
+    """Return the rows that were asked for, or else all that hold numbers."""
+    if options.series is None and not filled.all():
+        empty = [repr(names[i]) for i in np.flatnonzero(~filled)]
+        notes.append(f"Dropped empty series: {listed(empty)}.")
+    rows = [
+        i for i in labels.pick(names, options.series) if options.series or filled[i]
+    ]
     if (
         len(rows) > 2
         and options.series is None
@@ -61,7 +70,13 @@ def transpose(
             "a model that has its parts."
         )
 
-    dated = [columns[j].take(np.array(rows)) for j in places]
+    return rows
+
+
+def _as_columns(
+    dated: list[Column], names: list[str], heading_line: int
+) -> tuple[Column, list[Column]]:
+    """Turn a column for each date into one of dates and one for each series."""
     used = np.flatnonzero([not column.holds(EMPTY).all() for column in dated])
     if len(used):
         dated = dated[used[0] : used[-1] + 1]
@@ -69,11 +84,11 @@ def transpose(
     texts = objects([column.name for column in dated])
     decimal = max(column.decimal for column in dated)
     series = [
-        Column(names[i], k + 1, cells[k], np.full(len(texts), line), texts, decimal)
-        for k, (i, line) in enumerate(zip(rows, dated[0].lines, strict=True))
+        Column(name, k + 1, cells[k], np.full(len(texts), line), texts, decimal)
+        for k, (name, line) in enumerate(zip(names, dated[0].lines, strict=True))
     ]
     numbers = objects([column.number for column in dated])
-    lines = np.full(len(texts), table.heading_line)
+    lines = np.full(len(texts), heading_line)
     return Column("", 0, texts, lines, numbers), series
 
 

@@ -30,9 +30,13 @@ from cointsel._messages import advice
 
 # Programs that allow no name to begin with a digit put a letter before the year.
 _PREFIX = re.compile(r"^(?:[XYF_]|YR|year)_?(?=[12]\d{3})", re.IGNORECASE)
-
-
-_SEARCHED = 60
+# The rows that are searched for the dates, and the most rows of numbers above them.
+_SEARCHED, _MOST_ROWS_ABOVE = 60, 5
+# So many cells make a pattern: worded alike, worded in several ways, or bare numbers.
+_FEWEST_ALIKE, _FEWEST_UNLIKE, _FEWEST_NUMBERS = 3, 8, 6
+_LONG_ROW = 12  # more cells than this may be dates in a spelling that is not known
+_LONGEST_DATE = 24  # characters
+_QUARTERS, _MONTHS = 4, 12
 
 
 class Heading(NamedTuple):
@@ -51,7 +55,7 @@ def find_heading(rows: list[Row], options: Options) -> Heading | None:
         return None
     numbered = 0
     for i, row in enumerate(rows[: 1 if options.header_line else _SEARCHED]):
-        if i + 1 == len(rows) or numbered > 5:
+        if i + 1 == len(rows) or numbered > _MOST_ROWS_ABOVE:
             break
         heading = _dates_in(row, rows[i + 1], forced)
         if heading and (forced or _is_heading(heading, rows[:i], rows[i + 1 :])):
@@ -76,58 +80,77 @@ def _dates_in(row: Row, following: Row, forced: bool) -> Heading | None:
     if not all(re.fullmatch(r"[12]\d{3}", year) for year in years):
         return None
     span = max(map(int, years)) - min(map(int, years))
-    if len(heading.places) < 4 or span > len(heading.places) / 2:
+    if len(heading.places) < _QUARTERS or span > len(heading.places) / 2:
         return None
     return Heading(Row(row.line, heading.row.cells), heading.places, following.line)
+
+
+def _date_places(texts: list[str]) -> list[int]:
+    """Find the cells that are dates, or that are like dates but cannot be read."""
+    places = [j for j, text in enumerate(texts) if is_date(unflagged(text))]
+    if places:
+        return sorted(places + _unread_among(texts, places))
+    if len(texts) > _LONG_ROW and looks_like_dates(column_of(texts[1:])):
+        return [j for j, text in enumerate(texts) if j and re.search(r"\d\d", text)]
+    unread = [j for j, text in enumerate(texts) if j and _is_unread_date(text)]
+    # gdp1990, gdp1991 and gdp1992 are one series; gdp2010 and cpi2015 are not.
+    wordings = {re.sub(r"\d", "", texts[j]) for j in unread}
+    needed = _FEWEST_ALIKE if len(wordings) == 1 else _FEWEST_UNLIKE
+    return unread if len(unread) >= needed else []
+
+
+def _unread_among(texts: list[str], places: list[int]) -> list[int]:
+    """Among dates, something like one must not be dropped as if it were a label."""
+    unread = [j for j, text in enumerate(texts) if j and _is_unread_date(text)]
+    if len(unread) < _FEWEST_ALIKE:
+        unread = [j for j in unread if j > places[0]]
+    return [j for j in unread if j < places[-1] or len(texts[j].split()) <= 2]
+
+
+def _are_chosen_years(years: list[str], corner: str) -> bool:
+    """Tell a choice of years, such as 1990, 2000, 2019 and 2020, from values."""
+    whole = all(re.fullmatch(r"(19|20)\d\d", year) for year in years)
+    if not whole or years not in (sorted(set(years)), sorted(set(years), reverse=True)):
+        return False
+    adjacent = abs(int(years[0]) - int(years[1])) == 1
+    return len(years) >= _FEWEST_ALIKE or (adjacent and kind(corner) != "number")
+
+
+def _are_not_values(texts: list[str], places: list[int]) -> bool:
+    """Tell a row of dates from an observation whose values look like years."""
+    rest = [kind(texts[j]) for j in range(places[0], len(texts)) if j not in places]
+    if "number" in rest:
+        return False
+    years = [unflagged(texts[j]) for j in places]
+    return (
+        any(kind(year) != "number" for year in years)
+        or runs_like_dates(column_of([year for year, _ in groupby(years)]))
+        or (places[0] > 0 and _are_chosen_years(years, texts[0]))
+    )
 
 
 def _in_one_row(row: Row, forced: bool) -> Heading | None:
     texts = [_PREFIX.sub("", row.text(j)) for j in range(len(row.cells))]
     numbers = [j for j, text in enumerate(texts) if re.fullmatch(r"\d{5,}", text)]
     serial = column_of([texts[j] for j in numbers])
-    if len(numbers) > 5 and (runs_like_dates(serial) or runs_like_day_numbers(serial)):
+    if len(numbers) >= _FEWEST_NUMBERS and (
+        runs_like_dates(serial) or runs_like_day_numbers(serial)
+    ):
         return Heading(row, numbers, row.line)  # a spreadsheet's days, or Unix times
-    places = [j for j, text in enumerate(texts) if is_date(unflagged(text))]
-    unread = [j for j, text in enumerate(texts) if j and _is_unread_date(text)]
-    if places:
-        # Among dates, something like one must not be dropped as if it were a label.
-        unread = [j for j in unread if j > places[0] or len(unread) > 2]
-        last = max(places)
-        unread = [j for j in unread if j < last or len(texts[j].split()) <= 2]
-    elif len(texts) > 12 and looks_like_dates(column_of(texts[1:])):
-        unread = [j for j, text in enumerate(texts) if j and re.search(r"\d\d", text)]
-    else:
-        # gdp1990, gdp1991 and gdp1992 are one series; gdp2010 and cpi2015 are not.
-        wordings = {re.sub(r"\d", "", texts[j]) for j in unread}
-        if len(unread) < 3 or (len(wordings) > 1 and len(unread) < 8):
-            return None
-    places = sorted(places + unread)
-    if len({texts[j] for j in places}) < 2:
-        return None
-    heading = Heading(Row(row.line, [*texts]), places, row.line)
-    if forced:
-        return heading
-    rest = [kind(texts[j]) for j in range(places[0], len(texts)) if j not in places]
-    if "number" in rest:
-        return None
-    years = [unflagged(texts[j]) for j in places]
-    if any(kind(year) != "number" for year in years):
-        return heading
-    if runs_like_dates(column_of([year for year, _ in groupby(years)])):
-        return heading
-    # A choice of years, such as 1990, 2000, 2019 and 2020.
-    whole = all(re.fullmatch(r"(19|20)\d\d", year) for year in years)
-    in_order = years in (sorted(set(years)), sorted(set(years), reverse=True))
-    if not (whole and in_order and places[0] > 0):
-        return None
-    adjacent = abs(int(years[0]) - int(years[1])) == 1
-    return (
-        heading if len(years) > 2 or (adjacent and kind(texts[0]) != "number") else None
-    )
+    places = _date_places(texts)
+    if len({texts[j] for j in places}) > 1 and (
+        forced or _are_not_values(texts, places)
+    ):
+        return Heading(Row(row.line, [*texts]), places, row.line)
+    return None
 
 
 def _is_unread_date(text: str) -> bool:
-    return len(text) <= 24 and not is_date(unflagged(text)) and resembles_date(text)
+    return (
+        len(text) <= _LONGEST_DATE
+        and not is_date(unflagged(text))
+        and resembles_date(text)
+    )
 
 
 def _in_two_rows(years: Row, parts: Row) -> Heading | None:
@@ -137,12 +160,7 @@ def _in_two_rows(years: Row, parts: Row) -> Heading | None:
     if not starts:
         return None
     below = [parts.text(j) for j in range(starts[0], len(texts))]
-    # Bare numbers are parts only if they leave room: a year for several of them.
-    counted = [int(text) for text in below if text.isdecimal()]
-    shared = len({years.text(j) for j in starts}) * 2 <= len(counted)
-    letter = ""
-    if counted and shared and 1 <= min(counted) <= max(counted) <= 12:
-        letter = "M" if max(counted) > 4 else "Q"
+    letter = _letter_of(below, len({years.text(j) for j in starts}))
     places, year = [], ""
     for j in range(starts[0], len(texts)):
         year = years.text(j) or year
@@ -150,17 +168,32 @@ def _in_two_rows(years: Row, parts: Row) -> Heading | None:
         if part and year.isdigit():
             texts[j] = f"{year} {part}"
             places.append(j)
-    if len(places) > 1 and not _follow_each_other([texts[j] for j in places]):
-        return None
     if len(places) < 2:
-        # Below a repeated year stand its parts, even if they cannot be read.
-        words = {text for text in below if kind(text) == "text"}
-        if len(words) not in (4, 12) or len(starts) < 2:
-            return None
-        places = [j for j in range(starts[0], len(texts)) if parts.text(j)]
-        for j in places:
-            year = years.text(j) or year
-            texts[j] = f"{year} {parts.text(j)}"
+        return _with_unread_parts(years, parts, texts, starts, year)
+    if not _follow_each_other([texts[j] for j in places]):
+        return None
+    return Heading(Row(years.line, [*texts]), places, parts.line)
+
+
+def _letter_of(parts: list[str], n_years: int) -> str:
+    """Tell whether bare numbers are quarters or months; each year needs several."""
+    counted = [int(text) for text in parts if text.isdecimal()]
+    if 2 * n_years > len(counted) or not 1 <= min(counted) <= max(counted) <= _MONTHS:
+        return ""
+    return "M" if max(counted) > _QUARTERS else "Q"
+
+
+def _with_unread_parts(
+    years: Row, parts: Row, texts: list[str], starts: list[int], year: str
+) -> Heading | None:
+    """Below a repeated year stand its parts, even if they cannot be read."""
+    places = [j for j in range(starts[0], len(texts)) if parts.text(j)]
+    words = {parts.text(j) for j in places if kind(parts.text(j)) == "text"}
+    if len(words) not in (_QUARTERS, _MONTHS) or len(starts) < 2:
+        return None
+    for j in places:
+        year = years.text(j) or year
+        texts[j] = f"{year} {parts.text(j)}"
     return Heading(Row(years.line, [*texts]), places, parts.line)
 
 
@@ -175,17 +208,27 @@ def _follow_each_other(texts: list[str]) -> bool:
     return any(not text[-1].isdigit() for text in texts)  # the names of months
 
 
-def _is_heading(heading: Heading, above: list[Row], below: list[Row]) -> bool:
-    """Tell a row of dates from an observation, or from names that are dates."""
+def _has_a_heading_above(heading: Heading, above: list[Row]) -> bool:
+    """Tell whether names, or an earlier observation, stand above doubtful dates."""
     places = heading.places
     dates = column_of([heading.row.text(j) for j in places])
-    certain = len(places) > 3 and {*dates.kinds} == {"date"}
-    certain = certain or (len(places) > 5 and runs_like_dates(dates))
-    for row in [] if certain else above:
+    if len(places) >= _QUARTERS and {*dates.kinds} == {"date"}:
+        return False
+    if len(places) >= _FEWEST_NUMBERS and runs_like_dates(dates):
+        return False
+    for row in above:
         kinds = {*row.kinds(places)}
         distinct = len({row.text(j) for j in places}) == len(places)
         if not kinds & {*EMPTY} and (distinct or kinds == {"number"}):
-            return False  # names, or an earlier observation
+            return True
+    return False
+
+
+def _is_heading(heading: Heading, above: list[Row], below: list[Row]) -> bool:
+    """Tell a row of dates from an observation, or from names that are dates."""
+    places = heading.places
+    if _has_a_heading_above(heading, above):
+        return False
     below = [row for row in below[:_SEARCHED] if row.line > heading.last_line]
     below = [row for row in below if {*row.kinds(places)} & {*NUMBERS}]
     if not below or all("date" in row.kinds(places) for row in below):

@@ -24,6 +24,11 @@ from cointsel._io.read.table import Column
 _STATUS = re.compile(
     r"(provis|prelim|vorläufig|final|d[eé]finiti|endgültig|revis|révis|estim)\w*", re.I
 )
+_PARTS_OF_A_DAY = (48, 96)  # half-hours and quarter-hours, which are not read
+# Up to so many dates, and such a share of them, a repeat is a stray one.
+_STRAY_DATES, _STRAY_SHARE = 24, 0.2
+# A code multiplies the distinct rows by this much, and fills this share of a panel.
+_LEAST_GAIN, _LEAST_FILLED = 1.3, 1 / 3
 
 
 def find_dimensions(
@@ -42,15 +47,7 @@ def find_dimensions(
     ]
     candidates = [column for column in candidates if not is_flag(column)]
     worded = [column for column in candidates if not is_numeric(column)]
-    # Codes such as a firm's number are a last resort: they look like values.
-    chosen = worded.copy()
-    spare = sum(map(holds_values, columns)) > 1
-    for column in sorted(candidates, key=lambda c: len(c.distinct)):
-        needed = (
-            spare and is_numeric(column) and count_groups([when, *chosen]) < len(when)
-        )
-        if needed and _fills_a_panel(column, when, chosen):
-            chosen.append(column)
+    chosen = _with_numeric_codes(worded, candidates, when, columns)
     # In SDMX, whatever precedes the date is a dimension, even if no dates overlap.
     declared = worded if options.layout == "long" else []
     if value is not None and value.name.upper() == "OBS_VALUE":
@@ -59,19 +56,40 @@ def find_dimensions(
         rest = [other for other in chosen if other is not column]
         if column not in declared and not _separates(column, when, rest):
             chosen = rest
+    _refuse_parts_of_dates(chosen, dates, index)
+    return chosen
+
+
+def _with_numeric_codes(
+    worded: list[Column], candidates: list[Column], when: Column, columns: list[Column]
+) -> list[Column]:
+    """Add codes such as a firm's number, as a last resort: they look like values."""
+    chosen = worded.copy()
+    spare = sum(map(holds_values, columns)) > 1
+    for column in sorted(candidates, key=lambda c: len(c.distinct)):
+        needed = (
+            spare and is_numeric(column) and count_groups([when, *chosen]) < len(when)
+        )
+        if needed and _fills_a_panel(column, when, chosen):
+            chosen.append(column)
+    return chosen
+
+
+def _refuse_parts_of_dates(
+    chosen: list[Column], dates: list[Column], index: pd.Index
+) -> None:
     for column in chosen:
         if could_divide_dates(column, dates, index):
             parts = [c.key for c in (*dates, column)]
             as_date = f"pass {offer('date_column', parts)}"
             is_read = is_numeric(column) or spell_part(column.text(0))
-            if not is_read or len(column.distinct) in (48, 96):
+            if not is_read or len(column.distinct) in _PARTS_OF_A_DAY:
                 as_date = "write the whole date in one column"
             raise ValueError(
                 f"column {column.label} (as in {column.text(0)!r}) could be a part of "
                 f"the date or tell series apart; in the first case {as_date}, in the "
                 f"second pass {offer('dimensions', [c.key for c in chosen])}"
             )
-    return chosen
 
 
 def _could_label(column: Column, when: Column) -> bool:
@@ -116,7 +134,11 @@ def _separates(column: Column, when: Column, others: list[Column]) -> bool:
     first = np.unique(within, return_index=True)[1]
     repeated = first[pd.Index(without[first]).duplicated()]
     dates = len(np.unique(when.codes[repeated]))
-    return dates > 24 or 5 * dates > len(when.distinct) or _is_identifier(column, dates)
+    return (
+        dates > _STRAY_DATES
+        or dates > _STRAY_SHARE * len(when.distinct)
+        or _is_identifier(column, dates)
+    )
 
 
 def _is_identifier(column: Column, overlap: int) -> bool:
@@ -129,7 +151,11 @@ def _fills_a_panel(column: Column, when: Column, others: list[Column]) -> bool:
         return False
     cells = count_groups([*others, column]) * len(when.distinct)
     gain = count_groups([when, *others, column]) / count_groups([when, *others])
-    return gain > 1.3 and 3 * len(when) > cells and len(when.distinct) > 2
+    return (
+        gain > _LEAST_GAIN
+        and len(when) > _LEAST_FILLED * cells
+        and len(when.distinct) > 2
+    )
 
 
 def check_repeats(

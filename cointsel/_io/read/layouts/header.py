@@ -21,6 +21,9 @@ from cointsel._io.read.cells import (
 )
 from cointsel._messages import advice
 
+_LAST_CELLS = 50  # of a column, which show what it holds
+_ONE_WAY = 0.6  # the net share of steps in one direction that marks dates
+
 
 @dataclass(frozen=True)
 class Places:
@@ -69,10 +72,7 @@ def find_places(rows: list[Row]) -> Places:
             spelled.append(j)
             continue
         numbers.append(j)
-        whole = [cell for cell in cells[-50:] if j == 0 or as_text(cell).isdigit()]
-        if 2 * sum(map(_is_time, whole)) > len(cells[-50:]) - kinds[-50:].count(
-            "blank"
-        ):
+        if _could_be_dates(cells[-_LAST_CELLS:], j == 0):
             years.append(j)
     date = min(spelled, default=None)
     if years and years[0] == values[0] and _advances(rows, years[0]):
@@ -80,11 +80,17 @@ def find_places(rows: list[Row]) -> Places:
     return Places(values, [j for j in numbers if j != date], years, date)
 
 
+def _could_be_dates(cells: list[Cell], is_first: bool) -> bool:
+    """Whether most numbers could be dates; decimal years only in the first column."""
+    whole = [cell for cell in cells if is_first or as_text(cell).isdigit()]
+    return 2 * sum(map(_is_time, whole)) > sum(kind(cell) != "blank" for cell in cells)
+
+
 def _advances(rows: list[Row], place: int) -> bool:
     """Tell dates from prices near 2000, which rise and fall."""
     texts = [row.text(place) for row in rows if _is_time(row.text(place))]
     steps = [(a < b) - (a > b) for a, b in pairwise(texts) if a != b]
-    return abs(sum(steps)) >= 0.6 * len(steps)
+    return abs(sum(steps)) >= _ONE_WAY * len(steps)
 
 
 def _is_time(cell: Cell) -> bool:
@@ -235,7 +241,7 @@ def _rank(row: Row, places: Places, adjoins: bool) -> _Rank | None:
     if ("date" in kinds or "number" in kinds) and not dated:
         return None
     names = [cell for cell in cells if re.search(r"\w", cell)]
-    # The first column often has no name, so it earns nothing.
+    # The first column often has no name, so it is not counted.
     count = sum(bool(re.search(r"\w", cell)) for cell in cells[1:] or cells)
     if {*kinds} <= {*EMPTY} or not names or 2 * count < len(cells) - 1:
         return None

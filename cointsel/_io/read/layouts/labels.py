@@ -14,8 +14,8 @@ import pandas as pd
 from cointsel._io.read import headings, source
 from cointsel._io.read.cells import as_text
 from cointsel._io.read.options import offer
-from cointsel._io.read.table import Column, listed, named
-from cointsel._messages import keyword
+from cointsel._io.read.table import Column, named
+from cointsel._messages import keyword, listed
 
 MAX_SERIES = 10_000
 
@@ -97,7 +97,8 @@ def _shortest(label: Column, columns: list[Column]) -> Column:
             return False
         adjoins = column.number == label.number - 1
         if is_numeric(column):
-            # A number for each row counts the rows, and says nothing.
+            # A column with a different number in each row is a row counter, not a
+            # label.
             long = length(label) > 20 * len(label.distinct)
             return adjoins and long and len(label.distinct) < len(label)
         return bool(headings.CODE.search(column.name))

@@ -23,8 +23,8 @@ from cointsel._io.read.layouts.dimensions import (
 )
 from cointsel._io.read.layouts.labels import group
 from cointsel._io.read.options import Options, offer
-from cointsel._io.read.table import Column, listed, named
-from cointsel._messages import argument
+from cointsel._io.read.table import Column, named
+from cointsel._messages import argument, listed
 
 
 def is_long(index: pd.Index, columns: list[Column], options: Options) -> bool:
@@ -58,13 +58,7 @@ def pivot(
     when = Column("", 0, pd.factorize(index)[0].astype(float), dates[0].lines)
     values = named(columns, options.value_column or [], "value_column")
     others = [column for column in columns if column not in values]
-    if options.dimensions:
-        given = named(others, options.dimensions, "dimensions")
-        dimensions = [fill_blocks(column) for column in given]
-        others = [column for column in others if column not in given]
-    else:
-        dimensions = find_dimensions(when, dates, index, others, options)
-        others = [c for c in others if c.number not in {d.number for d in dimensions}]
+    dimensions, others = _split_off_dimensions(when, dates, index, others, options)
     check_repeats(when, dates, dimensions, others)
     series = group(dimensions, len(index))
     first = np.unique(series, return_index=True)[1]
@@ -79,6 +73,36 @@ def pivot(
     _note_lookalikes(names, series, when, notes)
     if len(set(names)) < len(names):  # labels that differ only in their spaces, say
         names = [f"{name}_{i}" for i, name in enumerate(names, 1)]
+    return _gather(index, series, values, names, dimensions, options)
+
+
+def _split_off_dimensions(
+    when: Column,
+    dates: list[Column],
+    index: pd.Index,
+    others: list[Column],
+    options: Options,
+) -> tuple[list[Column], list[Column]]:
+    """Return the columns that tell the series apart, and the remaining ones."""
+    if options.dimensions:
+        given = named(others, options.dimensions, "dimensions")
+        dimensions = [fill_blocks(column) for column in given]
+        others = [column for column in others if column not in given]
+    else:
+        dimensions = find_dimensions(when, dates, index, others, options)
+        others = [c for c in others if c.number not in {d.number for d in dimensions}]
+    return dimensions, others
+
+
+def _gather(
+    index: pd.Index,
+    series: np.ndarray,
+    values: list[Column],
+    names: list[str],
+    dimensions: list[Column],
+    options: Options,
+) -> tuple[pd.Index, list[Column]]:
+    """Make a column of each wanted value and series; ``series`` numbers the rows."""
     everything = [
         "_".join(filter(None, [value.name, name]))
         if len(values) > 1 or not name
@@ -122,6 +146,20 @@ def _copies(column: Column, index: pd.Index) -> bool:
     return repeats_dates(np.asarray(numbers, float), index)
 
 
+def _describes(
+    column: Column, fixed: list[Column], index: pd.Index, value: Column | None
+) -> bool:
+    """Whether numbers describe the series, the row or the date, and observe nothing."""
+    return bool(
+        column in fixed
+        or headings.ATTRIBUTE.search(column.name)
+        or is_counter(column)
+        or (value is not None and headings.CODE.search(column.name))
+        or column.name.lower() == "id"
+        or _copies(column, index)
+    )
+
+
 def _values(
     columns: list[Column], fixed: list[Column], index: pd.Index, notes: list[str]
 ) -> list[Column]:
@@ -133,17 +171,7 @@ def _values(
     if value is not None and value.name.upper() == "OBS_VALUE":
         return [value]
     values = [
-        column
-        for column in numeric
-        if column is value
-        or not (
-            column in fixed
-            or headings.ATTRIBUTE.search(column.name)
-            or is_counter(column)
-            or (value is not None and headings.CODE.search(column.name))
-            or column.name.lower() == "id"
-            or _copies(column, index)
-        )
+        c for c in numeric if c is value or not _describes(c, fixed, index, value)
     ]
     left = [
         column.label

@@ -30,8 +30,8 @@ from cointsel._io.read.layouts.header import (
     stacked_header,
 )
 from cointsel._io.read.options import Options
-from cointsel._io.read.table import CellGrid, Column, listed, objects
-from cointsel._messages import advice
+from cointsel._io.read.table import CellGrid, Column, objects
+from cointsel._messages import advice, listed
 
 # FRED-MD and FRED-QD keep codes, not observations, in these rows.
 _CODES = re.compile(r"(factors|transform|tcode):?", re.IGNORECASE)
@@ -154,6 +154,18 @@ def _dates_down(
     else:
         header = _given_header([row for row in rows if row.line in given], places)
 
+    body, skipped = _body(rows, header, places)
+    if not header.lines and options.header_line is None and places.date is None:
+        _check_nameless(body, sep)
+    dated = places.date is not None
+    names = header.names or _positional_names(body, dated, options, notes)
+    return names, body, skipped
+
+
+def _body(
+    rows: list[Row], header: Header, places: Places
+) -> tuple[list[Row], list[Row]]:
+    """Return the rows of data, and those around them that deserve a mention."""
     if header.lines:
         start = (
             next(i for i, row in enumerate(rows) if row.line == header.lines[-1]) + 1
@@ -178,12 +190,7 @@ def _dates_down(
         skipped.append(rows[end])
     if start == end:
         raise ValueError(f"there are no rows of data below line {rows[start - 1].line}")
-    body = rows[start:end]
-    if not header.lines and options.header_line is None and places.date is None:
-        _check_nameless(body, sep)
-    dated = places.date is not None
-    names = header.names or _positional_names(body, dated, options, notes)
-    return names, body, skipped
+    return rows[start:end], skipped
 
 
 def _given_header(stack: list[Row], places: Places) -> Header:

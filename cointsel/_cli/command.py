@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 import patsy
 
-from cointsel._cli.flags import FlagSpelling
+from cointsel._cli.flags import FlagSpelling, command_line
 from cointsel._cli.reading import (
     EXAMPLES,
     add_reading_options,
@@ -29,9 +29,8 @@ from cointsel._io.writing import writable_target
 from cointsel._messages import spelled_as
 from cointsel._procedures.rules import rank_rules
 from cointsel._reporting.plots.report import write_page
-from cointsel._reporting.render.document import Document
 from cointsel._reporting.render.escaping import one_line
-from cointsel._reporting.summaries.report import summarize
+from cointsel._reporting.summaries.report import brief, summarize
 from cointsel._results.base import record_of
 from cointsel._version import __version__
 from cointsel._workflows.analysis import analyze
@@ -103,6 +102,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="PATH",
         help="also write the report as a page, with plots",
     )
+    add("--brief", action="store_true", help="print the findings alone")
     add("--version", action="version", version=f"cointsel {__version__}")
 
     add = parser.add_argument_group("the model").add_argument
@@ -119,6 +119,12 @@ def _parser() -> argparse.ArgumentParser:
         help="the most to try (default: a year's worth)",
     )
     add(
+        "--extra-lags",
+        type=count,
+        metavar="K",
+        help="the most lags to add against autocorrelation (default: 3)",
+    )
+    add(
         "--rank",
         type=_rank,
         default="auto",
@@ -126,8 +132,8 @@ def _parser() -> argparse.ArgumentParser:
         help=(
             "the cointegrating rank, or the rule that selects it: "
             f"{', '.join(rank_rules())}. The default, guarded, takes an information "
-            "criterion's choice, but keeps it among the ranks that the trace tests "
-            "find plausible"
+            "criterion's choice, but keeps it among the ranks that the tests find "
+            "plausible"
         ),
     )
     add(
@@ -142,7 +148,7 @@ def _parser() -> argparse.ArgumentParser:
         "--seasons",
         type=count,
         metavar="S",
-        help="add dummies for S seasons, such as 4",
+        help="dummies for S seasons, or 0 for none (default: for a strong pattern)",
     )
     add(
         "--exog",
@@ -169,8 +175,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--bootstrap",
         choices=("iid", "wild", "none"),
-        default="iid",
-        help="(default: iid)",
+        help="(default: wild if the variance changes, else iid)",
     )
     add(
         "--reps",
@@ -201,7 +206,7 @@ def _dates(words: list[str] | None) -> list[str] | None:
     return list(dict.fromkeys(dates))
 
 
-def _run(args: argparse.Namespace) -> Document:
+def _run(args: argparse.Namespace, words: list[str]) -> str:
     if args.html is not None:
         target = writable_target(args.html)
         if (
@@ -215,9 +220,15 @@ def _run(args: argparse.Namespace) -> Document:
     seasons = EXAMPLES.get(args.example) if args.seasons is None else args.seasons
     keywords: dict[str, Any] = {
         name: value
-        for name, value in (("seasons", seasons), ("exog", args.exog))
-        if value
+        for name, value in (
+            ("seasons", seasons),
+            ("exog", args.exog),
+            ("extra_lags", args.extra_lags),
+        )
+        if value is not None
     }
+    if args.bootstrap is not None:
+        keywords["bootstrap"] = None if args.bootstrap == "none" else args.bootstrap
     report = analyze(
         data,
         args.formula,
@@ -227,7 +238,6 @@ def _run(args: argparse.Namespace) -> Document:
         coint_rank=args.rank,
         breaks=_dates(args.breaks),
         outliers=_dates(args.outliers),
-        bootstrap=None if args.bootstrap == "none" else args.bootstrap,
         reps=args.reps,
         rng=args.seed,
         n_jobs=args.jobs,
@@ -235,10 +245,14 @@ def _run(args: argparse.Namespace) -> Document:
         **keywords,
     )
     code = report.code.replace("\n\n", f"\n\n{loading}\n", 1)
-    document = summarize(record_of(report), code)
+    analysis = record_of(report)
     if args.html is not None:
-        write_page(record_of(report), document, args.html)
-    return document
+        write_page(analysis, summarize(analysis, code), args.html)
+    printed = str(brief(analysis) if args.brief else summarize(analysis, code))
+    if analysis.next_step is None:
+        return printed
+    changes = analysis.caveats[0].values["changes"]
+    return f"{printed}\n\n  {command_line(words, args.formula, changes)}"
 
 
 def _say(kind: str, message: Any) -> None:
@@ -248,7 +262,8 @@ def _say(kind: str, message: Any) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _parser()
-    args = parser.parse_intermixed_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = parser.parse_intermixed_args(words)
     if args.example and args.file is not None:
         if args.formula is not None or "~" not in args.file:
             parser.error("give either FILE or --example")
@@ -265,7 +280,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(record=True) as caught, spelled_as(FlagSpelling()):
-            summary = str(run_screen(args) if args.screen else _run(args))
+            summary = str(run_screen(args) if args.screen else _run(args, words))
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("note", message)
         print(summary, flush=True)

@@ -14,7 +14,7 @@ from cointsel._messages import Spelling
 READING = tuple(field.name for field in fields(Options))
 _SAME_NAME = (
     *("maxlags", "deterministic", "seasons", "exog", "outliers", "start", "end"),
-    *("bootstrap", "reps", "size", "holdout", "signif", *READING),
+    *("bootstrap", "reps", "size", "holdout", "signif", "extra_lags", *READING),
 )
 FLAGS = {
     "k_ar_diff": "--lags",
@@ -43,9 +43,23 @@ class FlagSpelling(Spelling):
 
     def advice(self, keywords: Mapping[str, Any]) -> str:
         """Write flags as they would stand on the command line."""
+        if "formula" in keywords:
+            return f"the formula {_quoted(keywords['formula'])}"
         if not keywords.keys() <= FLAGS.keys():
             return f"{super().advice(keywords)} in Python"
         return " ".join(_flags(name, value) for name, value in keywords.items())
+
+
+def command_line(
+    words: list[str], formula: str | None, changes: Mapping[str, Any]
+) -> str:
+    """Write the command that was given as ``words`` and ``formula``, with changes."""
+    flags = {name: value for name, value in changes.items() if name != "formula"}
+    if "formula" in changes:
+        words = [word for word in words if word != formula] + [changes["formula"]]
+    return " ".join(
+        ["cointsel", *map(_quoted, words), *(_flags(*item) for item in flags.items())]
+    )
 
 
 def _flags(name: str, value: Any) -> str:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from cointsel import datasets
 from cointsel._cli.flags import READING
-from cointsel._input.dates import parse_dates
-from cointsel._input.dates.calendar import format_date, is_dates, periods_per_year
+from cointsel._input.dates.calendar import format_date, is_dates
+from cointsel._input.dates.time_spans import read_date, rows_covered
 from cointsel._io.read import read_data, repeats_dates
 from cointsel._io.read.options import FREQUENCIES, LAYOUTS
 from cointsel._messages import CointselWarning
@@ -122,25 +122,28 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _bound(data: pd.DataFrame, flag: str, word: str | None) -> Any:
-    """Read ``--start`` or ``--end`` as a label of the data."""
+    """Read ``--start`` or ``--end``, as the label of the data's row."""
     if word is None:
         return None
-    try:
-        if not is_dates(data.index):
-            return int(word)
-        # By itself 1975:1 could be a quarter or a month; the data say which.
-        letter = "M" if periods_per_year(data.index) == 12 else "Q"
-        plain = re.sub(r"^(\d{4}):(\d\d?)$", rf"\1{letter}\2", word)
-        iso = re.fullmatch(r"\d{4}(-\d\d){0,2}", word)
-        spelled = None if iso else parse_dates([plain])
-        label = word if spelled is None else format_date(spelled[0])
-        pd.Period(label)
-    except ValueError:
-        kind = "date" if is_dates(data.index) else "row number"
+    index, dated = data.index, is_dates(data.index)
+    if not dated and re.fullmatch(r"-?\d+", word):
+        return int(word)
+    date = read_date(word, index) if dated else None
+    if date is None:
+        kind = "date" if dated else "row number"
         raise ValueError(
-            f"{flag} {word} is not a {kind} such as {format_date(data.index[0])}."
-        ) from None
-    return label
+            f"{flag} {word} is not a {kind} such as {format_date(index[0])}."
+        )
+    (start,), (stop,) = rows_covered(index, date, ":" not in word[5:])
+    row = start if flag == "--start" else stop - 1
+    if not 0 <= row < len(index):
+        span = f"{format_date(index[0])} to {format_date(index[-1])}"
+        raise ValueError(f"--start and --end leave no rows; the data run from {span}.")
+    return (
+        format_date(index[row])
+        if getattr(index, "is_normalized", True)
+        else str(index[row])
+    )
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:

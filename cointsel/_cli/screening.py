@@ -11,7 +11,7 @@ import numpy as np
 
 from cointsel._cli.reading import count, load
 from cointsel._io.writing import whole_file, writable_target
-from cointsel._reporting.render.escaping import one_line
+from cointsel._reporting.render.escaping import inert, one_line
 from cointsel._reporting.render.summary import Summary
 from cointsel._workflows.screening import screen
 from cointsel._workflows.screening.results import ScreenResults
@@ -19,7 +19,7 @@ from cointsel._workflows.screening.results import ScreenResults
 # Each of these arguments belongs to a report or to a screen, and not to the other.
 _REPORT_ONLY = (
     *("html", "maxlags", "rank", "seasons", "exog", "breaks", "outliers"),
-    *("bootstrap", "reps", "seed"),
+    *("bootstrap", "reps", "seed", "brief", "extra_lags"),
 )
 _SCREEN_ONLY = ("csv", "size", "holdout", "signif")
 _ROWS_AT_ONCE = 50_000
@@ -55,17 +55,11 @@ def check_screening_options(
             parser.error(f"--{name} {problem} --screen")
 
 
-def _as_text(name: object) -> str:
-    """Keep a spreadsheet from running a name as a formula."""
-    text = one_line(name)
-    return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
-
-
 def _write_table(found: ScreenResults, path: Path) -> None:
     table, status = found.table, found.status
     index = table.index
     names = [
-        np.array([_as_text(name) for name in level], object)[codes]
+        np.array([inert(one_line(name)) for name in level], object)[codes]
         for level, codes in zip(index.levels, index.codes, strict=True)
     ]
     with whole_file(path) as file:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cointsel._core.linalg import Array
 from cointsel._core.model.collinearity import pivot_floors, series_of_columns
 from cointsel._core.model.design import Design, ReducedData
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
@@ -148,6 +149,11 @@ class LaggedSample:
     def design(self) -> Design:
         """Which regressors there are, and where they stand."""
         return self.sample.design(self.k_ar_diff)
+
+    @property
+    def rows(self) -> Array:
+        """The rows of the fitted observations."""
+        return np.arange(self.k_ar_diff + 1, len(self.sample.levels))
 
     @property
     def nobs(self) -> int:

@@ -186,7 +186,7 @@ def diagnose(
 
 
 def with_bootstrap(
-    tests: Diagnostics, fit: Fit, plan: BootstrapOptions | None, only_lm: bool = False
+    tests: Diagnostics, fit: Fit, plan: BootstrapOptions | None, with_arch: bool = True
 ) -> Diagnostics:
     """Add bootstrap p-values. Flipped signs keep any ARCH, so cannot test for it."""
     if plan is None:
@@ -195,7 +195,7 @@ def with_bootstrap(
     orders = (
         table["lags"].where(table["pvalue"].notna(), 0)[RESAMPLED].to_numpy(copy=True)
     )
-    orders[1 if only_lm else 2 if plan.scheme == "wild" else 3 :] = 0
+    orders[2] *= with_arch and plan.scheme != "wild"
     statistics = partial(
         diagnostics.residual_statistics,
         design=fit.design,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -32,7 +33,7 @@ from cointsel._procedures.normalization import rotatable
 from cointsel._procedures.parameters import normal_quantile
 
 DEFAULT_SEED = 0
-_MOST_NORMALISATIONS = 1_000
+_MOST_WORK = 50_000  # normalisations that are all tried, times the squared size
 
 
 @saved_as("intervals_record")
@@ -96,18 +97,22 @@ def excludes_zero(sets: pd.DataFrame) -> Array:
     return (outside & (sets["lower"] < sets["upper"])).to_numpy()
 
 
-def pivots_of(fit: Fit) -> LongRunPivots:
+def pivots_of(fit: Fit, profiled: bool = True) -> LongRunPivots:
     """Return the statistics behind a fit's intervals."""
     identity = fit.normalized_on if rotatable(fit.specification.restrictions) else None
     return LongRunPivots(
-        fit.specification, fit.estimates, fit.normalised_restrictions, identity
+        fit.specification,
+        fit.estimates,
+        fit.normalised_restrictions,
+        identity,
+        profiled,
     )
 
 
 def firmest_normalisation(fit: Fit) -> tuple[list[int], float]:
     """Find the r series that no relation can do without, and the ratio that says so."""
     n, own = fit.design.n_series, fit.specification.restrictions
-    if math.comb(n, fit.rank) <= _MOST_NORMALISATIONS:
+    if math.comb(n, fit.rank) * n**2 <= _MOST_WORK:
         candidates = np.array(list(combinations(range(n), fit.rank)))
     else:
         unit_free = fit.estimates.beta[:n] * fit.data.reduced.scale[:, None]
@@ -168,10 +173,16 @@ def _check_reps(usable: int, plan: BootstrapOptions, signif: float) -> None:
     )
 
 
-def intervals(fit: Fit, signif: float, plan: BootstrapOptions | None) -> Intervals:
+def intervals(
+    fit: Fit, signif: float, plan: BootstrapOptions | None, profiled: bool = True
+) -> Intervals:
     """Find the sets from one bootstrap, or from asymptotic quantiles without a plan."""
     fit = fit.estimation
-    pivots, reduced, z = pivots_of(fit), fit.data.reduced, normal_quantile(signif)
+    pivots, reduced, z = (
+        pivots_of(fit, profiled),
+        fit.data.reduced,
+        normal_quantile(signif),
+    )
     by_ratio = pivots.coefficients is not None
     critical = np.full(len(pivots.free), z**2 if by_ratio else z)
     half = z * vec(fit.equation_stderr[:, : fit.rank])
@@ -214,12 +225,29 @@ def intervals(fit: Fit, signif: float, plan: BootstrapOptions | None) -> Interva
     )
 
 
-def seconds_per_interval_draw(fit: Fit) -> float:
-    """Predict what one replication of :func:`intervals` costs."""
+def affordable_intervals(
+    fit: Fit, signif: float, plan_for: Callable[[float], BootstrapOptions | None]
+) -> Intervals:
+    """Find the best sets that take about a second.
+
+    ``plan_for`` gives the bootstrap, if any, that is affordable at so many seconds a
+    draw. Where even one inversion of the likelihood ratio is slow, the t-ratio stands
+    in.
+    """
     n_levels = fit.design.n_levels
-    per_ratio = 1e-7 * (20 + n_levels**2) * (1 if fit.rank == 1 else 8)
-    ratios = fit.rank * (n_levels - fit.rank) * per_ratio
-    return 3 * seconds_per_draw(fit.data, fit.specification) + ratios
+    ratios = fit.rank * (n_levels - fit.rank) * 1e-7 * (20 + n_levels**2)
+    inversion = ratios * (100 if fit.rank == 1 else 1500)
+    profiled = inversion <= 1
+    each = 3 * seconds_per_draw(fit.data, fit.specification)
+    plan = (
+        plan_for(each + profiled * ratios * (1 if fit.rank == 1 else 8))
+        if fit.rank
+        else None
+    )
+    if plan is not None and can_reject(plan.reps, signif):
+        with contextlib.suppress(ValueError):  # too few draws could be fitted
+            return intervals(fit, signif, plan, profiled)
+    return intervals(fit, signif, None, profiled)
 
 
 def default_intervals(fit: Fit, signif: float = 0.05) -> Intervals:
@@ -228,13 +256,13 @@ def default_intervals(fit: Fit, signif: float = 0.05) -> Intervals:
     The bootstrap is wild if the variance changes, and left out if it would be slow.
     """
     fit = fit.estimation
+
+    def plan_for(seconds_each: float) -> BootstrapOptions | None:
+        if not (reps := affordable_reps(seconds_each)):
+            return None
+        scheme = "wild" if changing_volatility(fit.data) else "iid"
+        return BootstrapOptions(scheme, reps, DEFAULT_SEED, progress=False)
+
     if signif not in fit.shown_intervals:
-        reps = affordable_reps(seconds_per_interval_draw(fit))
-        found = None
-        if fit.rank and reps and can_reject(reps, signif):
-            scheme = "wild" if changing_volatility(fit.data) else "iid"
-            plan = BootstrapOptions(scheme, reps, DEFAULT_SEED, progress=False)
-            with contextlib.suppress(ValueError):  # too few draws could be fitted
-                found = intervals(fit, signif, plan)
-        fit.shown_intervals[signif] = found or intervals(fit, signif, None)
+        fit.shown_intervals[signif] = affordable_intervals(fit, signif, plan_for)
     return fit.shown_intervals[signif]

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Hashable
 from dataclasses import dataclass
-from itertools import combinations
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cointsel._input.caveats import Caveat
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.diagnostics import Diagnostics
-from cointsel._procedures.fit import Fit, fit_model
+from cointsel._procedures.fit import Fit, renormalised
+from cointsel._procedures.forecast import Forecast
+from cointsel._procedures.intervals import (
+    Intervals,
+    default_intervals,
+    firmest_normalisation,
+)
 from cointsel._procedures.irreducible import IrreducibleSearch
 from cointsel._procedures.rank import RankTest
 from cointsel._procedures.restrictions import RestrictionTest
@@ -23,7 +26,7 @@ from cointsel._procedures.stability import Stability
 
 # The level of the tests that choose or question the deterministic terms.
 TERMS_SIGNIF = 0.01
-_MOST_NORMALISATIONS = 1_000
+SIGNIF = 0.05  # of every other test
 
 
 @saved_as("neighbour_record")
@@ -53,13 +56,19 @@ class Analysis:
     neighbours : tuple
         The adjacent ranks that the data do not rule out.
     lags : DataFrame or None
-        By lag: the ``lowest`` and ``highest`` plausible rank, and the ``lm_pvalue``
-        of autocorrelation at the rank of ``fit``.
+        By lag: the ``lowest`` and ``highest`` plausible rank by the asymptotic
+        tests, and the ``lm_pvalue`` of autocorrelation if that lag was tried.
     integration : DataFrame or None
         The tests of each series' order of integration.
     stability, break_search
         The tests of constancy and the search for a break. If one is ``None``, a
         caveat says why.
+    intervals : Intervals or None
+        The confidence sets of ``fit``; ``None`` in files of formats 1 and 2.
+    next_step : dict or None
+        All the keywords of the call that is advised.
+    forecast : Forecast or None
+        A forecast of the same series.
     """
 
     fit: Fit
@@ -76,29 +85,27 @@ class Analysis:
     integration: pd.DataFrame | None
     stability: Stability | None
     break_search: BreakSearch | None
+    intervals: Intervals | None = None
+    next_step: dict[str, Any] | None = None
+    forecast: Forecast | None = None
 
     def caveat(self, code: str) -> Caveat | None:
         """Return the caveat with this code, if there is one."""
         return next((each for each in self.caveats if each.code == code), None)
 
     @property
-    def whitening_lag(self) -> int | None:
-        """The next lag at which the LM test passes at 5%, if it fails at this one."""
-        if self.lags is None or not self.diagnostics.table.loc["lm", "pvalue"] <= 0.05:
-            return None
-        longer = self.lags.loc[self.fit.data.k_ar_diff + 1 :, "lm_pvalue"]
-        passing = longer.index[longer > 0.05]
-        return int(passing[0]) if len(passing) else None
+    def sets(self) -> Intervals:
+        """The confidence sets to show."""
+        return self.intervals or default_intervals(self.fit)
 
     @property
-    def not_stationary(self) -> list[Hashable]:
-        """The series in which both unit-root tests find a unit root.
-
-        None under breaks, which pass for unit roots in these tests.
-        """
-        if self.integration is None or self.fit.sample.breaks:
-            return []
-        return list(self.integration.index[self.integration["lowest"] > 0])
+    def plausible(self) -> range:
+        """The plausible ranks, without full rank where the series have a unit root."""
+        ranks = self.rank_test.plausible
+        if self.caveat("unit_root") is None:
+            return ranks
+        top = self.fit.design.n_series - 1
+        return range(min(ranks[0], top), min(ranks[-1], top) + 1)
 
     def plausible_at(self, k_ar_diff: int) -> range:
         """Return the plausible ranks at one of the lags of ``lags``."""
@@ -107,32 +114,21 @@ class Analysis:
         return range(int(lowest), int(highest) + 1)
 
 
-def dissenting_tests(test: RankTest) -> dict[str, int]:
-    """Return the ranks of the trace test and its bootstrap, where not plausible."""
-    ranks = {rule: test.selected.get(rule) for rule in ("bootstrap", "trace")}
-    return {
-        rule: rank
-        for rule, rank in ranks.items()
-        if rank is not None and rank not in test.plausible
-    }
+def dissenting_tests(test: RankTest, rank: int) -> dict[str, int]:
+    """Return the ranks of the trace test and its bootstrap, if not ``rank``."""
+    ranks = {rule: test.selected.get(rule) for rule in ("trace", "bootstrap")}
+    return {rule: r for rule, r in ranks.items() if r is not None and r != rank}
 
 
-def neighbouring_ranks(test: RankTest, rank: int) -> list[int]:
+def neighbouring_ranks(test: RankTest, rank: int, highest: int) -> list[int]:
     """Return the ranks next to ``rank`` that are plausible or that a test favours."""
-    supported = [rank, *test.plausible, *dissenting_tests(test).values()]
+    supported = [rank, *test.plausible, *dissenting_tests(test, rank).values()]
     adjacent = (rank - 1, rank + 1)
-    return [other for other in adjacent if min(supported) <= other <= max(supported)]
+    return [r for r in adjacent if min(supported) <= r <= min(max(supported), highest)]
 
 
 def firmly_normalised(fit: Fit) -> Fit:
     """Replace a weak normalisation by the one that the relations need most clearly."""
-    n_series = fit.design.n_series
-    if (
-        not fit.weakly_normalised
-        or math.comb(n_series, fit.rank) > _MOST_NORMALISATIONS
-    ):
+    if not fit.weakly_normalised:
         return fit
-    others = np.array(list(combinations(range(n_series), n_series - fit.rank)))
-    best = others[fit.cointegrating_space.wald(others).argmax()]
-    names = [name for i, name in enumerate(fit.sample.series) if i not in best]
-    return fit_model(fit.data, fit.specification, normalize=names)
+    return renormalised(fit, firmest_normalisation(fit)[0])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from copy import deepcopy
 from typing import Any
 
 from cointsel._io.saved.registry import saved_as
@@ -14,6 +15,7 @@ from cointsel._reporting.summaries.report import skipped_steps, summarize
 from cointsel._results.base import Results
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.vecm import PartialVECMResults
+from cointsel._results.intervals import IntervalResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.restrictions import RestrictionTestResults
@@ -92,12 +94,22 @@ class Report(Results[Analysis]):
 
     @property
     def findings(self) -> list[str]:
-        """What was found and what is in doubt, in plain sentences.
-
-        Advice is written as keywords, such as ``seasons=4``, to add to the same call
-        of :func:`analyze`.
-        """
+        """A verdict on the model, the rank and the relations, in 250 words at most."""
         return findings(self._record)
+
+    @property
+    def next_step(self) -> dict[str, Any] | None:
+        """All the keywords of the call that is advised next, or ``None``.
+
+        Follow it with ``analyze(data, **report.next_step)``. It takes logarithms, gives
+        gross outliers a dummy or adds a break, in that order.
+        """
+        return deepcopy(self._record.next_step)
+
+    @property
+    def intervals(self) -> IntervalResults:
+        """The confidence sets that the report shows."""
+        return IntervalResults(self.model, self._record.sets)
 
     def summary(self) -> Summary:
         return summarize(self._record, self.code)

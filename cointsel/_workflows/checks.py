@@ -2,33 +2,42 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+
+import numpy as np
 import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
 from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._input.caveats import Caveat
-from cointsel._input.dates.calendar import periods_per_year
-from cointsel._input.reduction import LaggedSample, at_lag, longest_lag
-from cointsel._input.requests import search_size
+from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
 from cointsel._models.selector import PICSelector
-from cointsel._procedures.diagnostics import diagnose
 from cointsel._procedures.fit import Fit, fit_model
 from cointsel._procedures.outliers import find_outliers
-from cointsel._procedures.report import TERMS_SIGNIF, Neighbour
+from cointsel._procedures.report import Neighbour
 from cointsel._procedures.restrictions import RestrictionTest, weak_exogeneity
 from cointsel._procedures.rules import RankEvidence
-from cointsel._workflows.pretests import terms_pvalue
 
 # The multiplications that an optional step may take: about a second's worth.
 _BUDGET = 1e9
 # With fewer degrees of freedom, what is left after an outlier fits almost exactly.
 _FEWEST_SPARE = 10
+_MOST_SUBSETS = 20_000
 
 
 def affordable(data: LaggedSample, fits: int) -> bool:
     """Tell whether so many fits of this size are quick."""
     return fits * data.nobs * data.design.width**2 <= _BUDGET
+
+
+def outliers_affordable(data: LaggedSample) -> bool:
+    """Tell whether a search for outliers has room, and is quick."""
+    # With heavy tails the search refits for up to a tenth of the observations.
+    return data.nobs - data.design.width >= _FEWEST_SPARE and affordable(
+        data, data.nobs // 3
+    )
 
 
 def has_room(sample: Sample, maxlags: int | None) -> bool:
@@ -53,19 +62,19 @@ def why_no_irreducible(fit: Fit) -> Caveat | None:
     """Return the reason why irreducible relations cannot be sought, if there is one."""
     if not fit.rank:
         return Caveat("no_relations")
-    try:
-        search_size(fit.design.n_series, fit.rank, "wald", False, None)
-    except ValueError:
-        return Caveat("too_many_subsets", {"n_series": fit.design.n_series})
+    n = fit.design.n_series
+    if sum(math.comb(n, size + 1) for size in range(n - fit.rank + 1)) > _MOST_SUBSETS:
+        return Caveat("too_many_subsets", {"n_series": n})
     return None
 
 
-def neighbour(fit: Fit, rank: int, plan: BootstrapOptions | None) -> Neighbour:
+def neighbour(
+    fit: Fit, rank: int, plan: BootstrapOptions | None, tested_too: bool
+) -> Neighbour:
     """Refit at another rank, and test weak exogeneity as the report does."""
     other = fit_model(fit.data, Specification(rank))
     sample, n_modelled = fit.sample, fit.design.n_modelled
-    fits = n_modelled * (plan.reps if plan else 1)
-    if why_no_exogeneity(other) or not affordable(fit.data, fits):
+    if why_no_exogeneity(other) or not tested_too:
         return Neighbour(other, None)
     if not sample.conditioning:
         return Neighbour(other, weak_exogeneity(other, None, plan))
@@ -87,66 +96,28 @@ def joint_exogeneity(
     return [Caveat("joint_exogeneity", {"pvalue": pvalue})]
 
 
-def compare_lags(fit: Fit, searched: LaggedSample) -> pd.DataFrame | None:
-    """Find the plausible ranks and test for autocorrelation at each lag.
-
-    The lags run to the longest that was searched. If autocorrelation remains, they go
-    on until it does not, for at most as many again. ``None`` if that would be slow.
-    """
-    sample, own = fit.sample, fit.data.k_ar_diff
-    usual = max(searched.k_ar_diff, own)
-    if not affordable(searched, usual + 1):
-        return None
-    longest = longest_lag(fit.design, len(sample.levels), rows_per_column=2)
-    rows, uncorrelated = {}, False
-    for lag in range(max(usual, min(2 * usual, longest)) + 1):
-        if lag > usual and uncorrelated:
-            break
-        try:
-            data = at_lag(sample, lag)
-        except ValueError:  # a regressor, such as an early impulse, has dropped out
-            break
-        plausible = RankEvidence(data.reduced).plausible_range()
-        tests = diagnose(fit_model(data, Specification(fit.rank))).table
-        pvalue = tests.loc["lm", "pvalue"]
-        rows[lag] = [plausible[0], plausible[-1], pvalue]
-        uncorrelated |= lag >= own and pvalue > 0.05
-    columns = ["lowest", "highest", "lm_pvalue"]
-    return pd.DataFrame(list(rows.values()), list(rows), columns)
+def compare_lags(
+    fit: Fit, searched: LaggedSample, lm_pvalues: dict[int, float]
+) -> pd.DataFrame:
+    """Find the asymptotically plausible ranks at each lag that was scored or tested."""
+    longest = max(searched.k_ar_diff, *lm_pvalues)
+    lags = range(longest + 1) if affordable(searched, longest + 1) else lm_pvalues
+    rows = {}
+    for lag in lags:
+        with contextlib.suppress(ValueError):  # an early impulse has dropped out
+            plausible = RankEvidence(at_lag(fit.sample, lag).reduced).plausible_range()
+            rows[lag] = [plausible[0], plausible[-1], lm_pvalues.get(lag, np.nan)]
+    return pd.DataFrame(
+        list(rows.values()), list(rows), ["lowest", "highest", "lm_pvalue"]
+    )
 
 
 def outliers(fit: Fit) -> list[Caveat]:
-    """Find the outliers that have no dummy, and the plausible ranks with dummies."""
+    """Find the outliers that have no dummy."""
     if fit.data.nobs - fit.design.width < _FEWEST_SPARE:
         return []
-    # With heavy tails the search refits for up to a tenth of the observations.
-    if not affordable(fit.data, fit.data.nobs // 3):
+    if not outliers_affordable(fit.data):
         return [Caveat("outliers_not_sought")]
     found = find_outliers(fit.data)
-    if not found:
-        return []
-    rows = [outlier.row for outlier in found]
-    values = {"rows": rows, "distances": [outlier.distance for outlier in found]}
-    dummied = tuple(sorted({*rows, *fit.sample.terms.outliers}))
-    try:
-        treated = at_lag(fit.sample.with_terms(outliers=dummied), fit.data.k_ar_diff)
-    except ValueError:  # the dummies leave a regime, or a regressor, no observations
-        return [Caveat("outliers", values | {"plausible": None})]
-    plausible = RankEvidence(treated.reduced).plausible_range()
-    return [Caveat("outliers", values | {"plausible": plausible})]
-
-
-def missing_seasons(fit: Fit, maxlags: int | None) -> list[Caveat]:
-    """Test seasonal dummies, in quarterly or monthly data that have none."""
-    sample = fit.sample
-    seasons = periods_per_year(sample.index) or 1
-    if seasons == 1 or sample.terms.seasons:
-        return []
-    seasonal = sample.with_terms(seasons=seasons)
-    try:
-        pvalue = terms_pvalue(sample, seasonal, fit.data.k_ar_diff, fit.rank)
-    except ValueError:  # too few observations, or exog holds the dummies already
-        return []
-    if not (pvalue < TERMS_SIGNIF and has_room(seasonal, maxlags)):
-        return []
-    return [Caveat("seasonal", {"seasons": seasons, "pvalue": pvalue})]
+    values = {"rows": [o.row for o in found], "distances": [o.distance for o in found]}
+    return [Caveat("outliers", values)] if found else []

@@ -9,13 +9,14 @@ from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import at_lag
 from cointsel._input.requests import can_reject
 from cointsel._procedures.break_search import BreakSearch, find_breaks
+from cointsel._procedures.budget import seconds_per_draw
 from cointsel._procedures.fit import Fit
+from cointsel._procedures.report import SIGNIF
 from cointsel._procedures.stability import Stability, stability
-from cointsel._workflows.checks import affordable, has_room
+from cointsel._workflows.specification import Budget
 
-# One replication of both takes about as long as this many fits.
-_FITS_PER_DRAW = 5
-_FEWER_REPS = (499, 199, 99)
+# One replication of either takes about as long as this many fits.
+_FITS_PER_DRAW = 30
 
 
 class Constancy(NamedTuple):
@@ -26,33 +27,29 @@ class Constancy(NamedTuple):
     caveats: list[Caveat]
 
 
-def _search(fit: Fit, plan: BootstrapOptions) -> BreakSearch:
-    """Search in the nearest model that takes a break; one can hide a relation."""
-    data = fit.data
-    if fit.sample.terms.deterministic == "co":
-        data = at_lag(fit.sample.with_terms(deterministic="coli"), data.k_ar_diff)
-    return find_breaks(data, max(fit.rank, 1), plan=plan)
+def _search(fit: Fit, plan: BootstrapOptions, outliers: list[int]) -> BreakSearch:
+    """Search in the nearest model that takes a break; one can hide a relation.
 
-
-def _limit_on_lags(search: BreakSearch, maxlags: int | None) -> list[Caveat]:
-    """Say so if the user's longest lag would be refused under the break."""
-    sample = search.data.sample
-    breaks = tuple(sorted({*sample.terms.breaks, *search.rows}))
-    if has_room(sample.with_terms(breaks=breaks), maxlags):
-        return []
-    return [Caveat("break_limits_maxlags")]
+    Every outlier has a dummy here, since a break's own dummies would reward it.
+    """
+    terms = fit.sample.terms
+    sample = fit.sample.with_terms(
+        deterministic="coli" if terms.deterministic == "co" else terms.deterministic,
+        outliers=tuple(sorted({*terms.outliers, *outliers})),
+    )
+    return find_breaks(at_lag(sample, fit.data.k_ar_diff), max(fit.rank, 1), plan=plan)
 
 
 def check_constancy(
-    fit: Fit, plan: BootstrapOptions | None, maxlags: int | None
+    fit: Fit, budget: Budget, outliers: list[int], search_too: bool
 ) -> Constancy:
     """Test for gradual change, and search for the large shift that such tests miss."""
-    if plan is None or not can_reject(plan.reps, 0.05):
+    if budget.plan is None or not can_reject(budget.plan.reps, SIGNIF):
         return Constancy(None, None, [Caveat("stability_needs_bootstrap")])
-    if not affordable(fit.data, _FITS_PER_DRAW * plan.reps):
-        quick = (n for n in _FEWER_REPS if affordable(fit.data, _FITS_PER_DRAW * n))
-        slow = Caveat("stability_slow", {"reps": next(quick, None)})
-        return Constancy(None, None, [slow])
+    each = seconds_per_draw(fit.data) * _FITS_PER_DRAW
+    plan = budget.plan_for(2, each)
+    if plan is None:
+        return Constancy(None, None, [Caveat("stability_slow", {"reps": None})])
 
     tests, search, caveats = None, None, []
     if not fit.rank:
@@ -62,12 +59,13 @@ def check_constancy(
             tests = stability(fit, plan=plan)
         except ValueError:
             caveats.append(Caveat("too_short_for_constancy"))
-    if fit.sample.terms.deterministic not in ("ci", "co", "coli"):
+    if not search_too:
+        caveats.append(Caveat("data_come_first"))
+    elif fit.sample.terms.deterministic not in ("ci", "co", "coli"):
         caveats.append(Caveat("no_breaks_in_case"))
     else:
         try:
-            search = _search(fit, plan)
-            caveats += _limit_on_lags(search, maxlags)
+            search = _search(fit, plan, outliers)
         except ValueError:
             caveats.append(Caveat("too_short_for_breaks"))
     return Constancy(tests, search, caveats)

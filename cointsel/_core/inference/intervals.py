@@ -19,7 +19,7 @@ from cointsel._core.estimation.short_run import level_regression
 from cointsel._core.estimation.switching import under_common_restrictions
 from cointsel._core.inference.bands import alpha_bias, estimate_bias
 from cointsel._core.inference.bootstrap import BootstrapOptions, Experiment, replicate
-from cointsel._core.inference.covariance import relation_stderr
+from cointsel._core.inference.covariance import free_relation_stderr, relation_stderr
 from cointsel._core.inference.profile import Coefficients, Profile
 from cointsel._core.linalg import Array, inverse, join, triangularize, unvec, vec
 from cointsel._core.model.design import ReducedData
@@ -38,12 +38,15 @@ class LongRunPivots:
         Its restrictions, with the normalisation among them.
     identity : list of int or None
         The rows on which beta is the identity, if the relations may be recombined.
+    profiled : bool
+        Whether beta's likelihood ratio is used where it can be, and not its t-ratio.
     """
 
     specification: Specification
     estimates: Estimates
     normalised: Restrictions
     identity: list[int] | None
+    profiled: bool = True
 
     @cached_property
     def free(self) -> Array:
@@ -55,7 +58,7 @@ class LongRunPivots:
         """The free coefficients, if their profile likelihood can be used."""
         normalised, own = self.normalised, self.specification.restrictions
         rank, n_levels = normalised.rank, normalised.n_levels
-        if not self.free.size:
+        if not (self.free.size and self.profiled):
             return None
         # Within the space that all relations share, these rows are coordinates.
         rows = np.arange(n_levels) if own is None else own.common_beta.pivots
@@ -99,7 +102,10 @@ class LongRunPivots:
         alpha = vec(by_equation * by_relation) / np.sqrt(reduced.nobs)
         if self.coefficients is not None or not self.free.size:
             return alpha, np.ones(len(self.free))
-        beta = relation_stderr(reduced, estimates, self.normalised)[1]
+        if self.specification.restrictions is None and self.identity is not None:
+            beta = free_relation_stderr(reduced, estimates, self.identity)
+        else:
+            beta = relation_stderr(reduced, estimates, self.normalised)[1]
         return alpha, vec(beta)[..., self.free]
 
     def _refit(self, reduced: ReducedData) -> Estimates:
@@ -144,7 +150,7 @@ def bootstrap_pivots(
         partial(pivots.draw, exact_above=exact_above),
         (n_pivots + n * width,),
         pivots.specification.switches,
-        workspace=8 * n_free * reduced.design.n_levels**2,
+        workspace=8 * (n_free if pivots.profiled else 1) * reduced.design.n_levels**2,
     )
     draws = replicate(reduced.design, x, [experiment], plan)[0]
     draws = draws[np.isfinite(draws).all(axis=1)]

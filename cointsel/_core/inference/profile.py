@@ -30,9 +30,10 @@ from cointsel._core.linalg import (
 from cointsel._core.linalg.regression import Regression
 
 _MAXITER = 500
-# The angles that are tried before each end of a set is narrowed down, and how: in so
-# many rounds, each of which divides its bracket into so many parts.
-_ANGLES, _ROUNDS, _PARTS = 32, 5, 8
+# The angles that are tried before each end of a set is narrowed down, and the share of
+# its distance from the estimate to which it is narrowed before the last interpolation.
+_ANGLES, _PRECISION = 24, 2e-4
+_MOST_NUMBERS = 2**20  # in the spaces that are tested at one time
 
 
 def _orthonormal(span: Array, simulated: bool) -> Array:
@@ -123,7 +124,9 @@ class Profile:
                 -np.stack([value[open_], second[0]]),
                 np.stack([others[open_], second[1]]),
             )
-            tolerance = (1e-2 if simulated else 1e-7) / self.nobs
+            tolerance = (
+                1e-2 if simulated else 1e-5 if exact_above else 1e-7
+            ) / self.nobs
             step = partial(_switch, rank=rank, tolerance=tolerance)
             value[open_] = (
                 -iterate(step, state, (roots, span), _MAXITER).best().state[0]
@@ -153,9 +156,14 @@ class Coefficients:
         spans = join(self.others, moved)
         return spans.reshape(-1, *spans.shape[-2:])
 
-    def ratios(self, profile: Profile, changes: Array) -> Array:
+    def ratios(
+        self, profile: Profile, changes: Array, exact_above: float = 0.0
+    ) -> Array:
         """Return the likelihood ratios of ``(m, n)`` changes from the estimates."""
-        return profile.ratios(self.spans(changes)).reshape(changes.shape)
+        step = max(_MOST_NUMBERS // (self.others.size + self.relation.size), 1)
+        parts = np.split(changes, range(step, len(changes), step))
+        ratios = [profile.ratios(self.spans(part), exact_above) for part in parts]
+        return np.concatenate(ratios).reshape(changes.shape)
 
 
 def accepted_changes(
@@ -178,9 +186,11 @@ def accepted_changes(
     def change(angle: Array) -> Array:
         return 1 / (np.abs(apart / own) / np.tan(angle) - shared / own)
 
-    def excess(angle: Array) -> Array:
+    def excess(angle: Array, exact_above: float = cutoff.min()) -> Array:
         changes = change(angle).reshape(-1, len(cutoff))
-        return (coefficients.ratios(profile, changes) - cutoff).reshape(angle.shape)
+        return (coefficients.ratios(profile, changes, exact_above) - cutoff).reshape(
+            angle.shape
+        )
 
     width = np.pi / _ANGLES
     rejected = excess(width * np.arange(1, _ANGLES)[:, None] * np.ones(len(cutoff))) > 0
@@ -193,12 +203,14 @@ def accepted_changes(
     last, length = run.argmax(axis=0), run.max(axis=0)
     accepted = width * np.array([last + 1 - length, last + 2])
     inwards = np.array([[1.0], [-1.0]])
-    for _ in range(_ROUNDS):
-        width /= _PARTS
-        trials = accepted + inwards * width * np.arange(1, _PARTS)[:, None, None]
+    # At rank 1 many trials at a time cost hardly more than one.
+    parts = 8 if profile.rank == 1 else 2
+    while width > _PRECISION * np.minimum(accepted, np.pi - accepted).min() + 1e-13:
+        width /= parts
+        trials = accepted + inwards * width * np.arange(1, parts)[:, None, None]
         passed = ~np.logical_or.accumulate(excess(trials) > 0, axis=0)
         accepted = accepted + inwards * width * passed.sum(axis=0)
     with np.errstate(all="ignore"):
-        inside, outside = excess(np.array([accepted, accepted + inwards * width]))
+        inside, outside = excess(np.array([accepted, accepted + inwards * width]), 0.0)
         share = np.clip(np.nan_to_num(inside / (inside - outside)), 0, 1)
         return np.where(length > 0, change(accepted + inwards * width * share), np.nan)

@@ -206,6 +206,7 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
     2: {
         "sample": _adding(written=()),
         "forecast_record": _adding(distance=None, bootstrap=None),
+        "report_record": _adding(intervals=None, next_step=None, forecast=None),
         "rank_record": _adding(max_eig_bootstrap=None),
         "diagnostics_record": _adding(bootstrap=None),
     },

@@ -137,7 +137,8 @@ SCHEMA = {
     ),
     "report_record": Kind(
         "fit selection rank_test exogeneity irreducible diagnostics choices skipped "
-        "caveats neighbours lags integration stability break_search"
+        "caveats neighbours lags integration stability break_search intervals "
+        "next_step forecast"
     ),
     "neighbour_record": Kind("fit exogeneity"),
 }

@@ -22,6 +22,7 @@ from cointsel._reporting.plots.canvas import (
     tidy_axis,
     time_axis,
 )
+from cointsel._reporting.plots.forecast import fan_chart
 from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
 from cointsel._reporting.summaries.report import TITLES
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 def _residuals(analysis: Analysis) -> Figure:
     """Draw each equation's standardised residuals, with the outliers marked."""
     fit, found = analysis.fit, analysis.caveat("outliers")
-    rows = np.array(found.values["rows"] if found else [], int) - fit.data.k_ar_diff - 1
+    rows = np.searchsorted(fit.data.rows, found.values["rows"] if found else [])
     values = fit.residuals / np.sqrt(fit.sigma.diagonal())
     figure, axes = panels(fit.sample.modelled, None)
     time = time_axis(fit.index)
@@ -63,6 +64,13 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, str, Figure]]:
     if analysis.break_search is not None:
         figure = break_search.profile(analysis.break_search)
         yield "stability", "The likelihood ratio of a break, by date", figure
+    if analysis.forecast is not None:
+        history = 5 * len(analysis.forecast.se_mean)
+        yield (
+            "forecast",
+            "The forecast",
+            fan_chart(analysis.forecast, (0.5, 0.2, 0.05), history),
+        )
 
 
 def write_page(
@@ -79,6 +87,7 @@ def write_page(
     else:
         for step, description, figure in _figures(analysis):
             images.setdefault(TITLES[step], {})[description] = data_uri(figure)
-    title = f"Cointegration analysis of {text.listing(analysis.fit.sample.modelled)}"
+    names = text.some(analysis.fit.sample.modelled, 8)
+    title = f"Cointegration analysis of {names}: rank {analysis.fit.rank}"
     with whole_file(path) as file:
         file.write(document.as_page(title, images).encode())

@@ -17,3 +17,7 @@ class Hint(str):
 
 class Gloss(str):
     """What a term or a mark means. It comes last, in small print."""
+
+
+class Equation(str):
+    """A long-run relation, which a page sets apart from the text."""

@@ -26,17 +26,18 @@ from cointsel._reporting.render.escaping import (
     latex_width,
     one_line,
 )
-from cointsel._reporting.render.notes import Doubt, Gloss, Hint, Verdict
+from cointsel._reporting.render.notes import Doubt, Equation, Gloss, Hint, Verdict
 
 WIDTH = 88
 _NARROWEST_WORDS = 30
 # The text block of LaTeX's article class: its width in points, and the rows that fit.
 PAGE_POINTS, _PAGE_ROWS = 345, 40
 GAP_POINTS, _LABEL_POINTS, _WORDS_POINTS = 8, 150, 120
-_NOTE_ORDER = (Doubt, Verdict, str, Hint, Gloss)
+_NOTE_ORDER: dict[type[str], int] = {Doubt: -2, Verdict: -1, Hint: 1, Gloss: 2}
 _NOTE_STYLES = {
     Doubt: "border-left:3px solid #d9822b;padding-left:0.7em;list-style:none",
     Verdict: "font-weight:600",
+    Equation: "list-style:none;margin:0.5em 1.5em;font:1.05em Georgia,serif",
     Gloss: "font-size:85%;opacity:0.7;list-style:none",
 }
 _TABLE_STYLE = "margin:0 0 1.2em;font-variant-numeric:tabular-nums"
@@ -225,7 +226,12 @@ class Table(SimpleTable):
 
 def _text_notes(notes: Sequence[str]) -> str:
     bullets = textwrap.TextWrapper(WIDTH, "- ", "  ", break_on_hyphens=False)
-    items = "\n".join(bullets.fill(n) for n in notes if not isinstance(n, Gloss))
+    set_apart = textwrap.TextWrapper(WIDTH, " " * 6, " " * 10, break_on_hyphens=False)
+    items = "\n".join(
+        (set_apart if isinstance(note, Equation) else bullets).fill(note)
+        for note in notes
+        if not isinstance(note, Gloss)
+    )
     glossary = " ".join(note for note in notes if isinstance(note, Gloss))
     small_print = textwrap.fill(glossary, WIDTH, break_on_hyphens=False)
     return "\n\n".join(filter(None, [items, small_print]))
@@ -259,10 +265,9 @@ class Summary(BaseSummary):
         self.tables = list(tables)
         self._kinds: dict[str, type[str]] = {}
         for note in notes:
-            kind = type(note) if type(note) in _NOTE_ORDER else str
-            self._kinds.setdefault(one_line(note), kind)
+            self._kinds.setdefault(one_line(note), type(note))
         self.add_extra_txt(
-            sorted(self._kinds, key=lambda note: _NOTE_ORDER.index(self._kinds[note]))
+            sorted(self._kinds, key=lambda note: _NOTE_ORDER.get(self._kinds[note], 0))
         )
 
     @property

@@ -47,6 +47,14 @@ def listing(items: Iterable[Any]) -> str:
     return f"{', '.join(rest)} and {last}" if rest else last
 
 
+def some(items: Iterable[Any], most: int = 4) -> str:
+    """Write "a, b and c", or "a, b, c and 5 others"."""
+    items = list(items)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1} others"]
+    return listing(items)
+
+
 def count(n: int, noun: str) -> str:
     """Write "1 lag" or "2 lags"."""
     return f"{n} {noun}" if n == 1 else f"{n} {noun}s"

@@ -102,11 +102,14 @@ def _evidence(choice: Caveat, fit: Fit) -> str:
 
 
 def specification(analysis: Analysis) -> str:
-    """State the lag and the deterministic case, with the evidence in this model."""
+    """State the lag and the deterministic case, with the evidence for it."""
     fit, choice = analysis.fit, analysis.choices["deterministic"]
     case = fit.sample.terms.deterministic
+    # The case was settled before any lag was added.
+    added = added_lags(analysis)
     sentence = (
-        f"The model has {text.count(fit.data.k_ar_diff, 'lagged difference')} "
+        f"The {'first ' * bool(added)}model has "
+        f"{text.count(fit.data.k_ar_diff - added, 'lagged difference')} "
         f"({how_chosen(analysis.choices['k_ar_diff'])}) and "
         f"{_CASES.get(case, 'the deterministic case')}"
     )
@@ -119,3 +122,31 @@ def specification(analysis: Analysis) -> str:
     if choice.code == "sentence":  # as format 1 saved it
         return f'{sentence} ("{case}"): {choice.values["text"]}.'
     return f'{sentence} ("{case}"). {_evidence(choice, fit)}'
+
+
+def model_in_brief(analysis: Analysis) -> str:
+    """State the specification, and what the report has done unasked."""
+    fit, terms = analysis.fit, analysis.fit.sample.terms
+    parts = [
+        text.count(fit.data.k_ar_diff, "lagged difference"),
+        _CASES.get(terms.deterministic, f'the case "{terms.deterministic}"'),
+    ]
+    if (added := added_lags(analysis)) > 0:
+        parts[0] += f" ({added} added against autocorrelation)"
+    if terms.seasons > 1:
+        parts.append(
+            "seasonal dummies"
+            + " (added for a strong pattern)" * ("seasons" in analysis.choices)
+        )
+    sentence = f"It has {text.listing(parts)}."
+    if analysis.caveat("volatility") and analysis.rank_test.is_robust:
+        sentence += " The variance changes, so the bootstrap is wild."
+    return sentence
+
+
+def added_lags(analysis: Analysis) -> int:
+    """Count the lags that were added to the criterion's."""
+    if analysis.lags is None or analysis.intervals is None:
+        return 0
+    tried = analysis.lags["lm_pvalue"].dropna().index
+    return int(analysis.fit.data.k_ar_diff - tried[0]) if len(tried) else 0

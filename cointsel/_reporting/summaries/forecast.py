@@ -89,7 +89,8 @@ def _unit_notes(forecast: Forecast) -> list[str]:
     ]
 
 
-def _method_notes(forecast: Forecast) -> list[str]:
+def method_notes(forecast: Forecast) -> list[str]:
+    """Say what the standard errors or the intervals allow for."""
     if (bootstrap := forecast.bootstrap) is not None:
         return [
             f"The intervals allow for the error of the estimates, by {bootstrap.reps} "
@@ -124,7 +125,7 @@ def summarize(forecast: Forecast) -> Summary:
             caption, dates, centre.columns, np.stack([centre, *ends], axis=-1)
         )
     notes = [
-        *_method_notes(forecast),
+        *method_notes(forecast),
         *_in_sample_notes(forecast),
         *_future_notes(forecast),
         *_distance_notes(forecast.distance),

@@ -14,7 +14,7 @@ _PERSISTENT = 0.4
 
 
 def _subject(names: pd.Index, singular: str, plural: str) -> str:
-    return f"{text.listing(names)} {singular if len(names) == 1 else plural}"
+    return f"{text.some(names)} {singular if len(names) == 1 else plural}"
 
 
 def doubts_about_i2(orders: pd.DataFrame | None) -> list[str]:
@@ -27,12 +27,12 @@ def doubts_about_i2(orders: pd.DataFrame | None) -> list[str]:
     if clear.any():
         clauses.append(f"{_subject(orders.index[clear], 'looks', 'look')} I(2)")
     if unclear.any():
-        clauses.append(f"{text.listing(orders.index[unclear])} may be I(2)")
+        clauses.append(f"{text.some(orders.index[unclear])} may be I(2)")
     if not clauses:
         return []
     return [
-        f"By the unit-root tests {', and '.join(clauses)}. The rank tests and standard "
-        "errors assume I(1) at most: consider growth rates, ratios or real values."
+        f"By the unit-root tests {', and '.join(clauses)}, while the methods assume "
+        "I(1) at most: consider growth rates, ratios or real values."
     ]
 
 

@@ -136,7 +136,9 @@ def method_notes(sets: Intervals) -> list[str]:
             "narrow.",
             Hint('intervals(bootstrap="iid") gives better ones, but takes longer.'),
         ]
-    method = "the t-ratio, since this model has no closed form"
+    method = (
+        "the t-ratio, which covers less well than the likelihood ratio but is faster"
+    )
     if by_ratio:
         given = "" if fit.estimates.indices is None else " given the short-run indices"
         method = f"the likelihood ratio{given}"

@@ -179,6 +179,10 @@ def search_notes(search: IrreducibleSearch) -> list[str]:
             "that then remain. The null of the Phillips-Perron test is a unit root in "
             "the relation."
         )
+        notes.append(
+            "The standard errors are asymptotic, and often far too small. For "
+            "intervals that hold, fit the relation by restrictions and use intervals()."
+        )
     if "undetermined" in labels(search):
         notes.append(
             "An undetermined relation may be structural, or a combination of others."

@@ -13,6 +13,7 @@ import numpy as np
 from cointsel._input.caveats import Caveat
 from cointsel._messages import advice
 from cointsel._procedures.data_checks import is_thin
+from cointsel._procedures.diagnostics import RESAMPLED
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.rank import RANK_CRITERIA
 from cointsel._procedures.report import Analysis, firmly_normalised
@@ -20,10 +21,12 @@ from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._procedures.rules import RULES, automatic_rule
 from cointsel._reporting.render import text
 from cointsel._reporting.render.document import Document
+from cointsel._reporting.render.notes import Gloss, Hint
 from cointsel._reporting.render.summary import Summary, Table
 from cointsel._reporting.summaries import (
     constancy,
     diagnostics,
+    forecast,
     integration,
     irreducible,
     rank,
@@ -31,8 +34,11 @@ from cointsel._reporting.summaries import (
 )
 from cointsel._reporting.summaries import fit as estimates
 from cointsel._reporting.summaries.bootstrap import bootstrap_notes
+from cointsel._reporting.summaries.choices import how_chosen, specification
 from cointsel._reporting.summaries.common import criteria_note, heading, sample_span
-from cointsel._reporting.summaries.findings import adjusting, equations, findings
+from cointsel._reporting.summaries.findings import findings
+from cointsel._reporting.summaries.intervals import method_notes, unbounded_notes
+from cointsel._reporting.summaries.relations import adjusting, equations
 from cointsel._reporting.summaries.sample import sample_notes
 
 TITLES = {
@@ -46,6 +52,7 @@ TITLES = {
     "irreducible": "Irreducible relations",
     "diagnostics": "Diagnostics",
     "stability": "Stability",
+    "forecast": "Forecast",
 }
 _MOST_OUTLIERS = 12
 _SKIPPED = {
@@ -68,8 +75,18 @@ def skipped_steps(analysis: Analysis) -> dict[str, str]:
     }
 
 
-def _findings(analysis: Analysis) -> Summary:
-    return Summary([heading(analysis.fit.data, "The model shown")], findings(analysis))
+def brief(analysis: Analysis) -> Summary:
+    """Return the findings, under the model that they are about."""
+    return Summary(
+        [
+            heading(
+                analysis.fit.data,
+                "The model shown",
+                ("Cointegrating rank", analysis.fit.rank),
+            )
+        ],
+        findings(analysis),
+    )
 
 
 def _series(analysis: Analysis) -> Summary:
@@ -86,15 +103,21 @@ def _lag_table(analysis: Analysis) -> Table:
     excess = best - best.min()
     header = ["lags", *(RULES[name].title for name in RANK_CRITERIA)]
     if checked is not None:
-        header += ["plausible ranks", "LM p-value "]
+        header += ["asymptotic ranks", "LM p-value "]
         excess = excess.reindex(excess.index.union(checked.index))
     rows = []
     for lag, values in excess.iterrows():
         cells = ["" if np.isnan(value) else text.fixed(value, 1) for value in values]
-        if checked is not None:
+        if checked is not None and lag in checked.index:
             pvalue = checked.loc[lag, "lm_pvalue"]
             cells.append(rank.rank_range(analysis.plausible_at(lag)))
-            cells.append(text.marked(text.pvalue(pvalue), pvalue <= 0.05))
+            cells.append(
+                ""
+                if np.isnan(pvalue)
+                else text.marked(text.pvalue(pvalue), pvalue <= 0.05)
+            )
+        elif checked is not None:
+            cells += ["", ""]
         rows.append([lag, *cells])
     return Table("Criteria above their minimum, and checks, by lag", header, rows)
 
@@ -105,24 +128,24 @@ def _lag(analysis: Analysis) -> Summary:
     if analysis.choices["coint_rank"].code == "given":
         at_rank = f"rank {fit.rank}"
     notes = [
+        specification(analysis),
         f"The criteria score each lag at {at_rank}, on the sample that the longest "
         f"leaves: {sample_span(searched)}.",
         criteria_note(RANK_CRITERIA),
     ]
     if analysis.lags is not None:
         notes.append(
-            "The checks use every observation. The null of the Lagrange multiplier "
-            f"(LM) test is no residual autocorrelation, at rank {fit.rank}. "
-            f"{text.star_note()}"
+            Gloss(
+                "The checks use every observation. The asymptotic ranks are those that "
+                "are plausible without a bootstrap. The lag is raised until the "
+                "Lagrange multiplier (LM) test of no autocorrelation passes, as under "
+                f"Diagnostics. {text.star_note()}"
+            )
         )
     if searched.k_ar_diff and is_thin(searched):
         notes.append(
             "The longest lag nearly uses up the sample, which draws every criterion "
             "toward it."
-        )
-    elif fit.data.k_ar_diff == searched.k_ar_diff:
-        notes.append(
-            "The lag is the longest searched; a longer one may be better still."
         )
     return Summary([_lag_table(analysis)], notes)
 
@@ -131,14 +154,29 @@ def _rank(analysis: Analysis) -> Summary:
     test = analysis.rank_test
     votes = (f"{r} by {text.listing(by)}" for r, by in rank.votes(test).items())
     nulls = (f"rank {r}" for r in range(test.data.design.n_modelled))
+    how, found = (
+        how_chosen(analysis.choices["coint_rank"]),
+        analysis.caveat("unit_root"),
+    )
+    if found and found.values["capped"]:
+        how = "not full rank, since the series are not all stationary"
+    guarded = (
+        "The guarded rule takes the plausible rank nearest to the choice of "
+        f"{RULES[automatic_rule(test.data.design)].title}."
+    )
+    if test.is_robust:
+        guarded = (
+            "They, and the guarded rule, use the wild bootstrap of the max-eig test."
+        )
     notes = [
         rank.tests_note(test),
         f"At this lag the rank is {'; '.join(votes)}.",
-        "The plausible ranks run from the choice of a strict sequence of tests to that "
-        "of a lenient one, both corrected for the sample size. The guarded rule takes "
-        "the plausible rank nearest to the choice of "
-        f"{RULES[automatic_rule(test.data.design)].title}. No range can rule out a "
-        "further relation that adjusts slowly enough.",
+        f"The model shown has rank {analysis.fit.rank} ({how}).",
+        Gloss(
+            "The plausible ranks run from the choice of a strict sequence of tests to "
+            f"that of a lenient one. {guarded} No range can rule out a further "
+            "relation that adjusts slowly enough."
+        ),
         *rank.table_notes(test),
         *bootstrap_notes(test.bootstrap, nulls, test.signif),
     ]
@@ -147,13 +185,10 @@ def _rank(analysis: Analysis) -> Summary:
 
 def _estimates(analysis: Analysis) -> Summary:
     fit = analysis.fit
-    notes = estimates.reading_notes(fit)
-    if fit.sample.conditioning and fit.rank:
-        notes.append(
-            "The standard errors of beta assume that the conditioning variables are "
-            "weakly exogenous."
-        )
-    return Summary(estimates.summarize(fit).tables, notes)
+    sets = analysis.sets
+    notes = [*estimates.reading_notes(fit), *method_notes(sets), *unbounded_notes(sets)]
+    notes = [note for note in notes if not isinstance(note, Hint)]
+    return Summary(estimates.summarize(fit, sets=sets).tables, notes)
 
 
 def _at_rank(fit: Fit, test: RestrictionTest | None, title: str) -> Table:
@@ -216,11 +251,6 @@ def _irreducible(analysis: Analysis) -> Summary | None:
     if (search := analysis.irreducible) is None:
         return None
     notes = irreducible.search_notes(search)
-    if analysis.fit.rank > 1 and search.subsets:
-        notes.append(
-            "These standard errors allow for the estimated loadings, so they can "
-            "exceed those of the same coefficients under Estimates."
-        )
     return Summary(irreducible.summarize(search).tables[1:], notes)
 
 
@@ -238,6 +268,15 @@ def _diagnostics(analysis: Analysis) -> Summary:
     notes = [text.star_note(), diagnostics.ABBREVIATIONS]
     if analysis.diagnostics.table["pvalue"].hasnans:
         notes.append("Where n/a stands, the sample is too short for the test.")
+    notes += bootstrap_notes(
+        analysis.diagnostics.bootstrap, RESAMPLED, errors_shown=False
+    )
+    if analysis.caveat("volatility"):
+        notes.append(
+            "The variance changes, so only a wild bootstrap's p-value tells "
+            "autocorrelation."
+        )
+    notes += [c.values["text"] for c in analysis.caveats if c.code == "sentence"]
     tables = diagnostics.summarize(analysis.diagnostics).tables[1:]
     if analysis.caveat("outliers_not_sought"):
         notes.append(
@@ -249,13 +288,23 @@ def _diagnostics(analysis: Analysis) -> Summary:
         notes.append(
             "An outlier's distance is in standard deviations, over all equations of "
             "the unrestricted VAR. The threshold allows for the number of dates: with "
-            "normal errors, only 5% of samples would have an outlier at all."
+            "normal errors, only 5% of samples would have an outlier at all. Fat tails "
+            "need no dummies, so the findings name gross outliers only."
         )
     return Summary(tables, notes)
 
 
+def _forecast(analysis: Analysis) -> Summary | None:
+    if analysis.forecast is None:
+        return None
+    return Summary(
+        forecast.summarize(analysis.forecast).tables[1:],
+        forecast.method_notes(analysis.forecast),
+    )
+
+
 _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
-    "findings": _findings,
+    "findings": brief,
     "integration": _series,
     "selection": _lag,
     "rank_test": _rank,
@@ -265,6 +314,7 @@ _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
     "irreducible": _irreducible,
     "diagnostics": _diagnostics,
     "stability": constancy.summarize,
+    "forecast": _forecast,
 }
 
 
@@ -276,4 +326,4 @@ def summarize(analysis: Analysis, code: str) -> Document:
             sections[TITLES[step]] = Summary([], [f"Skipped. {skipped[step]}"])
         elif (section := write(analysis)) is not None:
             sections[TITLES[step]] = section
-    return Document(sections, code)
+    return Document(sections, code, closing=TITLES["findings"])

@@ -60,6 +60,10 @@ class Spelling:
         """Write arguments as they would stand in a call."""
         return ", ".join(f"{name}={_literal(v)}" for name, v in keywords.items())
 
+    def either(self, python: str, command: str) -> str:
+        """Pick the remedy of this interface, where the two are not alike."""
+        return python
+
 
 _PYTHON = Spelling()
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=_PYTHON)
@@ -83,6 +87,11 @@ def advice(**keywords: Any) -> str:
 def argument(name: str) -> str:
     """Name an argument in the form in which the user called us."""
     return _spelling.get().argument(name)
+
+
+def either(python: str, command: str) -> str:
+    """Write a remedy that is no keyword, in the form in which the user called us."""
+    return _spelling.get().either(python, command)
 
 
 def keyword(name: str) -> str:

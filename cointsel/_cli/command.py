@@ -168,6 +168,23 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DATES",
         help="dates that get an impulse dummy, such as 2020Q2,2020Q3; or auto",
     )
+    add(
+        "--missing",
+        choices=("omit", "drop"),
+        help="omit the observations that need a missing value, or only drop incomplete "
+        "rows at the two ends (default: omit if they are few)",
+    )
+    add(
+        "--drop-closed",
+        action="store_true",
+        help="drop days on which any series has no value",
+    )
+    add(
+        "--average",
+        choices=("W", "M", "Q", "Y"),
+        help="take means over weeks, months, quarters or years",
+    )
+    add("--log", action="store_true", help="take the logarithm of every series")
     add("--start", metavar="DATE", help="the first row to use, such as 1984Q1")
     add("--end", metavar="DATE", help="the last row to use")
 
@@ -224,6 +241,7 @@ def _run(args: argparse.Namespace, words: list[str]) -> str:
             ("seasons", seasons),
             ("exog", args.exog),
             ("extra_lags", args.extra_lags),
+            ("missing", args.missing),
         )
         if value is not None
     }

@@ -14,7 +14,16 @@ from cointsel._messages import Spelling
 READING = tuple(field.name for field in fields(Options))
 _SAME_NAME = (
     *("maxlags", "deterministic", "seasons", "exog", "outliers", "start", "end"),
-    *("bootstrap", "reps", "size", "holdout", "signif", "extra_lags", *READING),
+    *(
+        "bootstrap",
+        "reps",
+        "size",
+        "holdout",
+        "signif",
+        "extra_lags",
+        "missing",
+        *READING,
+    ),
 )
 FLAGS = {
     "k_ar_diff": "--lags",
@@ -40,6 +49,10 @@ class FlagSpelling(Spelling):
     def argument(self, name: str) -> str:
         """Name a flag without a value."""
         return FLAGS.get(name) or super().argument(name)
+
+    def either(self, python: str, command: str) -> str:
+        """Pick the command's remedy."""
+        return command
 
     def advice(self, keywords: Mapping[str, Any]) -> str:
         """Write flags as they would stand on the command line."""

@@ -15,7 +15,7 @@ from cointsel._input.dates.calendar import format_date, is_dates
 from cointsel._input.dates.time_spans import read_date, rows_covered
 from cointsel._io.read import read_data, repeats_dates
 from cointsel._io.read.options import FREQUENCIES, LAYOUTS
-from cointsel._messages import CointselWarning
+from cointsel._messages import CointselWarning, listed
 
 # Each example's number of seasons.
 EXAMPLES = {"danish": 4, "german": 4, "us_macro": 0}
@@ -192,8 +192,39 @@ def load(args: argparse.Namespace) -> tuple[pd.DataFrame, str]:
             raise ValueError(
                 f"--start and --end leave no rows; the data run from {span}."
             )
-    if args.formula is not None:
-        return data, code
+    if args.formula is None:
+        data, code = _without_unfit(data, code)
+    return _transformed(data, code, args)
+
+
+def _transformed(
+    data: pd.DataFrame, code: str, args: argparse.Namespace
+) -> tuple[pd.DataFrame, str]:
+    """Carry out ``--average``, ``--drop-closed`` and ``--log``, in that order."""
+    if args.average:
+        if not is_dates(data.index):
+            raise ValueError("--average needs dates, and the data have none.")
+        method = "asfreq" if isinstance(data.index, pd.PeriodIndex) else "to_period"
+        periods = getattr(
+            data.index if method == "asfreq" else data.index.tz_localize(None), method
+        )(args.average)
+        data = data.groupby(periods).mean()
+        code += f'\ndata = data.groupby(data.index.{method}("{args.average}")).mean()'
+    if args.drop_closed:
+        named = [name for name in data if str(name) in (args.formula or "")] or None
+        data = data.dropna(subset=named)
+        code += f"\ndata = data.dropna({f'subset={named!r}' if named else ''})"
+    if args.log:
+        if len(names := data.columns[(data <= 0).any()]):
+            raise ValueError(
+                f"--log needs positive values, which {listed(names)} lack. Leave those "
+                "out with --series."
+            )
+        data, code = data.transform("log"), f'{code}\ndata = data.transform("log")'
+    return data, code
+
+
+def _without_unfit(data: pd.DataFrame, code: str) -> tuple[pd.DataFrame, str]:
     for reason, names in _unfit_to_model(data).items():
         if 0 < len(names) < data.shape[1]:
             warnings.warn(

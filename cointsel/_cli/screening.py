@@ -19,7 +19,7 @@ from cointsel._workflows.screening.results import ScreenResults
 # Each of these arguments belongs to a report or to a screen, and not to the other.
 _REPORT_ONLY = (
     *("html", "maxlags", "rank", "seasons", "exog", "breaks", "outliers"),
-    *("bootstrap", "reps", "seed", "brief", "extra_lags"),
+    *("bootstrap", "reps", "seed", "brief", "extra_lags", "missing"),
 )
 _SCREEN_ONLY = ("csv", "size", "holdout", "signif")
 _ROWS_AT_ONCE = 50_000

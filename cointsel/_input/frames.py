@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,8 @@ from cointsel._input.dates.calendar import (
 )
 from cointsel._input.dates.schedule import order_caveats
 from cointsel._input.dates.time_spans import written_labels
-from cointsel._input.missing import complete_rows, trimming_caveats
+from cointsel._input.holes import on_dates, with_absent_dates, with_holes
+from cointsel._input.missing import complete_rows, ragged_caveats, trimming_caveats
 from cointsel._input.sample import Labels, Sample
 from cointsel._input.seasons import seasons_of
 from cointsel._messages import brief
@@ -69,7 +70,7 @@ def _dated(endog: Columns, dates: Any, freq: Any) -> Columns:
 
 def _check_values(block: Array, labels: Labels, index: pd.Index, series: bool) -> None:
     for label, low, high, column in zip(
-        labels, block.min(0), block.max(0), block.T, strict=True
+        labels, np.fmin.reduce(block), np.fmax.reduce(block), block.T, strict=True
     ):
         size = max(-low, high)
         if np.isinf(size):
@@ -167,20 +168,26 @@ def build_sample(
     outliers: Any = None,
     dates: Any = None,
     freq: Any = None,
-    missing: str = "drop",
+    missing: Literal["drop", "omit", "raise", "none"] = "drop",
 ) -> Sample:
     """Check, align, trim and copy the data."""
     deterministic = arguments.deterministic_case(deterministic)
     seasons = arguments.integer("seasons", seasons)
     first_season = arguments.integer("first_season", first_season)
-    arguments.choice("missing", missing, ("drop", "raise", "none"))
+    arguments.choice("missing", missing, ("drop", "omit", "raise", "none"))
     others = {"conditioning": conditioning, "exog": exog, "exog_coint": exog_coint}
     given = _read_arguments(endog, others, dates, freq)
     _check_names(given)
     as_given = given["endog"].index
     whole, blocks = on_one_index(given)
+    if missing == "omit":
+        own, whole = whole, with_absent_dates(whole)
+        blocks = {name: on_dates(block, own, whole) for name, block in blocks.items()}
     with np.errstate(invalid="ignore", over="ignore"):
         span = complete_rows(whole, blocks, given, missing)
+    ragged = ragged_caveats(whole, span, blocks, given)
+    if missing == "omit" and ragged:
+        span, ragged = slice(span.start, len(whole)), []
     index = whole[span].copy(deep=True)
     refuse_gaps(index)
     if freq is not None:
@@ -199,7 +206,9 @@ def build_sample(
     first_season, season_of_row, caveats = seasons_of(
         whole, span, seasons, first_season
     )
-    caveats += order_caveats(as_given, index) + trimming_caveats(whole, span, given)
+    caveats += (
+        order_caveats(as_given, index) + trimming_caveats(whole, span, given) + ragged
+    )
     terms = Terms(
         deterministic=deterministic,
         seasons=seasons,
@@ -219,4 +228,6 @@ def build_sample(
         tuple(caveats),
         written=written_labels(_labels_given(endog, dates), index),
     )
+    if missing == "omit":
+        sample = with_holes(sample)
     return with_breaks_and_outliers(sample, breaks, outliers)

@@ -29,6 +29,7 @@ from cointsel._input.dates.positions_in_time import (
 )
 from cointsel._input.dates.schedule import order_caveats
 from cointsel._input.formula import Formula
+from cointsel._input.holes import on_dates, with_absent_dates, with_holes
 from cointsel._input.new_rows import labels_by_argument, read_rows
 from cointsel._input.sample import Sample
 from cointsel._input.seasons import future_seasons, seasons_at
@@ -72,32 +73,68 @@ def _blocks(
 
 def _refuse_holes(sample: Sample, blocks: Blocks, index: pd.Index) -> None:
     for name, labels in labels_by_argument(sample).items():
-        for row, column in np.argwhere(~np.isfinite(blocks[name]))[:1]:
+        for row, column in np.argwhere(
+            np.isinf(blocks[name]) if sample.omits else ~np.isfinite(blocks[name])
+        )[:1]:
             raise ValueError(
                 f"The column {labels[column]!r} has no finite value at "
                 f"{describe_row(index, row)}. Fill it, or keep the rows on one side "
-                "of it."
+                'of it. A model with missing="omit" takes incomplete rows.'
             )
 
 
-def _with_rows(sample: Sample, blocks: Blocks, terms: Terms, **changes: Any) -> Sample:
+def _with_rows(
+    sample: Sample,
+    blocks: Blocks,
+    terms: Terms,
+    holes: tuple[int, ...] = (),
+    **changes: Any,
+) -> Sample:
     exog, exog_coint = (
         np.array(blocks[name]) if blocks[name].size else np.empty((0, 0))
         for name in ("exog", "exog_coint")
     )
-    return replace(
+    sample = replace(
         sample,
         levels=np.asfortranarray(np.hstack([blocks["endog"], blocks["conditioning"]])),
         terms=replace(terms, exog=exog, exog_coint=exog_coint),
         outlier_search=None,  # the dummies stay, but no search has seen these rows
         **changes,
     )
+    return with_holes(sample, holes) if sample.omits else sample
 
 
 def _formula_after(
     sample: Sample, frame: pd.DataFrame, last: Hashable | None
 ) -> Formula | None:
     return None if sample.formula is None else sample.formula.with_history(frame, last)
+
+
+def _before_new_rows(
+    sample: Sample, known: pd.Index, frame: pd.DataFrame, labelled: bool
+) -> pd.DataFrame:
+    """Return the incomplete rows between the sample and new ones, under ``"omit"``.
+
+    They are absent dates, and the part of the ragged edge that no new row revises.
+    """
+    edge = sample.edge
+    if edge is None:
+        edge = pd.DataFrame(sample.levels[:0], sample.index[:0])
+    if not (sample.omits and labelled and is_time(known) and is_time(frame.index)):
+        return edge if not labelled else edge[~edge.index.isin(frame.index)]
+    if frame.index.dtype != known.dtype and frame.index.dtype.kind != "M":
+        return edge
+    dates = with_absent_dates(known.append(edge.index).union(frame.index[:1]))
+    return edge.reindex(dates[(dates > known[-1]) & (dates < frame.index[0])])
+
+
+def _with_absent_rows(frame: pd.DataFrame, known: pd.Index) -> pd.DataFrame:
+    """Add an empty row for each date that is absent among new ones."""
+    if not is_time(frame.index) or frame.index.dtype.kind != known.dtype.kind:
+        return frame
+    joined = known.append(frame.index) if frame.index[0] > known[-1] else frame.index
+    dates = with_absent_dates(joined)
+    return frame.reindex(dates[dates >= frame.index[0]])
 
 
 def extended_sample(
@@ -110,14 +147,28 @@ def extended_sample(
     source = source or sample
     known = with_schedule_of(sample.index, source.index)
     frame, labelled = read_rows(replace(sample, index=known), rows, others, "rows")
-    ahead = following(known, len(frame), frame.index if labelled else None)
-    frame, last = frame.set_axis(ahead), sample.index[-1]
+    if sample.omits and labelled:
+        frame = _with_absent_rows(frame, known)
+    last, skipped = sample.index[-1], _before_new_rows(sample, known, frame, labelled)
+    ahead = following(
+        known.append(skipped.index) if len(skipped) else known,
+        len(frame),
+        frame.index if labelled else None,
+    )
+    if sample.edge is not None and sample.edge.index.isin(skipped.index).any():
+        last = sample.edge.index.intersection(skipped.index)[-1]
+    frame = frame.set_axis(ahead)
     new = _blocks(sample, frame, last, "rows")
     _refuse_holes(sample, new, ahead)
+    if len(skipped):
+        own, ahead = ahead, skipped.index.append(ahead)
+        new = {name: on_dates(values, own, ahead) for name, values in new.items()}
+        parts = np.hsplit(skipped.to_numpy(), [sample.n_modelled])
+        new["endog"][: len(skipped)], new["conditioning"][: len(skipped)] = parts
     terms, n_modelled = sample.terms, sample.n_modelled
     old = {
-        "endog": sample.levels[:, :n_modelled],
-        "conditioning": sample.levels[:, n_modelled:],
+        "endog": sample.observed[:, :n_modelled],
+        "conditioning": sample.observed[:, n_modelled:],
         "exog": terms.exog,
         "exog_coint": terms.exog_coint,
     }
@@ -135,7 +186,16 @@ def extended_sample(
             offset = sample.terms.trend_offset - source.terms.trend_offset
         terms = _terms_from(source, offset, index)
     formula = _formula_after(sample, frame, last)
-    return _with_rows(sample, blocks, terms, index=index, formula=formula)
+    caveats = tuple(caveat for caveat in sample.caveats if caveat.code != "ragged")
+    return _with_rows(
+        sample,
+        blocks,
+        terms,
+        sample.terms.holes,
+        index=index,
+        formula=formula,
+        caveats=caveats,
+    )
 
 
 def _complete_span(blocks: Blocks) -> slice:
@@ -152,8 +212,12 @@ def other_sample(
     """Read other observations of the same variables, from any period."""
     source = source or sample
     frame, _ = read_rows(source, data, others, "data")
+    if sample.omits:
+        frame = _with_absent_rows(frame, source.index)
     blocks = _blocks(sample, frame, None, "data")
     span = _complete_span(blocks)
+    if sample.omits:
+        span = slice(span.start, len(frame))
     blocks = {name: values[span] for name, values in blocks.items()}
     index = frame.index[span].copy(deep=True)
     _refuse_holes(sample, blocks, index)
@@ -177,7 +241,7 @@ def other_sample(
 
 def _terms_from(source: Sample, offset: int, index: pd.Index) -> Terms:
     """Return the terms of dates that start ``offset`` rows after the source does."""
-    terms = replace(source.terms, season_of_row=None).window(
+    terms = replace(source.terms, season_of_row=None, holes=()).window(
         offset, offset + len(index)
     )
     seasons = seasons_at(source.terms, source.index, index)
@@ -238,7 +302,9 @@ def terms_by_date(terms: Terms, source: Sample, index: pd.Index) -> Terms:
     if (offset := _offset_of_dummies(source, index)) is None:
         return terms
     placed = _terms_from(source, offset, index)
-    return replace(placed, exog=terms.exog, exog_coint=terms.exog_coint)
+    return replace(
+        placed, exog=terms.exog, exog_coint=terms.exog_coint, holes=terms.holes
+    )
 
 
 def _rows_after(own: pd.Index, given: pd.Index, kept: slice) -> int | None:

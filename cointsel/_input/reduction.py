@@ -17,11 +17,21 @@ from cointsel._input.seasons import is_recurring_dummy
 from cointsel._messages import advice, keyword
 
 _NEARLY = 1e-3
+_MOST_OMITTED = 0.5  # the share of the observations that holes may cost
 
 
 def rows_needed(design: Design) -> int:
     """Count the rows below which the residual covariance is singular."""
     return design.k_ar_diff + 1 + max(design.width, 3)
+
+
+def _holes_cost_too_much(design: Design, rows: int, rows_per_column: int = 1) -> bool:
+    """Tell whether too few observations are left; with 2 rows a column, to be safe."""
+    if not design.terms.holes:
+        return False
+    nobs = len(design.observations(rows))
+    kept = (1 - _MOST_OMITTED / rows_per_column) * (rows - design.k_ar_diff - 1)
+    return nobs < max(rows_per_column * design.width, kept)
 
 
 def longest_lag(design: Design, rows: int, rows_per_column: int = 1) -> int:
@@ -32,7 +42,14 @@ def longest_lag(design: Design, rows: int, rows_per_column: int = 1) -> int:
     by_rows = (rows - 1 - rows_per_column * width) // (rows_per_column * per_lag + 1)
     by_columns = (MAX_COLUMNS - width) // per_lag
     by_regimes = longest_lag_of_regimes(design.terms, rows)
-    return max(min(by_rows, by_columns, by_regimes, MAX_LAGS), -1)
+    lag = max(min(by_rows, by_columns, by_regimes, MAX_LAGS), -1)
+    while lag >= 0 and _holes_cost_too_much(
+        replace(design, terms=design.terms.at_lag(lag), k_ar_diff=lag),
+        rows,
+        rows_per_column,
+    ):
+        lag -= 1
+    return lag
 
 
 def default_maxlags(design: Design, rows: int, per_year: int | None) -> int:
@@ -45,7 +62,8 @@ def default_maxlags(design: Design, rows: int, per_year: int | None) -> int:
 
 def check_size(design: Design, rows: int, argument: str) -> None:
     """Refuse a lag that the rows, or the package's limits, do not allow."""
-    if design.width <= MAX_COLUMNS and rows >= rows_needed(design):
+    fits = design.width <= MAX_COLUMNS and rows >= rows_needed(design)
+    if fits and not _holes_cost_too_much(design, rows):
         return
     longest = min(longest_lag(design, rows), design.k_ar_diff - 1)
     way_out = (
@@ -53,6 +71,12 @@ def check_size(design: Design, rows: int, argument: str) -> None:
         if longest >= 0
         else "Use more rows, or fewer series and deterministic terms."
     )
+    if fits:
+        raise ValueError(
+            f"At {advice(**{argument: design.k_ar_diff})} the missing values leave "
+            f"only {len(design.observations(rows))} observations of {rows} rows, too "
+            f"few for the tests to hold. {way_out}"
+        )
     if design.width > MAX_COLUMNS:
         raise ValueError(
             f"The model has {design.width} regressors and the limit is {MAX_COLUMNS}. "
@@ -153,11 +177,13 @@ class LaggedSample:
     @property
     def rows(self) -> Array:
         """The rows of the fitted observations."""
-        return np.arange(self.k_ar_diff + 1, len(self.sample.levels))
+        return self.design.observations(len(self.sample.levels))
 
     @property
     def nobs(self) -> int:
         """T, the number of fitted observations."""
+        if self.sample.terms.holes:
+            return len(self.rows)
         return len(self.sample.levels) - self.k_ar_diff - 1
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from cointsel._core.linalg import Array
@@ -22,7 +23,10 @@ Labels = tuple[Hashable, ...]
 
 @dataclass(frozen=True)
 class Sample:
-    """Complete rows, oldest first: the modelled series, then the conditioning ones.
+    """Consecutive rows, oldest first: the modelled series, then the conditioning ones.
+
+    Under ``omits`` the cells marked ``missing`` hold stand-ins, which no estimate uses,
+    and ``edge`` has the incomplete rows that follow the last complete one.
 
     ``term_dates`` remembers the dates of breaks and impulses, which a window may not
     hold, by their distance from the origin of the trend. ``outlier_search`` is
@@ -42,6 +46,16 @@ class Sample:
     term_dates: dict[int, Hashable] = field(default_factory=dict)
     outlier_search: Literal["asked", "done"] | None = None
     written: tuple[str, ...] = ()
+    omits: bool = False
+    missing: Array | None = None
+    edge: pd.DataFrame | None = None
+
+    @property
+    def observed(self) -> Array:
+        """The levels, with NaN where a value is missing."""
+        if self.missing is None:
+            return self.levels
+        return np.where(self.missing, np.nan, self.levels)
 
     @property
     def modelled(self) -> Labels:
@@ -150,6 +164,8 @@ class Sample:
             levels=self.levels[start:stop],
             terms=self.terms.window(start, stop),
             index=self.index[start:stop],
+            missing=None if self.missing is None else self.missing[start:stop],
+            edge=None,
         )
 
 

@@ -46,10 +46,10 @@ class SystemModel(EitherLevel, Saved, TimeSeriesModel):
         self._data = with_found_outliers(data)
         sample = self._data.sample
         # statsmodels gets a bare array: the input rules have dealt with the index.
-        endog = read_only(sample.levels[:, : sample.n_modelled])
+        endog = read_only(sample.observed[:, : sample.n_modelled])
         TimeSeriesModel.__init__(self, endog, hasconst=False)
         self.endog = endog  # a single series stays a column
-        self.conditioning = _if_any(sample.levels[:, sample.n_modelled :])
+        self.conditioning = _if_any(sample.observed[:, sample.n_modelled :])
         self.exog = _if_any(sample.terms.exog)
         self.exog_coint = _if_any(sample.terms.exog_coint)
         self.data.dates = sample.index if is_dates(sample.index) else None

@@ -62,9 +62,11 @@ class PartialVECM(EstimableModel):
         The dates of the rows, in place of the index.
     freq : str, optional
         Their frequency; by default it is inferred.
-    missing : {"drop", "raise", "none"}, default "drop"
-        ``"drop"`` trims incomplete rows at the two ends; the others refuse them. A
-        gap in the interior is always refused.
+    missing : {"drop", "omit", "raise", "none"}, default "drop"
+        ``"drop"`` trims incomplete rows at the two ends, and refuses a hole between
+        them. ``"omit"`` leaves out the observations that need a missing value or an
+        absent date, and forecasts use the values at a ragged edge. The others refuse
+        any missing value.
 
     See Also
     --------

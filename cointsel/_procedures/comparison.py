@@ -38,7 +38,7 @@ class Comparison:
 
 
 def _explained(fit: Fit) -> _Explained:
-    fitted = fit.sample.levels[fit.data.k_ar_diff + 1 :]
+    fitted = fit.sample.levels[fit.data.rows]
     columns, cut = [column.tobytes() for column in fitted.T], fit.sample.n_modelled
     return _Explained(frozenset(columns[:cut]), frozenset(columns[cut:]))
 

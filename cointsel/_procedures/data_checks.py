@@ -22,6 +22,7 @@ from cointsel._procedures.integration import SHORTEST, growth_pvalues
 # A change in variance that is significant only at a higher level does little harm.
 VOLATILITY_SIGNIF = 0.01
 _DRIFT_SIGNIF = 0.01
+_MANY_OMITTED = 0.15
 _GROSS = 4  # robust standard deviations of the changes
 
 
@@ -97,7 +98,7 @@ def _rebounds(data: LaggedSample) -> list[Caveat]:
     ]
     if not rows:
         return []
-    changes = np.diff(sample.levels, axis=0)
+    changes = np.diff(sample.observed, axis=0)
     changes -= np.nanmedian(changes, axis=0)
     gross = _GROSS * stats.median_abs_deviation(
         changes, scale="normal", nan_policy="omit"
@@ -128,6 +129,12 @@ def data_caveats(data: LaggedSample) -> list[Caveat]:
     if is_thin(data):
         sizes = {"nobs": data.nobs, "regressors": data.design.levels.stop}
         caveats.append(Caveat("thin", sizes))
+    if (
+        share := 1 - data.nobs / (len(data.sample.levels) - data.k_ar_diff - 1)
+    ) > _MANY_OMITTED:
+        caveats.append(
+            Caveat("many_omitted", {"share": share, "remedy": {"bootstrap": "iid"}})
+        )
     if names := _far_from_zero(data.sample):
         caveats.append(Caveat("no_constant", {"names": names}))
     else:

@@ -79,7 +79,7 @@ def _whitened(fit: Fit) -> diagnostics.Residuals:
 
 
 def _unrestricted_terms(fit: Fit) -> Array:
-    return fit.design.terms.unrestricted(fit.data.k_ar_diff + 1, len(fit.sample.levels))
+    return fit.design.terms.unrestricted(0, len(fit.sample.levels))[fit.data.rows]
 
 
 def _portmanteau(
@@ -114,8 +114,7 @@ def whiteness(fit: Fit, nlags: int, adjusted: bool) -> Diagnostic:
 
 def normality(fit: Fit) -> Diagnostic:
     """Run statsmodels' Jarque-Bera test, without the dummied breaks and outliers."""
-    rows = np.arange(fit.data.k_ar_diff + 1, len(fit.sample.levels))
-    dummied = np.isin(rows, fit.design.terms.impulses)
+    dummied = np.isin(fit.data.rows, fit.design.terms.impulses)
     return jarque_bera(fit.residuals[~dummied])
 
 

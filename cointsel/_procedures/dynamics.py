@@ -42,5 +42,8 @@ def common_trend_weights(fit: Fit) -> tuple[Array, list[int]]:
 
 def common_trends(fit: Fit) -> Array:
     """Return the cumulated shocks that drive the system, ``(T, N - r)``."""
-    shocks = fit.system.residuals(fit.sample.terms, fit.sample.levels)
-    return shocks.cumsum(axis=0) @ common_trend_weights(fit)[0]
+    shocks = fit.system.residuals(fit.sample.terms, fit.completed_levels)
+    return (
+        shocks.cumsum(axis=0)[fit.data.rows - fit.system.order]
+        @ common_trend_weights(fit)[0]
+    )

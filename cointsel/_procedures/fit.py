@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cointsel._core.dynamics.forecast import Horizon, project
 from cointsel._core.dynamics.half_life import half_lives
 from cointsel._core.dynamics.system import System, complete_system, conditional_system
 from cointsel._core.estimation import normalization
@@ -104,7 +105,12 @@ class Fit:
     @property
     def index(self) -> pd.Index:
         """The dates of the fitted observations."""
-        return self.sample.index[self.data.k_ar_diff + 1 :]
+        index = self.sample.index
+        return (
+            index[self.data.rows]
+            if self.sample.terms.holes
+            else index[self.data.k_ar_diff + 1 :]
+        )
 
     @cached_property
     def relations(self) -> list[str]:
@@ -211,15 +217,28 @@ class Fit:
         """The residuals, ``(T, K)``."""
         sample, n_modelled = self.sample, self.design.n_modelled
         shocks = self.conditional_system.residuals(sample.terms, sample.levels)
+        shocks = shocks[self.data.rows - self.data.k_ar_diff - 1]
         omega = self.estimates.short_run[:, self.design.conditioning]
         return shocks[:, :n_modelled] - shocks[:, n_modelled:] @ omega.T
+
+    @cached_property
+    def completed_levels(self) -> Array:
+        """The levels, with each missing value replaced by its expectation."""
+        sample, order = self.sample, self.system.order
+        if sample.missing is None:
+            return sample.levels
+        start, later = np.split(sample.levels, [order])
+        horizon = Horizon(sample.terms, ~sample.missing[order:])
+        return np.vstack(
+            [start, project(self.system, sample.n_modelled, horizon, start, later)[0]]
+        )
 
     @property
     def equilibrium_errors(self) -> Array:
         """``beta' X*`` at every row of the sample, ``(rows, r)``."""
         sample = self.sample
         terms = sample.terms.restricted(1, len(sample.levels) + 1)
-        return np.hstack([sample.levels, terms]) @ self.estimates.beta
+        return np.hstack([sample.observed, terms]) @ self.estimates.beta
 
     @cached_property
     def half_lives(self) -> Array:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
 
 from cointsel._core.dynamics.forecast import Horizon, project
+from cointsel._core.dynamics.system import System
 from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.inference.forecast_bootstrap import (
     ForecastExperiment,
@@ -31,7 +32,7 @@ from cointsel._input.future import forecast_index, future_terms, future_values
 from cointsel._input.logarithms import Logarithm, logarithms
 from cointsel._input.new_data import terms_by_date
 from cointsel._input.reduction import LaggedSample
-from cointsel._input.sample import labelled
+from cointsel._input.sample import Sample, labelled
 from cointsel._input.scenario import check_scenario_size, dated_paths, read_scenario
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import ValueWarning
@@ -175,32 +176,83 @@ def in_original_units(forecast: Forecast, centre: str) -> Forecast:
     return replace(forecast, centre=choice("centre", centre, ("median", "mean")))
 
 
+class Outlook(NamedTuple):
+    """What a forecast starts from: the row ``origin``, and the later values it knows.
+
+    The first ``lead`` periods are rows of the sample, from a hole onwards.
+    """
+
+    horizon: Horizon
+    origin: int
+    values: Array
+    lead: int
+
+
+def outlook(
+    sample: Sample, order: int, terms: Terms, row: int, values: Array, n_given: int = 0
+) -> Outlook:
+    """Set up the forecast from ``row`` on, given ``(steps, N)`` values or NaN.
+
+    It goes back to the last ``order`` complete rows, and takes all that was observed
+    since, and at a ragged edge, as a scenario.
+    """
+    origin, holes = row, np.array(sample.terms.holes, int)
+    while (recent := holes[(origin - order <= holes) & (holes < origin)]).size:
+        origin = int(recent[0])
+    if origin < order:
+        raise ValueError(
+            f"A forecast needs {order} complete rows in a row to start from."
+        )
+    edge = sample.edge if row == len(sample.levels) else None
+    if edge is not None:
+        values, shared = values.copy(), min(len(edge), len(values))
+        values[:shared] = np.where(
+            np.isnan(values[:shared]), edge[:shared], values[:shared]
+        )
+    if (
+        origin < row
+        or edge is not None
+        or np.isnan(values[:n_given, sample.n_modelled :]).any()
+    ):
+        values, n_given = np.vstack([sample.observed[origin:row], values]), 0
+    known = ~np.isnan(values) & (not n_given)
+    return Outlook(Horizon(terms, known, n_given), origin, values, row - origin)
+
+
 def _project(
-    fit: Fit, terms: Terms, origin: int, steps: int, given: Array
+    fit: Fit, terms: Terms, row: int, steps: int, given: Array
 ) -> tuple[Array, Array]:
-    """Forecast from row ``origin`` on, with any ``given`` conditioning variables."""
+    """Forecast from ``row`` on, with any ``given`` conditioning variables."""
     values = np.full((steps, fit.design.n_series), np.nan)
     values[: len(given), fit.design.n_modelled :] = given
-    ahead = Horizon(terms, np.zeros(values.shape, bool), len(given))
-    return project(
-        fit.system, fit.design.n_modelled, ahead, fit.sample.levels[:origin], values
+    return follow(
+        fit.system,
+        fit.sample,
+        outlook(fit.sample, fit.system.order, terms, row, values, len(given)),
     )
 
 
-def _bootstrap(
-    fit: Fit, ahead: Horizon, origin: int, plan: BootstrapOptions
-) -> ForecastBootstrap:
+def follow(system: System, sample: Sample, ahead: Outlook) -> tuple[Array, Array]:
+    """Return the ``(..., steps, N)`` forecasts of an outlook, and their variances."""
+    past = sample.levels[: ahead.origin]
+    path, variance = project(
+        system, sample.n_modelled, ahead.horizon, past, ahead.values
+    )
+    return path[..., ahead.lead :, :], variance[..., ahead.lead :, :]
+
+
+def _bootstrap(fit: Fit, ahead: Outlook, plan: BootstrapOptions) -> ForecastBootstrap:
     source = fit.estimation
     experiment = ForecastExperiment(
         source.design,
         source.sample.levels,
         fit.system,
         fit.specification,
-        ahead,
-        origin,
-        None if fit.source is None else fit.sample.levels[:origin],
+        ahead.horizon,
+        ahead.origin,
+        None if fit.source is None else fit.sample.levels[: ahead.origin],
     )
-    ratios = forecast_ratios(experiment, plan)
+    ratios = forecast_ratios(experiment, plan)[:, ahead.lead :]
     check_draws(fit, plan, len(ratios))
     multiples = np.quantile(ratios, 1 - _SIGNIF_GRID, axis=0, method="weibull")
     return ForecastBootstrap(
@@ -219,7 +271,9 @@ def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat
         len(future),
         values[:0, fit.design.n_modelled :],
     )
-    distances = np.abs(values - path) / np.sqrt(variance)
+    distances = np.abs(values - path) / np.sqrt(
+        np.where(variance > 0, variance, np.inf)
+    )
     step, series = np.unravel_index(np.nanargmax(distances), distances.shape)
     found = {
         "name": str(fit.sample.series[series]),
@@ -251,7 +305,7 @@ def _future_index(fit: Fit, steps: int, *given: Any, scenario: Any = None) -> pd
     """Continue the dates; a few new rows keep the estimation sample's schedule."""
     index = with_schedule_of(fit.sample.index, fit.estimation.sample.index)
     sample, paths = replace(fit.sample, index=index), dated_paths(scenario, steps)
-    return forecast_index(sample, steps, *given, scenario=paths)
+    return forecast_index(sample, steps, sample.edge, *given, scenario=paths)
 
 
 def _future_terms(fit: Fit, future: pd.Index, exog: Any, exog_coint: Any) -> Terms:
@@ -306,11 +360,10 @@ def forecast(
     if scenario is not None:
         values = read_scenario(scenario, sample, future)
         fixed = ~np.isnan(values)
-    known = np.zeros(values.shape, bool) if fixed is None else fixed
-    ahead = Horizon(terms, known, len(given))
-    path, variance = project(
-        fit.system, sample.n_modelled, ahead, sample.levels, values
+    ahead = outlook(
+        sample, fit.system.order, terms, len(sample.levels), values, len(given)
     )
+    path, variance = follow(fit.system, sample, ahead)
     return _record(
         fit,
         future,
@@ -319,7 +372,7 @@ def forecast(
         conditioning_given=conditioning is not None,
         fixed=fixed,
         distance=_distance(fit, terms, future, values),
-        bootstrap=plan and _bootstrap(fit, ahead, len(sample.levels), plan),
+        bootstrap=plan and _bootstrap(fit, ahead, plan),
     )
 
 
@@ -373,7 +426,7 @@ def predict(
 
     first, last, origin = _prediction_rows(fit, start, end, dynamic, continued)
     index, terms = sample.index, sample.terms
-    given = sample.levels[origin : last + 1, n:]
+    given = sample.observed[origin : last + 1, n:]
     if last >= rows:
         future = continued(last + 1 - rows)
         index, terms = (
@@ -386,9 +439,11 @@ def predict(
             "Future values are for periods after the sample, and end lies within it. "
             "To predict from other data, use apply."
         )
-    path = sample.levels[earliest:origin].copy()
-    path[:, :n] -= fit.residuals[: origin - earliest]
-    variance = np.tile(fit.conditional_system.sigma.diagonal(), (len(path), 1))
+    residuals = np.full((rows, n), np.nan)
+    residuals[fit.data.rows] = fit.residuals
+    path = sample.observed[earliest:origin].copy()
+    path[:, :n] -= residuals[earliest:origin]
+    variance = np.where(np.isnan(path), np.nan, fit.conditional_system.sigma.diagonal())
     if origin <= last:
         given = given if sample.conditioning else given[:0]
         later, later_variance = _project(fit, terms, origin, last + 1 - origin, given)

@@ -22,17 +22,22 @@ class History:
     def observed(self) -> Array:
         """The levels, ``(T, N)``."""
         fit = self.structure.fit
-        return fit.sample.levels[fit.system.order :]
+        return fit.sample.levels[fit.data.rows]
 
     @cached_property
     def baseline(self) -> Array:
         """The path from the observed start without any shock, ``(T, N)``."""
         fit = self.structure.fit
         start = fit.sample.levels[: fit.system.order]
-        return fit.system.forecast(fit.sample.terms, start, fit.data.nobs)
+        steps = len(fit.sample.levels) - len(start)
+        return fit.system.forecast(fit.sample.terms, start, steps)[
+            fit.data.rows - len(start)
+        ]
 
     @cached_property
     def contributions(self) -> Array:
         """What the shocks so far add to the baseline, by date, series and shock."""
         structure = self.structure
-        return contributions(structure.fit.system, structure.impact, structure.shocks)
+        system = structure.fit.system
+        parts = contributions(system, structure.impact, structure.all_shocks)
+        return parts[structure.fit.data.rows - system.order]

@@ -37,7 +37,7 @@ def t_values(value: Array, stderr: Array) -> Array:
 def relation_means(fit: Fit) -> Array:
     """Return the mean of ``beta' X*_{t-1}`` over the estimation sample, ``(r,)``."""
     fit = fit.estimation
-    return fit.equilibrium_errors[fit.data.k_ar_diff : -1].mean(axis=0)
+    return fit.equilibrium_errors[fit.data.rows - 1].mean(axis=0)
 
 
 def stack(fit: Fit, beta: Array, equations: Array) -> pd.Series:

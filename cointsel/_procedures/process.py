@@ -75,6 +75,7 @@ def with_terms_of(process: Process, fit: Fit) -> Process:
         exog=np.empty((0, 0)),
         exog_coint=np.empty((0, 0)),
         season_of_row=None,
+        holes=(),
     )
     phi = np.zeros((system.n_series, own.n_unrestricted))
     for restricted, coefficients in (False, system.phi), (True, inside):

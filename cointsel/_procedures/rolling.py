@@ -165,11 +165,16 @@ def _fit_windows(
         np.ones(count, bool),
     )
     r, singular = window_factors(design, x, starts, stops)
+    used = design.observations(len(x))
+    sizes = np.searchsorted(used, stops) - np.searchsorted(
+        used, starts + design.k_ar_diff + 1
+    )
+    singular |= sizes < design.width
     if singular.all():
         return paths
     regular = np.flatnonzero(~singular)
     r = r[regular] if singular.any() else r
-    nobs = (stops - starts)[regular] - design.k_ar_diff - 1
+    nobs = sizes[regular]
     ratios, alpha, beta = roots_and_relations(design, r, most)
     paths.trace[regular] = nobs[:, None] * rank_statistics(ratios, 1)["trace"]
     chosen = _chosen_ranks(design, r, nobs, ratios, ranks)

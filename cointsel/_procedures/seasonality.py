@@ -57,7 +57,7 @@ def _is_strong(changes: Array, seasons: int, given: Array) -> bool:
 
 def strong_seasons(sample: Sample) -> int:
     """Return the number of seasons if a series has a strong pattern, and else 0."""
-    seasons, changes = _seasons(sample), np.diff(sample.levels, axis=0)
+    seasons, changes = _seasons(sample), np.diff(sample.observed, axis=0)
     if seasons == 1:
         return 0
     given = sample.terms.exog[1:].reshape(len(changes), -1)
@@ -103,7 +103,7 @@ def seasonal_unit_roots(sample: Sample) -> list[Hashable]:
     seasons, found = _seasons(sample), []
     if seasons not in (4, 12):
         return []
-    for name, levels in zip(sample.series, sample.levels.T, strict=True):
+    for name, levels in zip(sample.series, sample.observed.T, strict=True):
         changes = np.diff(levels)
         centred = np.nan_to_num(changes - np.nanmean(changes))
         correlation = centred[seasons:] @ centred[:-seasons] / (centred @ centred)

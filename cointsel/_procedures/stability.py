@@ -102,13 +102,11 @@ def _first_size(fit: Fit, trim: float) -> int:
     design, nobs, rows = fit.design, fit.data.nobs, len(fit.sample.levels)
     if not isinstance(trim, Real) or not 0 < float(trim) < 1:
         raise ValueError(f"trim must lie between 0 and 1, not {brief(trim)}.")
-    terms = design.terms.restricted(design.k_ar_diff + 1, rows)
+    terms = design.terms.restricted(0, rows)[fit.data.rows]
     # A step or a ramp cannot be estimated until it has begun.
     begun = (terms != terms[0]).argmax(axis=0).max(initial=0) + design.k_ar_diff + 3
     # Observations that a dummy fits exactly carry no information.
-    informative = np.setdiff1d(
-        np.arange(nobs), np.subtract(design.terms.impulses, design.k_ar_diff + 1)
-    )
+    informative = np.flatnonzero(~np.isin(fit.data.rows, design.terms.impulses))
     needed = design.n_levels + design.n_modelled + 3
     first = nobs
     if needed <= len(informative):

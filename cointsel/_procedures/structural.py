@@ -85,12 +85,17 @@ class Structure:
         return identification.transitory_shocks(self.fit.system, self.zeros)
 
     @cached_property
-    def shocks(self) -> Array:
+    def all_shocks(self) -> Array:
         """The shocks ``B^-1 u_t``, ``(T, N)``."""
         system, sample = self.fit.system, self.fit.sample
-        residuals = system.residuals(sample.terms, sample.levels)
+        residuals = system.residuals(sample.terms, self.fit.completed_levels)
         scale = np.sqrt(diagonal(system.sigma))[:, None]
         return np.linalg.solve(self.impact / scale, residuals.T / scale).T
+
+    @property
+    def shocks(self) -> Array:
+        """The shocks of the fitted observations, ``(T, N)``."""
+        return self.all_shocks[self.fit.data.rows - self.fit.system.order]
 
     @cached_property
     def draws(self) -> ShockDraws:

@@ -87,7 +87,8 @@ def analyze(
         Where the formula's other names are looked up; 0 is the caller.
     **kwargs
         ``seasons``, ``conditioning``, ``exog`` and the other data keywords of
-        :class:`PartialVECM`. ``seasons=0`` keeps seasonal dummies out.
+        :class:`PartialVECM`. ``seasons=0`` keeps seasonal dummies out. Unless
+        ``missing`` is given, a few holes and a ragged edge get ``"omit"``.
 
     Returns
     -------
@@ -129,6 +130,7 @@ def analyze(
     }
     env = patsy.EvalEnvironment.capture(eval_env, reference=2)
     call = Call(data, env, {name: v for name, v in keywords.items() if v is not None})
+    call = call.with_few_holes_omitted()
     first, choices = call.specify()
 
     caveats = []

@@ -23,6 +23,8 @@ from cointsel._procedures.seasonality import strong_seasons
 from cointsel._workflows import checks
 from cointsel._workflows.pretests import Candidate, Request, choose_deterministic
 
+_FEW = 0.05  # the share of incomplete rows that are omitted unasked
+
 
 def _literal(name: str, value: Any) -> str:
     """Write an argument as code; data stand under the argument's own name."""
@@ -85,6 +87,26 @@ class Call:
             )
         sample = with_breaks_and_outliers(data_of(model).sample, *dates)
         return at_lag(sample, keywords["k_ar_diff"]).sample
+
+    def with_few_holes_omitted(self) -> Call:
+        """Add ``missing="omit"`` if it is not given, and would make a difference."""
+        if "missing" in self.keywords:
+            return self
+        omitting = self.changed({"missing": "omit"})
+        keywords = {
+            n: v
+            for n, v in omitting.keywords.items()
+            if n not in ("formula", "maxlags")
+        }
+        try:
+            sample = self._sample(self.keywords.get("formula"), keywords)
+        except ValueError:  # the call as it stands says what is wrong
+            return self
+        holes = len(sample.terms.holes)
+        useful = holes or sample.edge is not None
+        return (
+            omitting if useful and holes <= max(_FEW * len(sample.levels), 1) else self
+        )
 
     def changed(self, changes: dict[str, Any]) -> Call:
         """Return the call with further keywords. A formula holds the conditioning."""

@@ -64,7 +64,7 @@ def wants_logarithms(sample: Sample) -> list[Hashable]:
         raw = tuple(name for names in sample.formula.raw.values() for name in names)
     found = {
         name: _elasticity(x)
-        for name, x in zip(sample.series, sample.levels.T, strict=True)
+        for name, x in zip(sample.series, sample.observed.T, strict=True)
         if name in raw
     }
     if not any(slope > max(_ELASTICITY, 3 * error) for slope, error in found.values()):

@@ -145,7 +145,7 @@ def test_the_wild_bootstrap_keeps_its_size_when_the_series_grow_calmer():
 def test_changing_volatility_leads_the_summaries_unless_it_is_allowed_for():
     for run in calmer(0).rank_test, calmer(0).fit().diagnostics:
         assert 'bootstrap="wild"' in run().summary().notes[0]
-        assert "variance of the errors" not in str(run(bootstrap="wild", **QUICK))
+        assert "errors changes" not in str(run(bootstrap="wild", **QUICK))
 
 
 def test_the_tests_of_the_variance_keep_their_size_under_fat_tails():

@@ -97,6 +97,7 @@ def shock_pool(design: Design, x: Array, system: System) -> tuple[Array, Array]:
     residuals = system.residuals(design.terms, x)
     # An observation with an impulse dummy has a zero residual, which is no shock.
     pool = ~np.isin(np.arange(system.order, len(x)), design.terms.impulses)
+    pool &= design.usable(system.order, len(x))
     residuals[pool] -= residuals[pool].mean(axis=0)
     return residuals, pool
 
@@ -147,6 +148,9 @@ def resample(
     else:
         signs = 2.0 * rng.integers(2, size=(len(residuals), 1, size)) - 1
         np.multiply(residuals[..., None], signs, out=shocks)
+        # The series run on through a hole, with shocks from the rest of the sample.
+        for row in np.flatnonzero(~design.usable(order, rows)):
+            shocks[row] = signs[row] * rng.choice(residuals[pool], size).T
     if drift.any():
         shocks += drift[..., None]
     return np.moveaxis(system.recurse(paths), -1, 0)

@@ -59,6 +59,12 @@ class _Lines:
                 out[i] += self.slope[i] * weighted
         return out
 
+    def products_at(self, times: Array) -> Array:
+        """Return what some observations add to :meth:`own_products`."""
+        t = times[:, None, None]
+        values = (self.level + self.slope * t) * ((self.start <= t) & (t < self.stop))
+        return np.einsum("tic,tjc->ijc", values, values)
+
     def own_products(self) -> Array:
         """Return the ``(b, b, candidates)`` cross-products of the columns."""
         start = np.maximum(self.start[:, None], self.start)
@@ -119,7 +125,10 @@ def break_ratios(design: Design, x: Array, rank: int, candidates: Array) -> Arra
         Of shape ``(samples, candidates)``.
     """
     n_short, n_breaks = design.levels.start, candidates.shape[1]
-    q, r = np.linalg.qr(design.matrix(x, design.k_ar_diff + 1, x.shape[1]))
+    q, r = np.linalg.qr(
+        design.matrix(x, design.k_ar_diff + 1, x.shape[1], as_zeros=True)
+    )
+    omitted = np.flatnonzero(~design.usable(design.k_ar_diff + 1, x.shape[1]))
     nobs, long_run = q.shape[1], Regression(r[:, n_short:, n_short:], design.n_levels)
     # The ratio is the same in any basis; in this one, moments lose no accuracy.
     basis = join(np.eye(*long_run.x.shape[1:]), long_run.y @ inverse(long_run.yy))
@@ -134,6 +143,8 @@ def break_ratios(design: Design, x: Array, rank: int, candidates: Array) -> Arra
         products, own = lines.products_with(*sums), lines.own_products()
         b, short = len(own), products[:, :n_short]
         own *= 1 + _RIDGE * np.eye(b)[..., None]
+        if omitted.size:
+            own -= lines.products_at(omitted)
         # The cross-products of [break terms, X*, dY], given the short-run regressors.
         size = b + basis.shape[-1]
         moments = np.zeros((size, size, *products.shape[2:]))
@@ -146,7 +157,7 @@ def break_ratios(design: Design, x: Array, rank: int, candidates: Array) -> Arra
         kept = factor[..., b - n_breaks :, b - n_breaks :]
         # The basis is well conditioned, so the faster eigenvalue route is accurate.
         fit = Regression(kept, design.n_levels + n_breaks, simulated=True)
-        out[:, first : first + step] = nobs * (
+        out[:, first : first + step] = (nobs - len(omitted)) * (
             null_log_det[:, None] - fit.log_det(rank)
         )
     return out

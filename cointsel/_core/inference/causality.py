@@ -52,7 +52,7 @@ def levels_design(design: Design, extra_lags: int, rows: int) -> Design:
         inside[:, terms.columns_of("exog_coint")] = terms.exog_coint[:rows]
     return replace(
         design,
-        terms=Terms(exog=np.hstack([outside, inside])),
+        terms=Terms(exog=np.hstack([outside, inside]), holes=terms.holes),
         n_modelled=design.n_series,
         k_ar_diff=design.k_ar_diff + extra_lags,
     )

@@ -128,6 +128,7 @@ def find_outliers(design: Design, x: Array, signif: float = 0.05) -> list[Outlie
         distances, pvalues = regression.test_aside(columns[aside])
         if pvalues.max() < signif:
             found = zip(aside, distances.tolist(), pvalues.tolist(), strict=True)
-            return [Outlier(first + t, distance, p) for t, distance, p in found]
+            rows = design.observations(len(x)).tolist()
+            return [Outlier(rows[t], distance, p) for t, distance, p in found]
         del aside[distances.argmin()]
     return []

@@ -68,7 +68,11 @@ def bootstrap_overidentification(
     distribution takes as known.
     """
     design = reduced.design
-    residuals = residuals_under_null(system.residuals(design.terms, x), impact)
+    residuals, usable = (
+        system.residuals(design.terms, x),
+        design.usable(system.order, len(x)),
+    )
+    residuals[usable] = residuals_under_null(residuals[usable], impact)
     statistic = partial(
         _statistic,
         specification=specification,

@@ -85,7 +85,18 @@ class Design:
         """The number of columns, and so the fewest observations that a fit needs."""
         return self.changes.stop
 
-    def matrix(self, x: Array, start: int, stop: int) -> Array:
+    def usable(self, start: int, stop: int) -> Array:
+        """Tell which of the rows ``start:stop`` need no missing value."""
+        if not self.terms.holes:
+            return np.ones(stop - start, bool)
+        return ~np.isin(np.arange(start, stop), self.terms.omitted(self.k_ar_diff))
+
+    def observations(self, rows: int) -> Array:
+        """Return the rows that are fitted, in a sample of so many."""
+        first = min(self.k_ar_diff + 1, rows)
+        return first + np.flatnonzero(self.usable(first, rows))
+
+    def matrix(self, x: Array, start: int, stop: int, as_zeros: bool = False) -> Array:
         """Build the columns for observations ``start:stop``.
 
         Parameters
@@ -94,11 +105,13 @@ class Design:
             The levels, ``(..., rows, N)``.
         start, stop : int
             Rows of ``x``; ``start`` is at least ``k + 1``.
+        as_zeros : bool
+            Whether observations that need a missing value stay, as rows of zeros.
 
         Returns
         -------
         ndarray
-            Of shape ``(..., stop - start, width)``.
+            Of shape ``(..., observations, width)``.
         """
         k, n = self.k_ar_diff, self.n_series
         # With time as the last axis, each column is copied in one contiguous piece.
@@ -114,6 +127,9 @@ class Design:
         out[..., self.levels, :][..., :n, :] = level[..., k:-1]
         out[..., self.levels, :][..., n:, :] = self.terms.restricted(start, stop).T
         out[..., self.changes, :] = change[..., : self.n_modelled, k + 1 :]
+        if self.terms.holes:
+            usable = self.usable(start, stop)
+            out = out * usable if as_zeros else out[..., usable]
         return transpose(out)
 
     def _moments(self, x: Array) -> Array:
@@ -143,19 +159,21 @@ class Design:
             With R of shape ``(..., width, width)``.
         """
         first, rows = self.k_ar_diff + 1, x.shape[-2]
-        if simulated and x.ndim == 3:
+        nobs = len(self.observations(rows)) if self.terms.holes else rows - first
+        if simulated and x.ndim == 3 and not self.terms.holes:
             factor = cholesky_if_accurate(self._moments(x))
             if factor is not None:
-                return ReducedData(self, factor, rows - first, simulated)
+                return ReducedData(self, factor, nobs, simulated)
         step = max(_BLOCK_ROWS, self.width)
-        r = triangularize(self.matrix(x, first, min(first + step, rows)))
+        block = self.matrix(x, first, min(first + step, rows), as_zeros=True)
+        r = triangularize(block, simulated and bool(self.terms.holes))
         for start in range(first + step, rows, step):
-            block = self.matrix(x, start, min(start + step, rows))
+            block = self.matrix(x, start, min(start + step, rows), as_zeros=True)
             if x.ndim == 2:
                 r = dtpqrt(0, min(8, self.width), r, block, overwrite_b=True)[0]
             else:
                 r = triangularize(join(r, block, axis=-2))
-        return ReducedData(self, r, rows - first, simulated)
+        return ReducedData(self, r, nobs, simulated)
 
 
 @dataclass(frozen=True)

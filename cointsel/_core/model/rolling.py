@@ -96,7 +96,7 @@ def window_factors(
         Which windows have collinear columns.
     """
     presample, trends = design.k_ar_diff + 1, _trend_columns(design)
-    columns = design.matrix(x, starts[0] + presample, stops[-1])
+    columns = design.matrix(x, starts[0] + presample, stops[-1], as_zeros=True)
     first, last = starts - starts[0], stops - starts[0] - presample
     origins = starts + design.terms.trend_offset
     if trends and origins.any() and not design.terms.has("co"):
@@ -107,7 +107,7 @@ def window_factors(
     doubtful = np.flatnonzero(singular)
     for i in doubtful:
         own = columns[first[i] : last[i]].copy()
-        own[:, trends] -= origins[i]
+        own[np.ix_(own.any(axis=1), np.array(trends, int))] -= origins[i]
         r[i] = triangularize(own)
     singular[doubtful] = collinear(design, r[doubtful])
     return r, singular

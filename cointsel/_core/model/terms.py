@@ -42,6 +42,8 @@ class Terms:
         The rows that get an impulse dummy, in order.
     k_ar_diff : int
         The lag that the impulses are made for; see :meth:`at_lag`.
+    holes : tuple of int
+        The incomplete rows, in order. No observation that needs one is used.
     """
 
     deterministic: str = "n"
@@ -54,6 +56,7 @@ class Terms:
     breaks: tuple[int, ...] = ()
     outliers: tuple[int, ...] = ()
     k_ar_diff: int = 0
+    holes: tuple[int, ...] = ()
 
     def has(self, *codes: str) -> int:
         """Count how many of ``"co"``, ``"ci"``, ``"lo"``, ``"li"`` are present."""
@@ -65,6 +68,12 @@ class Terms:
             return self
         return replace(self, k_ar_diff=k_ar_diff)
 
+    def omitted(self, k_ar_diff: int) -> Array:
+        """Return the rows whose observation needs a hole: each, and k + 1 after it."""
+        return np.unique(
+            np.add.outer(np.array(self.holes, int), np.arange(k_ar_diff + 2))
+        )
+
     @cached_property
     def impulses(self) -> tuple[int, ...]:
         """The rows with an impulse dummy: the outliers, and k + 1 from each break on.
@@ -74,7 +83,7 @@ class Terms:
         """
         k = self.k_ar_diff
         rows = {row + i for row in self.breaks for i in range(k + 1)}
-        rows.update(self.outliers)
+        rows = rows.union(self.outliers).difference(self.omitted(k).tolist())
         return tuple(sorted(row for row in rows if row + self.trend_offset > k))
 
     @cached_property
@@ -135,6 +144,7 @@ class Terms:
             trend_offset=self.trend_offset + start,
             breaks=tuple(row - start for row in self.breaks),
             outliers=tuple(row - start for row in self.outliers),
+            holes=tuple(row - start for row in self.holes if start <= row < stop),
         )
 
     def short_regimes(self, rows: int) -> list[int]:
@@ -146,9 +156,10 @@ class Terms:
         if not self.breaks:
             return []
         needed, short = 1 + self.has("li"), []
+        lost = {*self.outliers, *self.omitted(self.k_ar_diff).tolist()}
         for regime, (start, stop) in enumerate(pairwise([0, *self.breaks, rows])):
             fitted = range(max(start, 0) + self.k_ar_diff + 1, min(stop, rows))
-            if len(fitted) - sum(row in fitted for row in self.outliers) < needed:
+            if len(fitted) - sum(row in fitted for row in lost) < needed:
                 short.append(regime)
         return short
 

@@ -18,7 +18,7 @@ from cointsel._input.dates import (
     are_years,
     parse_dates,
 )
-from cointsel._messages import brief
+from cointsel._messages import advice, brief
 
 _DAYS_IN_A_MONTH = 365.25 / 12
 _TIME_NAMES = re.compile(
@@ -287,7 +287,9 @@ def refuse_gaps(index: pd.Index) -> None:
     raise ValueError(
         f"The dates jump from {format_date(index[row])} to "
         f"{format_date(index[row + 1])}, so a period is missing or misdated. Lags "
-        "would reach across the gap: fill it, or keep the rows on one side of it."
+        "would reach across the gap: correct the date, or use "
+        f"{advice(missing='omit')} to leave out the observations that need the missing "
+        "period."
     )
 
 

@@ -204,7 +204,8 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         "report": _report,
     },
     2: {
-        "sample": _adding(written=()),
+        "sample": _adding(written=(), omits=False, missing=None, edge=None),
+        "terms": _adding(holes=()),
         "forecast_record": _adding(distance=None, bootstrap=None),
         "report_record": _adding(intervals=None, next_step=None, forecast=None),
         "rank_record": _adding(max_eig_bootstrap=None),

@@ -33,11 +33,11 @@ SCHEMA = {
     "formula": Kind("text raw terms learned_from history"),
     "terms": Kind(
         "deterministic seasons first_season exog exog_coint season_of_row trend_offset "
-        "breaks outliers k_ar_diff"
+        "breaks outliers k_ar_diff holes"
     ),
     "sample": Kind(
         "levels n_modelled terms index series exog exog_coint caveats formula "
-        "term_dates outlier_search written"
+        "term_dates outlier_search written omits missing edge"
     ),
     "lagged_sample": Kind("sample k_ar_diff"),
     "panel": Kind("values index series n_fitted caveats"),

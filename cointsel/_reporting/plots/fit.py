@@ -40,7 +40,7 @@ def series(
 
 def data(sample: Sample, first_row: int) -> Figure:
     """Draw the series from a row on."""
-    frame = pd.DataFrame(sample.levels, sample.index, labelled(sample.series))
+    frame = pd.DataFrame(sample.observed, sample.index, labelled(sample.series))
     return series(frame.iloc[first_row:], "Data")
 
 

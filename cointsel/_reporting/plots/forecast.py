@@ -38,7 +38,7 @@ def fan_chart(
     first = max(min(forecast.start, rows) - integer("n_last_obs", n_last_obs, 1), 0)
     kept = slice(first, forecast.start + len(forecast.predicted_mean))
     observed = forecast.shown(
-        pd.DataFrame(sample.levels[kept], sample.index[kept], labelled(sample.series))
+        pd.DataFrame(sample.observed[kept], sample.index[kept], labelled(sample.series))
     )
     centre = forecast.moments()[0]
     values = np.hstack([centre, forecast.shown(forecast.conditioning)])

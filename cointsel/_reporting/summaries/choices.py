@@ -139,6 +139,9 @@ def model_in_brief(analysis: Analysis) -> str:
             + " (added for a strong pattern)" * ("seasons" in analysis.choices)
         )
     sentence = f"It has {text.listing(parts)}."
+    if holes := terms.holes:
+        dates = text.some(map(fit.sample.date, holes))
+        sentence += f" It omits the observations that need the missing {dates}."
     if analysis.caveat("volatility") and analysis.rank_test.is_robust:
         sentence += " The variance changes, so the bootstrap is wild."
     return sentence

@@ -52,6 +52,10 @@ _DATA_SENTENCES = {
         "The model has no constant, yet the level of {names} is far from zero. A "
         "constant is probably wanted: {ci}, or {co} if the series trend."
     ),
+    "many_omitted": (
+        "Missing values cost {share:.0%} of the observations, which makes the "
+        "asymptotic rank tests conservative. {remedy} allows for that."
+    ),
     "drift": (
         "There is a significant drift in {names}, and the model allows none. The drift "
         "then passes for a cointegrating relation, so the rank is likely to be too "

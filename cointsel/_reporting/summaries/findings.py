@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cointsel._input.caveats import Caveat
-from cointsel._messages import advice
+from cointsel._messages import advice, either
 from cointsel._procedures.report import SIGNIF, Analysis, dissenting_tests
 from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Verdict
@@ -85,7 +85,7 @@ def _failed_checks(analysis: Analysis) -> list[str]:
 def _cautions(analysis: Analysis) -> list[str]:
     """Say which assumptions about the series themselves are in doubt."""
     step = _step(analysis)
-    notes = list(map(str, data_doubts(analysis.fit.data)))
+    notes = [str(doubt) for doubt in data_doubts(analysis.fit.data)]
     if step is None or step.code != "logarithms":  # raw levels look I(2) too
         notes += integration.doubts_about_i2(analysis.integration)
     if found := analysis.caveat("seasonal_unit_roots"):
@@ -176,8 +176,10 @@ def _next_step(analysis: Analysis) -> list[str]:
     if (n := analysis.fit.design.n_series) > _WIDE:
         notes.append(
             f"{n} series are too many to tell the rank or the relations reliably. "
-            "Choose a few (--series in the command), or search for pairs with screen "
-            "(--screen)."
+            + either(
+                "Choose a few, or search for pairs with screen.",
+                "Choose a few with --series, or search for pairs with --screen.",
+            )
         )
     if changes:
         notes.append(f"Next step: run again with {advice(**changes)}.")

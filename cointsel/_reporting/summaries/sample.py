@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from cointsel._input.caveats import Caveat
 from cointsel._input.sample import Sample
+from cointsel._messages import advice
+from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Doubt
 
 _SENTENCES = {
@@ -55,6 +57,10 @@ _SENTENCES = {
         "Rows on which no series has a value were dropped, {count} in all and the "
         "first at {first}; the others count as consecutive."
     ),
+    "ragged": (
+        "The values of {names} after {last} are not used, since other series end "
+        "there. With {omit} forecasts use them, as they would a scenario."
+    ),
     "trimmed": (
         "Incomplete rows were trimmed: {first} at the start and {last} at the end."
     ),
@@ -66,11 +72,32 @@ def caveat_notes(caveats: Iterable[Caveat]) -> list[str]:
     """Word each caveat about the rows of some data."""
     notes = []
     for caveat in caveats:
-        note = _SENTENCES[caveat.code].format(**caveat.values)
+        values = caveat.values | {"omit": advice(missing="omit")}
+        if "names" in values:
+            values["names"] = text.some(values["names"])
+        note = _SENTENCES[caveat.code].format(**values)
         notes.append(Doubt(note) if caveat.code in _DOUBTS else note)
+    return notes
+
+
+def hole_notes(sample: Sample) -> list[str]:
+    """Say what ``missing="omit"`` has left out."""
+    notes = []
+    if holes := sample.terms.holes:
+        dates = text.some(map(sample.date, holes), 8)
+        notes.append(
+            f"Values are missing at {dates}. The observations that need them are left "
+            "out."
+        )
+    if (edge := sample.edge) is not None:
+        names = text.some(edge.columns[edge.notna().any()])
+        notes.append(
+            f"After {sample.date(-1)} the rows are incomplete. Forecasts start there, "
+            f"and use the later values of {names}."
+        )
     return notes
 
 
 def sample_notes(sample: Sample) -> list[str]:
     """Word each caveat of a sample."""
-    return caveat_notes(sample.caveats)
+    return caveat_notes(sample.caveats) + hole_notes(sample)

@@ -103,6 +103,12 @@ class LabelledEstimates(StatsmodelsNames):
         return self._record.sample.outliers
 
     @property
+    def omitted(self) -> list[Any]:
+        """The dates of the observations that ``missing="omit"`` left out."""
+        index, first = self._record.sample.index, self.k_ar
+        return list(index[first:][~self._record.design.usable(first, len(index))])
+
+    @property
     def long_run(self) -> pd.DataFrame:
         """Beta with its restricted terms, a column for each relation."""
         return pd.DataFrame(
@@ -121,6 +127,16 @@ class LabelledEstimates(StatsmodelsNames):
         """``beta' X*`` at each date; it enters the next date's equations."""
         fit = self._record
         return pd.DataFrame(fit.equilibrium_errors, fit.sample.index, fit.relations)
+
+    @property
+    def zscores(self) -> pd.DataFrame:
+        """The equilibrium errors in standard deviations from their mean.
+
+        Both are those of the estimation sample, also after ``append`` and ``apply``.
+        """
+        errors = self._record.estimation.equilibrium_errors
+        mean, spread = np.nanmean(errors, axis=0), np.nanstd(errors, axis=0, ddof=1)
+        return (self.equilibrium_errors - mean) / spread
 
     @property
     def equilibrium_mean(self) -> pd.Series:

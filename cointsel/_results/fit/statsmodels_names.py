@@ -142,7 +142,7 @@ class StatsmodelsNames(Results[Fit]):
     @property
     def y_all(self) -> Array:
         """The modelled series, a row for each, with the presample."""
-        return read_only(self._record.sample.levels[:, : self.neqs]).T
+        return read_only(self._record.sample.observed[:, : self.neqs]).T
 
     @property
     def exog(self) -> Array | None:
@@ -171,7 +171,7 @@ class StatsmodelsNames(Results[Fit]):
     @cached_property
     def fittedvalues(self) -> Array:
         """The fitted levels, T x K."""
-        levels = self._record.sample.levels[self.k_ar :, : self.neqs]
+        levels = self._record.sample.levels[self._record.data.rows, : self.neqs]
         return levels - self._record.residuals
 
     @property

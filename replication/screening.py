@@ -34,6 +34,7 @@ class Market:
     half_life: float = 10
     slow: int = 0
     size: int = 2
+    jumps: float = 0
 
 
 DESIGNS = {
@@ -47,6 +48,8 @@ DESIGNS = {
     "10 series revert, half-life 20": Market(slow=10, half_life=20),
     "10 pairs, half-life 5": Market(pairs=10, half_life=5),
     "10 pairs, half-life 10": Market(pairs=10),
+    "10 pairs, half-life 10, normal shocks": Market(pairs=10, garch=(0, 0), df=None),
+    "A jump of 10 s.d. every 100 rows, undone next day": Market(jumps=0.01),
     "Triples of 30 series with 3 pairs": Market(n_series=30, pairs=3, size=3),
 }
 
@@ -78,6 +81,8 @@ def simulate(market, rng):
         prices[:, 2 * i] = prices[:, 2 * i + 1] + lfilter([1], reverting, own[:, 2 * i])
     for i in range(market.slow):
         prices[:, -1 - i] = lfilter([1], reverting, returns[:, -1 - i])
+    if market.jumps:
+        prices -= 10 * (rng.random(prices.shape) < market.jumps)
     true = {(2 * i, 2 * i + 1) for i in range(market.pairs if market.size == 2 else 0)}
     return pd.DataFrame(4 + prices / 100), true
 

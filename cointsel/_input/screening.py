@@ -16,8 +16,9 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._input.caveats import Caveat
 from cointsel._input.columns import Columns, positions, to_columns
-from cointsel._input.dates.calendar import describe_row, refuse_gaps
+from cointsel._input.dates.calendar import describe_row, month_steps, refuse_gaps
 from cointsel._input.dates.schedule import order_caveats
+from cointsel._input.holes import MOST_HOLES, on_dates, with_absent_dates
 from cointsel._input.sample import Labels
 from cointsel._messages import advice, brief
 
@@ -170,7 +171,12 @@ def build_panel(columns: Columns, holdout: int, least_rows: int) -> ScreenedData
             "in columns and dates in rows."
         )
     caveats = []
-    if not kept.all():
+    if month_steps(index[kept]) is not None:
+        # A month without values is a hole, where a day without is a holiday.
+        full = with_absent_dates(index[kept])
+        n_fitted = int(full.searchsorted(index[kept][n_fitted - 1], "right"))
+        values, index = on_dates(values.T[kept], index[kept], full).T.copy(), full
+    elif not kept.all():
         empty = {
             "count": int((~kept).sum()),
             "first": describe_row(index, int(kept.argmin())),
@@ -196,7 +202,7 @@ def unusable_series(
         "empty": present == 0,
         "infinite": np.isinf(size),
         "constant": low == high,
-        "gap": present < stop - start,
+        "gap": present < (1 - MOST_HOLES) * (stop - start),
         "short": present < least_rows,
         "extreme": (size > _EXTREME) | (size < 1 / _EXTREME),
     }
@@ -205,7 +211,8 @@ def unusable_series(
         for i in series[faulty[series]].tolist():
             values = {}
             if code in ("infinite", "gap"):
-                row = start[i] + np.isfinite(x[i, start[i] :]).argmin()
+                wrong = np.isinf if code == "infinite" else np.isnan
+                row = start[i] + wrong(x[i, start[i] :]).argmax()
                 values["date"] = describe_row(panel.index, row)
             found.setdefault(i, Caveat(code, values))
     return found

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cointsel
 from cointsel._io.read import source
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -204,3 +205,42 @@ def test_times_of_day_in_an_old_workbook(read):
         sheet.write(i, 2, i / 4)
     book.save(stream)
     assert list(read(stream.getvalue()).index) == list(times)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp932", ["終値", "出来高"]),
+        ("cp1251", ["Курс доллара", "Нефть"]),
+        ("gbk", ["收盘价", "成交量"]),
+        ("cp1252", ["Größe", "Variação"]),
+    ],
+)
+def test_the_code_page_is_detected_and_named(tmp_path, encoding, names):
+    rows = [f"2020-{month:02d},{month},{month**2}" for month in range(1, 13)]
+    text = "\n".join([",".join(["date", *names]), *rows])
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    with pytest.warns(UserWarning, match="not UTF-8"):
+        assert list(cointsel.read_data(tmp_path / "a.csv")) == names
+
+
+def test_an_html_table_is_read_whatever_its_name(tmp_path):
+    months = pd.period_range("2020-01", periods=6, freq="M", name="date")
+    frame = pd.DataFrame({"a<b": np.arange(6) / 4, "c": np.arange(6.0) ** 2}, months)
+    (tmp_path / "a.xls").write_text(frame.reset_index().to_html(index=False))
+    pd.testing.assert_frame_equal(cointsel.read_data(tmp_path / "a.xls"), frame)
+
+
+def test_a_sheet_of_notes_markers_and_a_copy_of_the_date_are_left_out(tmp_path):
+    days = pd.date_range("2020-01-01", periods=8)
+    frame = pd.DataFrame({"date": days, "a": [1.5, "N/E", "#N/A N/A", 4, 2, 3, 7, 1]})
+    frame = frame.assign(key=days.strftime("%Y%m%d").astype(int), x=0, y=days.day % 2)
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        notes = pd.DataFrame({"currency": ["BEF", "DEM"], "rate": [40.3, 1.96]})
+        notes.to_excel(book, sheet_name="Notes")
+        header = ["date", "a", "key", "Shapes", "Shapes"]
+        frame.to_excel(book, sheet_name="Data", index=False, header=header)
+    with pytest.warns(UserWarning, match="Notes|Shapes|key") as caught:
+        found = cointsel.read_data(tmp_path / "a.xlsx")
+    assert found.to_dict("list") == {"a": [1.5, 4, 2, 3, 7, 1]}
+    assert len(caught) == 3

@@ -41,10 +41,10 @@ def ragged(prices):
 
 
 def assert_equals_its_model(found, data, basket, **options):
-    model = PartialVECM(data[list(basket)], coint_rank=1, **options)
+    model = PartialVECM(data[list(basket)], coint_rank=1, missing="omit", **options)
     test, fit = model.rank_test(), model.fit()
     want = [test.nobs, *test.table.loc[0, ["trace", "trace_pvalue"]], *fit.half_life]
-    row = found.table.loc[[basket]].iloc[0].drop("adjusted_pvalue").dropna()
+    row = found.table.loc[basket].drop(["adjusted_pvalue", "zscore"]).dropna()
     np.testing.assert_allclose(row, [*want, *fit.long_run["ec1"]], rtol=1e-6)
     assert found.table.at[basket, "trace"] == row["trace"]
     close(found.model(basket).fit().params, fit.params)
@@ -107,7 +107,7 @@ def test_unusable_series_are_named():
         line=np.arange(400.0),
         twin=lambda d: 7 - 2 * d["s0"],
         part=lambda d: d["s1"].iloc[50:300],
-        holed=lambda d: pd.Series(walks(400, 1, 5)[:, 0], DAYS).drop(DAYS[200]),
+        holed=lambda d: pd.Series(walks(400, 1, 5)[:, 0], DAYS).drop(DAYS[200:250]),
         new=pd.Series(walks(10, 1, 6)[:, 0], DAYS[-10:]),
         zero=np.r_[walks(399, 1, 7)[:, 0], -np.inf],
         huge=1e200 * walks(400, 1, 8)[:, 0],
@@ -166,7 +166,7 @@ def test_random_walks_are_not_taken_for_stationary():
     found = screen(data)
     assert not found.set_aside
     assert not found.selected
-    assert 'use deterministic="co"' in str(found)
+    assert 'deterministic="co"' in str(found)
 
 
 def test_a_slowly_reverting_series_makes_no_discovery():
@@ -245,6 +245,7 @@ def test_the_rows_held_out(deterministic):
     data.iloc[290:, 6] = np.nan
     found = screen(data, holdout=100, deterministic=deterministic)
     table, cut = found.table, screen(data[:-100], deterministic=deterministic).table
+    cut = cut.drop(columns="zscore")
     pd.testing.assert_frame_equal(table[cut.columns], cut)
     assert table.loc[("s0", "s5"), "holdout_nobs"] == 10
     assert np.isnan(table.loc[("s0", "s6"), "holdout_rms"])
@@ -256,6 +257,7 @@ def test_the_rows_held_out(deterministic):
     spread -= terms @ np.linalg.lstsq(terms[own], spread[own], rcond=None)[0]
     spread /= np.sqrt(np.mean(residuals(spread[own], terms[own]) ** 2))
     later = spread[300:]
+    close(row["zscore"], later[-1])
     want = [99, np.nanmean(later), np.sqrt(np.nanmean(later**2))]
     close(row.filter(like="holdout"), [*want, (later[1:] * later[:-1] < 0).sum()], 1e-9)
     assert table.index[0] == ("s0", "s1")
@@ -330,3 +332,44 @@ def test_the_command_writes_the_table_with_names_as_text(tmp_path, capsys):
         with pytest.raises(SystemExit):
             main([str(source), *flags])
         assert "--screen" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("deterministic", ["ci", "colo"])
+def test_missing_quotes_cost_only_the_observations_that_need_them(deterministic):
+    data = market(12)
+    data.iloc[[100, 101, 250], 0] = data.iloc[[101, 300], 1] = np.nan
+    data.iloc[:20, 2] = np.nan
+    found = screen(data, deterministic=deterministic)
+    assert found.selected == [("s0", "s1")]
+    assert "missing value of s0, s1" in " ".join(str(found).split())
+    for basket in ("s0", "s1"), ("s1", "s2"), ("s3", "s4"):
+        assert_equals_its_model(found, data, basket, deterministic=deterministic)
+
+
+def test_an_absent_month_is_a_hole():
+    data = market().set_axis(pd.period_range("1990-01", periods=400, freq="M"))
+    found = screen(data.drop(data.index[200]))
+    assert found.table["nobs"].eq(398 - 3).all()
+
+
+def test_two_funds_on_one_index_are_found_despite_dividend_days():
+    index, spread = walks(100, 1, 3)[:, 0] / 100, reverting(0, 4, 100) / 5000
+    spread[[30, 93]] -= 0.004
+    assert screen(pd.DataFrame({"a": 6 + index + spread, "b": 6 + index})).selected
+
+
+def test_a_pair_that_only_a_jump_ties_together_is_refused_with_its_day():
+    data = market()[["s2", "s3"]]
+    data.iloc[200, 0] += 400
+    found = screen(data, k_ar_diff=0)
+    assert not found.selected
+    assert found.table["pvalue"].iloc[0] < 1e-6
+    assert re.search(
+        "robust test refused.* on 2020-10-0[78]", " ".join(str(found).split())
+    )
+
+
+def test_opening_prices_beside_closing_ones_are_pointed_out():
+    data = market(4).set_axis(["open_A", "close_A", "open_B", "close_B"], axis=1)
+    assert 'value_column="close"' in str(screen(data))
+    assert "value_column" not in str(screen(market()))

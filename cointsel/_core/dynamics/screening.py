@@ -33,12 +33,27 @@ def _fit_in_sample(baskets: Baskets, r: Array, weights: Array) -> tuple[Array, A
     spread = np.einsum("bwn,bn->bw", r[..., series], weights)
     terms = join(r[..., : design.lags.start], r[..., series.stop : design.levels.stop])
     coefficients = np.zeros((len(r), terms.shape[-1]))
-    if terms.size:
+    if terms.shape[-1] == 1:  # the usual case, without a call to LAPACK for each
+        term = terms[..., 0]
+        coefficients[:, 0] = np.einsum("bw,bw->b", term, spread)
+        coefficients[:, 0] /= np.einsum("bw,bw->b", term, term)
+    elif terms.size:
         moments = np.einsum("bwi,bwj->bij", terms, terms)
         products = np.einsum("bwi,bw->bi", terms, spread)
         coefficients = np.linalg.solve(moments, products[..., None])[..., 0]
     spread -= np.einsum("bwi,bi->bw", terms, coefficients)
     return coefficients, np.sqrt(np.einsum("bw,bw->b", spread, spread) / baskets.nobs)
+
+
+def standardised(
+    baskets: Baskets, r: Array, weights: Array, levels: Array, rows: Array
+) -> Array:
+    """Return each basket's z-score for its ``levels``, which are those of ``rows``."""
+    coefficients, deviation = _fit_in_sample(baskets, r, weights)
+    span = 1, int(rows.max()) + 2  # a level enters the equation of the next row
+    terms = join(baskets.terms.unrestricted(*span), baskets.terms.restricted(*span))
+    centre = np.einsum("bi,bi->b", coefficients, terms[rows])
+    return (np.einsum("bn,bn->b", weights, levels) - centre) / deviation
 
 
 def spread_out_of_sample(

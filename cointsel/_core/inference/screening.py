@@ -16,6 +16,10 @@ from cointsel._core.model.screening import own_factors
 
 # The variance is a moving average of some ten periods, floored at 5% of its mean.
 _DECAY, _SHRINKAGE = 0.9, 0.95
+# The weights are those of Student's t, and a shock of 4 standard deviations is a jump.
+_DEGREES_OF_FREEDOM, _JUMP = 5, 4**2
+# White's correction of these weights is a little above this for normal data.
+_LEAST_CORRECTION = 0.7
 
 
 class RobustStatistics(NamedTuple):
@@ -62,26 +66,34 @@ def _canonical(design: Design, columns: Array) -> _Canonical:
     return _Canonical(variates[:, :n], variates[:, n:], whitened, s, normals)
 
 
-def _past_variance(shocks: Array, nobs: Array) -> Array:
-    """Predict the variance of ``(batch, rows)`` shocks of unit length; its mean is 1.
+def _variances(shocks: Array, nobs: Array, k_ar_diff: int) -> Array:
+    """Return what to divide each observation's square by, for ``(batch, rows)`` shocks.
 
-    It is an exponentially weighted mean of the past squares, shrunk toward 1. Rows of
-    zeros lie outside the sample, and leave it at 1.
+    It is the product of three factors: the variance that the past predicts, the
+    reciprocal of Student's weight for the shock itself, and a penalty on the k + 1
+    observations whose regressors hold a jump. Rows of zeros lie outside the sample.
     """
-    surprise = np.where(shocks == 0, 0, nobs[:, None] * shocks**2 - 1)
-    return 1 + lfilter([0, _SHRINKAGE * (1 - _DECAY)], [1, -_DECAY], surprise)
+    squares = nobs[:, None] * shocks**2
+    for _ in range(3):  # scale them so that jumps do not set the unit
+        total = np.minimum(squares, _JUMP).sum(axis=1, keepdims=True)
+        squares *= nobs[:, None] / np.maximum(total, 1)
+    surprise = np.where(shocks == 0, 0, np.minimum(squares, _JUMP) - 1)
+    past = 1 + lfilter([0, _SHRINKAGE * (1 - _DECAY)], [1, -_DECAY], surprise)
+    squares /= past
+    excess = np.maximum(squares - _JUMP, 0)
+    after_jumps = 1 + lfilter([0] + [1] * (k_ar_diff + 1), [1], excess)
+    return past * (1 + squares / _DEGREES_OF_FREEDOM) * after_jumps
 
 
 def robust_statistics(design: Design, columns: Array, nobs: Array) -> RobustStatistics:
     """Test by weighted least squares, with White's (1980) correction on top.
 
-    Each observation is divided by the volatility that the past predicts for the first
-    canonical variate of the changes. Then, for the variates z of the levels and e of
-    the changes, the likelihood ratio of a root l is divided by
-    ``T sum_t z_t^2 e_t^2 / (1 + 2 l)``, if that exceeds its value of 1 for normal data.
-    It does where a few turbulent days make the correlation. White's correction alone
-    would control the size too, but under GARCH it costs most of the power. T carries
-    Reimers' (1992) correction.
+    The weights come from the first canonical variate of the changes, a residual under
+    the null. Then, for the variates z of the levels and e of the changes, the
+    likelihood ratio of a root l is divided by ``T sum_t z_t^2 e_t^2 / (1 + 2 l)``.
+    That makes it a self-normalised score test, like Lucas's (1998) for Student's t.
+    The weighted shocks drive the levels only in part, so Johansen's critical values
+    are conservative. T carries Reimers' (1992) correction.
 
     Parameters
     ----------
@@ -96,13 +108,14 @@ def robust_statistics(design: Design, columns: Array, nobs: Array) -> RobustStat
     -------
     RobustStatistics
     """
-    variance = _past_variance(_canonical(design, columns).changes[:, 0], nobs)
+    shocks = _canonical(design, columns).changes[:, 0]
+    variance = _variances(shocks, nobs, design.k_ar_diff)
     fit = _canonical(design, columns / np.sqrt(variance)[..., None])
     products = fit.levels * fit.changes
     inflation = nobs[:, None] * np.einsum("bnt,bnt->bn", products, products)
     inflation /= 1 + 2 * fit.s**2 / (1 + fit.s**2)
     size = nobs[:, None] - design.n_series * (design.k_ar_diff + 1)
-    weight = size / np.maximum(inflation, 1)
+    weight = size / np.maximum(inflation, _LEAST_CORRECTION)
     by_root = weight * np.log1p(fit.s**2)
 
     removed = fit.normals[..., None] * (fit.normals @ fit.whitened)[:, :, None]

@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 import cointsel._core.linalg.batched as batched
 from cointsel._core.linalg import Array, diagonal, join, transpose, triangularize
@@ -31,7 +32,7 @@ _SHARED_GAIN = 30
 
 @dataclass(frozen=True)
 class Baskets:
-    """Sets of N series, of a panel in which each series has its own unbroken span.
+    """Sets of N series, of a panel in which each series has its own span.
 
     Attributes
     ----------
@@ -45,6 +46,8 @@ class Baskets:
         The constant and the trend.
     k_ar_diff : int
         k, the number of lagged changes.
+    omitted : ndarray of bool, optional
+        Each series' observations that need a value missing within its span.
     """
 
     levels: Array
@@ -52,6 +55,7 @@ class Baskets:
     members: Array
     terms: Terms
     k_ar_diff: int
+    omitted: Array | None = None
 
     def __len__(self) -> int:
         return len(self.members)
@@ -75,10 +79,28 @@ class Baskets:
         """The observation after each basket's last."""
         return self.spans[:, 1][self.members.T].min(axis=0) - self.k_ar_diff - 1
 
-    @property
+    @cached_property
+    def with_holes(self) -> Array:
+        """Whether each basket has a series with a missing value."""
+        if self.omitted is None:
+            return np.zeros(len(self), bool)
+        return np.asarray(self.omitted.any(axis=1)[self.members].any(axis=1))
+
+    @cached_property
     def nobs(self) -> Array:
         """T of each basket."""
-        return np.maximum(self.last - self.first, 0)
+        nobs = np.maximum(self.last - self.first, 0)
+        if self.omitted is not None:
+            holed, rows = (
+                np.flatnonzero(self.with_holes),
+                np.arange(self.omitted.shape[1]),
+            )
+            for run in self[holed].blocks(len(rows)):
+                some = self[holed[run]]
+                inside = (rows >= some.first[:, None]) & (rows < some.last[:, None])
+                lost = self.omitted[some.members].any(axis=1) & inside
+                nobs[holed[run]] -= lost.sum(axis=1)
+        return nobs
 
     def blocks(self, numbers_per_basket: int) -> Iterator[slice]:
         """Cut the baskets into runs that fit the processor's cache."""
@@ -90,9 +112,21 @@ class Baskets:
         presample, first, last = self.k_ar_diff + 1, self.first.min(), self.last.max()
         x = transpose(self.levels[self.members])
         out = self.design.matrix(x, first + presample, last + presample)
-        for i in np.flatnonzero(self.nobs < last - first):
+        for i in np.flatnonzero(self.last - self.first < last - first):
             out[i, : self.first[i] - first] = out[i, self.last[i] - first :] = 0
+        if self.omitted is not None:
+            out[self.omitted[self.members, first:last].any(axis=1)] = 0
         return out
+
+
+def omitted_observations(values: Array, spans: Array, k_ar_diff: int) -> Array | None:
+    """Mark each series' observations that need a NaN within its span; None if none."""
+    missing = np.isnan(values)
+    if np.array_equal(values.shape[1] - missing.sum(axis=1), spans[:, 1] - spans[:, 0]):
+        return None
+    rows = np.arange(values.shape[1])
+    missing &= (rows >= spans[:, :1]) & (rows < spans[:, 1:])
+    return np.asarray(sliding_window_view(missing, k_ar_diff + 2, axis=1).any(axis=-1))
 
 
 def _own_and_shared(design: Design) -> tuple[Array, Array]:
@@ -272,7 +306,10 @@ def basket_factors(baskets: Baskets) -> Iterator[tuple[slice, Array, Array]]:
             r, undone = _cholesky(*sums.gather(some))
         else:
             r, undone = _cholesky(moments[..., run].copy(), sizes[:, run])
-        singular, rest = np.zeros(len(some), bool), np.flatnonzero(undone)
+        singular, rest = (
+            np.zeros(len(some), bool),
+            np.flatnonzero(undone | some.with_holes),
+        )
         for part in some[rest].blocks(width * rows):
             r[rest[part]] = own = own_factors(some[rest[part]].columns())
             singular[rest[part]] = collinear(design, own)

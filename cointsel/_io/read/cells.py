@@ -20,7 +20,7 @@ EMPTY = ("blank", "missing")
 MISSING = {
     *("", ".", "..", "...", "\u2026", ":", "-", "--", "\u2014"),
     *("na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nd", "null", "none"),
-    *("n.d.", "n/d", "(na)", "---", "...."),
+    *("n.d.", "n/d", "(na)", "---", "....", "n/e", "#n/a n/a"),
 }
 # Full-width forms, typographic minus signs, and the marks that group thousands.
 _PLAIN = {

@@ -110,9 +110,12 @@ def _dated_frame(
         step = np.median(np.diff(frame.index.values) / np.timedelta64(1, "D"))
         if 1 <= step <= 3:
             frame = frame.dropna(how="all")
-    copies = [repr(name) for name, x in values.items() if _is_time(x, index)]
-    if copies:
-        notes.append(f"Kept columns that repeat the dates: {listed(copies)}.")
+    copies = [name for name, x in values.items() if _is_time(x, index)]
+    if copies and not options.series and len(copies) < len(values):
+        frame = frame.drop(columns=copies)
+        notes.append(
+            f"Dropped columns that repeat the dates: {listed([*map(repr, copies)])}."
+        )
     if len(values) >= 12 and sum(map(is_month_name, list(values)[:20])) >= 12:
         notes.append(
             "Each month is read as a series of its own. For one monthly series, "

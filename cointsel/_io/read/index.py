@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointsel._input.dates import DateError, is_date, parse_dates
+from cointsel._input.dates.errors import UnknownCalendarError
 from cointsel._io.read import parts, respell
 from cointsel._io.read.cells import as_text, unflagged
 from cointsel._io.read.options import FREQUENCIES, Options, offer
@@ -45,7 +46,10 @@ def read_dates(columns: list[Column], options: Options, notes: list[str]) -> pd.
                 index = respell.from_words(joined, options.dayfirst)
     except DateError as error:
         _check_one_frequency(columns, options)
-        raise ValueError(f"{first.at(error.position)}: {error}") from None
+        problem = f"{first.at(error.position)}: {error}"
+        if isinstance(error, UnknownCalendarError):
+            problem += f", or keep the file's order with {advice(date_column=False)}"
+        raise ValueError(problem) from None
     notes += [str(warning.message) for warning in caught]
     if index is None:
         _check_one_frequency(columns, options)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -65,8 +66,13 @@ def _numeric_columns(
             empty.append(column.label)
     if mixed:
         raise _not_a_number(mixed, options)
-    _check_names(numeric)
     dropped = []
+    counts = Counter(column.name for column in numeric)
+    if idle := [c for c in numeric if c.name and counts[c.name] > 1 and _is_idle(c)]:
+        numeric = [column for column in numeric if column not in idle]
+        names = listed(dict.fromkeys(column.label for column in idle))
+        dropped.append(f"Dropped columns of 0 and 1 that share a name: {names}.")
+    _check_names(numeric)
     if empty:
         dropped.append(f"Dropped empty columns: {listed(empty, 20)}.")
     if text:
@@ -100,6 +106,12 @@ def _is_text(column: Column, words: list[str]) -> bool:
     return bool(headings.ATTRIBUTE.search(column.name)) and (
         column.holds(["text"]).sum() > column.holds(NUMBERS).sum()
     )
+
+
+def _is_idle(column: Column) -> bool:
+    """Whether a column holds only the 0 and 1 of a chart's markers."""
+    cells = {as_text(cell).removesuffix(".0").lower() for cell in column.distinct}
+    return cells <= {"0", "1", "", "nan"}
 
 
 def _check_names(columns: list[Column]) -> None:

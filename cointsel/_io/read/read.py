@@ -169,7 +169,8 @@ def _read_file(
     frame = to_frame(table, options, notes)
     if table.assumed_encoding and (odd := [n for n in frame if not n.isascii()]):
         notes.append(
-            f"The file is not UTF-8 and is read as cp1252; if {odd[0]!r} is garbled, "
+            f"The file is not UTF-8 and is read as {table.assumed_encoding}; "
+            f"if {odd[0]!r} is garbled, "
             f"name its code page, as in {advice(encoding='cp1250')}."
         )
     return frame

@@ -144,8 +144,8 @@ class CellGrid:
         The dates, where the file declares them apart from the columns.
     sep : str, optional
         The separator of a text file.
-    assumed_encoding : bool
-        Whether the code page is a guess.
+    assumed_encoding : str
+        The code page, if it is a guess.
     """
 
     columns: list[Column]
@@ -153,7 +153,7 @@ class CellGrid:
     heading_line: int = 0
     index: pd.Index | None = None
     sep: str | None = None
-    assumed_encoding: bool = False
+    assumed_encoding: str = ""
 
 
 def _tidy(cell: Cell | pd.Timestamp) -> Cell:

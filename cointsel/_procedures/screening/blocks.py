@@ -9,13 +9,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cointsel._core.dynamics.half_life import half_lives
-from cointsel._core.dynamics.screening import spread_out_of_sample
+from cointsel._core.dynamics.screening import spread_out_of_sample, standardised
 from cointsel._core.estimation.screening import one_relation
 from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.inference.screening import adjusted_pvalues, robust_statistics
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
-from cointsel._core.model.screening import Baskets, basket_factors
+from cointsel._core.model.screening import Baskets, basket_factors, omitted_observations
 from cointsel._core.model.terms import Terms
 from cointsel._distributions.limits import Cell
 from cointsel._distributions.lookup import upper_tail
@@ -38,12 +38,18 @@ class BasketBlock:
     """Baskets of one size, with the data of their own series alone.
 
     ``centres`` has been subtracted from the levels of the baskets and from
-    ``held_out``, which is ``(series, rows)``.
+    ``observed``, which is all their rows. ``ends`` is each series' last known row.
     """
 
     baskets: Baskets
     centres: Array
-    held_out: Array
+    observed: Array
+    ends: Array
+
+    @property
+    def held_out(self) -> Array:
+        """The rows after those of the baskets."""
+        return self.observed[:, self.baskets.levels.shape[1] :]
 
 
 def least_observations(design: Design) -> int:
@@ -71,6 +77,10 @@ def estimates(block: BasketBlock) -> Values:
             values["const"] = vector[:, -1] - centre
         if design.terms.has("li"):
             values["trend"] = vector[:, -1]
+        last = block.ends[baskets.members.T].min(axis=0)
+        latest = block.observed[baskets.members, last[:, None]]
+        with np.errstate(all="ignore"):
+            values["zscore"] = standardised(baskets, r, weights, latest, last)
         if block.held_out.size:
             with np.errstate(all="ignore"):
                 spread = spread_out_of_sample(baskets, r, vector, block.held_out)
@@ -137,17 +147,20 @@ class Runner:
             series = values[i]
             if self.deterministic != "n":
                 # Centre on the value nearest to zero, which can be subtracted exactly.
-                centres[i] = series[start + np.abs(series[start:stop]).argmin()]
+                centres[i] = series[start + np.nanargmin(np.abs(series[start:stop]))]
                 series -= centres[i]
-            series[:start] = series[stop:n_fitted] = 0
+        missing = np.isnan(values)
+        ends = values.shape[1] - 1 - missing[:, ::-1].argmin(axis=1)
+        omitted = omitted_observations(values[:, :n_fitted], spans, self.k_ar_diff)
         baskets = Baskets(
-            values[:, :n_fitted],
+            np.where(missing, 0, values)[:, :n_fitted],
             spans,
             (used.cumsum() - 1)[members],
             Terms(self.deterministic),
             self.k_ar_diff,
+            omitted,
         )
-        return BasketBlock(baskets, centres, values[:, n_fitted:])
+        return BasketBlock(baskets, centres, values, ends)
 
     def _cut(self, members: Array, rows: Array, most: int) -> Iterator[Array]:
         """Group these rows of ``members`` by size, and pairs by runs of series too."""

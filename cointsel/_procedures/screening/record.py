@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cointsel._core.linalg import Array
 from cointsel._core.model.terms import Terms
@@ -111,7 +112,8 @@ class Screen:
         rows = 0, len(spread)
         trend = np.hstack([terms.unrestricted(*rows), terms.restricted(*rows)])
         own = self.fitted_rows(series)
-        lagged = slice(own.start + self.k_ar_diff, own.stop - 1)
+        known = sliding_window_view(np.isfinite(spread[own]), self.k_ar_diff + 2)
+        lagged = own.start + self.k_ar_diff + np.flatnonzero(known.all(axis=1))
         spread -= trend @ np.linalg.lstsq(trend[lagged], spread[lagged], rcond=None)[0]
         return spread / np.sqrt(np.mean(spread[lagged] ** 2))
 

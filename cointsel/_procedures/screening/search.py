@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from itertools import combinations
 
@@ -10,6 +11,7 @@ import numpy as np
 from cointsel._core.inference.screening import adjusted_pvalues
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
+from cointsel._core.model.screening import Baskets, omitted_observations
 from cointsel._core.model.terms import Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.screening import (
@@ -27,6 +29,7 @@ _PRETEST_LEVEL = 0.01
 _SECOND_RELATION_LEVEL = 0.001
 # A mean change of so many standard errors is a drift.
 _DRIFT = 4
+_OTHER_QUOTE = re.compile(r"(?<![a-z])(open|high|low|adj.?close)(?![a-z])", re.I)
 
 
 def least_rows(deterministic: str, k_ar_diff: int, size: int) -> int:
@@ -69,18 +72,26 @@ def _set_aside(runner: Runner, series: Array) -> dict[int, Caveat]:
 def _series_caveats(
     panel: ScreenedData, series: Array, deterministic: str
 ) -> list[Caveat]:
-    """Name the series that the deterministic case does not suit."""
-    if deterministic not in ("n", "ci"):
-        return []
+    """Name the series that do not suit the deterministic case, or a screen."""
     drifting, far = [], []
-    for i in series:
+    for i in series if deterministic in ("n", "ci") else ():
         x = panel.values[i, slice(*panel.spans[i])]
+        x = x[~np.isnan(x)]
         changes = x[1:] - x[:-1]
         if (x[-1] - x[0]) ** 2 > _DRIFT**2 * (changes @ changes):
             drifting.append(str(panel.series[i]))
         if deterministic == "n" and abs(x.mean()) > 3 * x.std():
             far.append(str(panel.series[i]))
-    names = {"drift": drifting, "no_constant": far}
+    known = (~np.isnan(panel.fitted[series])).sum(axis=1)
+    holed = series[known < np.diff(panel.spans[series])[:, 0]]
+    labels = [str(panel.series[i]) for i in series]
+    quotes = [name for name in labels if _OTHER_QUOTE.search(name)]
+    names = {
+        "drift": drifting,
+        "no_constant": far,
+        "holes": [str(panel.series[i]) for i in holed],
+        "quotes": quotes if any("close" in name.lower() for name in labels) else [],
+    }
     return [Caveat(code, {"names": found}) for code, found in names.items() if found]
 
 
@@ -93,8 +104,12 @@ def _observations(runner: Runner, members: Array) -> tuple[Array, Array]:
         least_rows(runner.deterministic, runner.k_ar_diff, size)
         for size in range(members.shape[1] + 1)
     ]
-    enough = rows >= np.array(least)[(members.T >= 0).sum(axis=0)]
-    return np.maximum(rows - runner.k_ar_diff - 1, 0), enough
+    panel, k = runner.panel, runner.k_ar_diff
+    nobs = np.maximum(rows - k - 1, 0)
+    if (omitted := omitted_observations(panel.fitted, panel.spans, k)) is not None:
+        own = np.where(members < 0, members[:, :1], members)
+        nobs = Baskets(panel.fitted, panel.spans, own, Terms("n"), k, omitted).nobs
+    return nobs, nobs + k + 1 >= np.array(least)[(members.T >= 0).sum(axis=0)]
 
 
 def _holds_another(members: Array, chosen: Array) -> Array:
@@ -154,7 +169,7 @@ def _column_names(runner: Runner, size: int) -> list[str]:
     names += {"ci": ["const"], "coli": ["trend"]}.get(runner.deterministic, [])
     if runner.panel.n_fitted < len(runner.panel.index):
         names += ["holdout_nobs", "holdout_mean", "holdout_rms", "holdout_crossings"]
-    return names
+    return [*names, "zscore"]
 
 
 def screen_baskets(

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cointsel._core.inference.screening import adjusted_pvalues
 from cointsel._core.model.terms import Terms
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import describe_row
+from cointsel._input.holes import MOST_HOLES
 from cointsel._messages import advice, argument, listed
 from cointsel._procedures.screening.blocks import half_life_within_reach
 from cointsel._procedures.screening.record import Screen, Status
@@ -26,7 +28,7 @@ _HELD_UP = 2
 _REASONS = {
     "stationary": "Stationary",
     "duplicate": "Duplicate",
-    "gap": "Gap in the values",
+    "gap": "Too many gaps",
     "short": "Too few values",
     "empty": "Empty",
     "constant": "Constant",
@@ -51,6 +53,11 @@ _STATUS_SENTENCES = {
     Status.SET_ASIDE: "Not tested, as one of their series was set aside: {baskets}.",
 }
 _SERIES_SENTENCES = {
+    "holes": "Observations that need a missing value of {names} are omitted.",
+    "quotes": (
+        "Beside closing prices, the series include {names}. Two quotes of one asset "
+        "always cointegrate: read one kind, as with {close}."
+    ),
     "drift": (
         "The model allows for no drift, yet there is one in {names}. That distorts "
         "the weights and the unadjusted p-values: use {co}."
@@ -110,10 +117,11 @@ def _best_tables(screen: Screen) -> list[Table]:
                 text.fixed(columns["trace"][i]),
                 text.pvalue(columns["adjusted_pvalue"][i]),
                 "never" if math.isinf(half_life) else text.fixed(half_life, 1),
+                text.fixed(columns["zscore"][i]) if "zscore" in columns else "",
                 ", ".join(f"{weight:.4g}" for weight in screen.weights(i)),
             ]
         )
-    header = ["", "observations", "trace", "adjusted p", "half-life", "weights"]
+    header = ["", "rows", "trace", "adjusted p", "half-life", "latest z", "weights"]
     tables = [Table(title, header, rows)]
     if screen.n_held_out:
         rows = [
@@ -183,7 +191,7 @@ def _selection_notes(screen: Screen) -> list[str]:
         f"Unadjusted, the trace test at {text.percent(screen.signif)} would pass "
         f"{_counted(int(passed), 'basket')}. The adjusted p-values allow for the "
         "number of baskets and their dependence (Benjamini and Yekutieli 2001) and "
-        "for changing volatility, and ask that every series be needed.",
+        "for changing volatility and jumps, and ask that every series be needed.",
         "They are asymptotic, and assume that the lags capture the short-run dynamics. "
         "Noise that reverses quickly, such as a bid-ask bounce, needs more lags.",
         _power_note(screen),
@@ -229,10 +237,33 @@ def _status_notes(screen: Screen) -> list[str]:
     return notes
 
 
+def _refusal_notes(screen: Screen) -> list[str]:
+    """Name baskets that the trace test would select, and the robust one refuses."""
+    tested = np.flatnonzero(screen.columns["pvalue"] <= screen.signif)
+    plain = adjusted_pvalues(screen.columns["pvalue"][tested], screen.n_tested)
+    refused = tested[
+        (plain <= screen.signif) & (screen.status[tested] == Status.NOT_SIGNIFICANT)
+    ]
+    examples = []
+    for row in refused[:3].tolist():
+        changes = np.abs(np.diff(screen.spread(row)[: screen.panel.n_fitted]))
+        day = describe_row(screen.panel.index, int(np.nanargmax(changes)) + 1)
+        examples.append(f"({basket_name(screen, row)}) on {day}")
+    if not examples:
+        return []
+    return [
+        f"The robust test refused {_counted(len(refused), 'basket')} that the adjusted "
+        "trace test would pass. It gives less weight to turbulent spells and to jumps, "
+        "such as an unadjusted dividend. The largest jump in the spread is that of "
+        f"{'; '.join(examples)}."
+    ]
+
+
 def _data_notes(screen: Screen) -> list[str]:
     notes = [
         _SERIES_SENTENCES[caveat.code].format(
             names=listed(caveat.values["names"]),
+            close=advice(value_column="close"),
             ci=advice(deterministic="ci"),
             co=advice(deterministic="co"),
         )
@@ -240,8 +271,8 @@ def _data_notes(screen: Screen) -> list[str]:
     ]
     if any(reason.code == "gap" for reason in screen.set_aside.values()):
         notes.append(
-            "Lags cannot reach across a gap. To screen such a series, fill the gap, as "
-            'data.ffill(limit_area="inside") does, or keep its values on one side.'
+            f"A series may lack up to {MOST_HOLES:.0%} of its values. To screen one "
+            "that lacks more, keep only the dates on which it has a value."
         )
     return notes + caveat_notes(screen.panel.caveats)
 
@@ -250,5 +281,10 @@ def summarize(screen: Screen) -> Summary:
     """Tabulate the best baskets, and account for the others."""
     return Summary(
         [_heading(screen), *_best_tables(screen), *_set_aside_tables(screen)],
-        [*_selection_notes(screen), *_status_notes(screen), *_data_notes(screen)],
+        [
+            *_selection_notes(screen),
+            *_refusal_notes(screen),
+            *_status_notes(screen),
+            *_data_notes(screen),
+        ],
     )

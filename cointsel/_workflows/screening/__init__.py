@@ -34,15 +34,16 @@ def screen(
 
     Each basket gets Johansen's trace test on the rows that its series share. It is
     selected if it cointegrates and needs every one of its series, by tests that allow
-    for changing volatility and for the number of baskets. The limit is 10 million
+    for changing volatility, jumps and the number of baskets. The limit is 10 million
     baskets of up to 12 series.
 
     Parameters
     ----------
     data : array_like or DataFrame
         The series, a column for each; they may start and end on different dates.
-        Those that are stationary, constant, empty or duplicated, or have a gap, are
-        set aside and named.
+        Those that are stationary, constant, empty or duplicated, or lack over a tenth
+        of their values, are set aside and named. Observations that need a missing
+        value are omitted.
     size : int, default 2
         The number of series in a basket.
     baskets : list of tuple, optional

@@ -25,6 +25,37 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class _ByBasket:
+    """``loc`` for labels that are tuples, which pandas takes for a row and a column."""
+
+    def __init__(self, loc: Any) -> None:
+        self._loc = loc
+
+    def __getitem__(self, key: Any) -> Any:
+        table = self._loc.obj
+        is_label = isinstance(key, tuple) and pd.api.types.is_hashable(key)
+        if is_label and key in table.index:
+            return table.iloc[table.index.get_loc(key)]
+        return self._loc[key]
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self._loc[key] = value
+
+    def __call__(self, axis: Any = None) -> Any:
+        return self._loc(axis)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loc, name)
+
+
+class _MixedTable(pd.DataFrame):  # type: ignore[misc]
+    """The table of baskets of several sizes."""
+
+    @property
+    def loc(self) -> _ByBasket:
+        return _ByBasket(super().loc)
+
+
 @saved_as("screen")
 class ScreenResults(Saved):
     """The baskets of a search, best first, from :func:`screen`.
@@ -71,16 +102,17 @@ class ScreenResults(Saved):
         ``half_life``, ``weight1``, ``weight2``, ... and the restricted ``const`` or
         ``trend`` are those of its fit at rank 1.
 
-        ``table.at[basket, "trace"]`` looks up a value and ``table.loc[[basket]]`` a
-        row. If sizes are mixed the labels are plain tuples, which pandas does not
-        accept in ``table.loc[basket]``.
+        ``zscore`` is the spread on the basket's last row, held out or not, in standard
+        deviations from its mean or trend in the sample. ``table.loc[basket]`` looks up
+        a row.
 
         With ``holdout``, the spread is measured from its mean or trend in the sample,
         in its standard deviations there. Over the ``holdout_nobs`` later rows, one
         that holds up has a ``holdout_mean`` near 0, a root mean square
         ``holdout_rms`` near 1, and many ``holdout_crossings`` of zero.
         """
-        return pd.DataFrame(self._record.columns, self._index, copy=True)
+        kind = pd.DataFrame if self._index.nlevels > 1 else _MixedTable
+        return kind(self._record.columns, self._index, copy=True)
 
     @property
     def status(self) -> pd.Series:
@@ -129,6 +161,7 @@ class ScreenResults(Saved):
             k_ar_diff=record.k_ar_diff,
             coint_rank=1,
             deterministic=record.deterministic,
+            missing="omit" if data.isna().any(axis=None) else "drop",
         )
 
     def summary(self) -> Summary:

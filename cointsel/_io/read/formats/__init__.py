@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cointsel._io.read.formats import excel, gretl, jmulti, parquet, stata, text
+from cointsel._io.read.formats import excel, gretl, html, jmulti, parquet, stata, text
 from cointsel._io.read.options import Options
 from cointsel._io.read.source import members
 from cointsel._io.read.table import CellGrid
@@ -49,6 +49,7 @@ def _holds(member: str) -> Callable[[bytes], bool]:
 
 
 _TEXT_OPTIONS = ("encoding", "sep", "header_line")
+_HTML = rb"(?i:\s*<(!doctype|html|table|div|style|meta)\b)"
 _UNPACK = "unpack it and name the file of data"
 # The first row that recognises a file takes it.
 FORMATS = (
@@ -74,7 +75,8 @@ FORMATS = (
     Format("a PC-Axis file", _starts(rb'CHARSET="|AXIS-VERSION="')),
     Format("a PDF document", _starts(rb"%PDF-")),
     Format("JSON", _starts(rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\[')),
-    Format("a web page or XML", _starts(rb"(?i:\s*<(!doctype|html|table|\?xml))")),
+    Format("XML", _starts(rb"(?i:\s*<\?xml)")),
+    Format("a web page", _starts(_HTML), html.read, ("encoding", "header_line")),
     Format("a 7z or RAR archive", _starts(rb"7z\xbc\xaf|Rar!\x1a"), advice=_UNPACK),
     Format("a Zstandard archive", _starts(rb"\x28\xb5\x2f\xfd"), advice=_UNPACK),
     Format("a tar archive", _starts(rb".{257}ustar[\x00 ]"), advice=_UNPACK),

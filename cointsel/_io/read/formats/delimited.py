@@ -21,40 +21,57 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+_OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253"]
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _DIGIT = re.compile(r"\d")
 _SAMPLE = 200
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[bytes, bool]:
-    """Return the text in UTF-8, and whether its code page had to be assumed."""
-    known = encoding or _marked_encoding(raw)
-    for candidate in [known] if known else ["utf-8", "cp1252"]:
-        try:
-            if candidate == "cp1252" and not known:
-                raw = _decode_leniently(raw).encode()
-            elif known or not raw.isascii():
-                raw = raw.decode(candidate).lstrip("\ufeff").encode()
-        except LookupError:
-            raise ValueError(
-                f'{advice(encoding=encoding)} is unknown; use a name such as "cp1252"'
-            ) from None
-        except UnicodeError:
-            continue
-        if b"\0" in raw:
-            raise ValueError(
-                "this is not text or a known format; save it as CSV or xlsx"
-            )
-        if re.match(rb"\s*<(!doctype|html|table|\?xml)", raw, re.IGNORECASE):
-            raise ValueError("this is a web page or XML; save the table as CSV or xlsx")
-        if b"\r" in raw:
-            raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        return raw.rstrip(b"\x1a"), not known and candidate == "cp1252"
-    raise ValueError(
-        f"this is not text in {known or 'UTF-8 or cp1252'}; save it as CSV or xlsx, "
-        f"or name its code page, as in {advice(encoding='cp1250')}"
-    )
+def decode(raw: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """Return the text in UTF-8, and its code page if that had to be guessed."""
+    known, guessed = encoding or _marked_encoding(raw), ""
+    try:
+        if known or not raw.isascii():
+            try:
+                text = raw.decode(known or "utf-8")
+            except UnicodeError:
+                if known:
+                    raise
+                guessed = _code_page(raw)
+                latin = guessed == "cp1252"
+                text = _decode_leniently(raw) if latin else raw.decode(guessed)
+            raw = text.lstrip("\ufeff").encode()
+    except LookupError:
+        raise ValueError(
+            f'{advice(encoding=encoding)} is unknown; use a name such as "cp1252"'
+        ) from None
+    except UnicodeError:
+        raise ValueError(
+            f"this is not text in {known or 'UTF-8 or ' + guessed}; save it as CSV or "
+            f"xlsx, or name its code page, as in {advice(encoding='cp1250')}"
+        ) from None
+    if b"\0" in raw:
+        raise ValueError("this is not text or a known format; save it as CSV or xlsx")
+    if b"\r" in raw:
+        raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return raw.rstrip(b"\x1a"), guessed
+
+
+def _code_page(raw: bytes) -> str:
+    """Guess the code page of text that is not UTF-8."""
+    # Latin scripts have an accent here and there, and the others whole words of them.
+    runs = re.findall(rb"[\x80-\xff](?:[\x40-\x7e]?[\x80-\xff])*", raw[:MEGABYTE])
+    words = [run for run in runs if len(run) >= 4]
+    decoded = b"".join(runs).decode("utf-8", "ignore").encode()
+    if 2 * len(words) <= len(runs) or 2 * len(decoded) > sum(map(len, runs)):
+        return "cp1252"
+    from charset_normalizer import from_bytes  # few files need it
+
+    lines = [line for line in raw[:MEGABYTE].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:_SAMPLE] * max(20 // len(lines), 1))
+    match = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    return match.encoding if match else "cp1252"
 
 
 def _decode_leniently(raw: bytes) -> str:

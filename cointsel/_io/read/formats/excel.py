@@ -7,6 +7,7 @@ The engines are called directly because ``pandas.read_excel`` turns errors such 
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from datetime import date
 from typing import Any
@@ -16,8 +17,10 @@ from cointsel._io.read.layouts.rows import find_table
 from cointsel._io.read.options import Options, offer
 from cointsel._io.read.source import members
 from cointsel._io.read.table import CellGrid
+from cointsel._messages import listed
 from cointsel._optional import optional_module
 
+_YEAR = re.compile(r"(19|20)\d\d(\.\d+)?")
 # name -> (visible, values by row)
 _Sheets = dict[str, tuple[bool, list[list[Any]]]]
 
@@ -29,10 +32,10 @@ def recognises(raw: bytes) -> bool:
 
 def read(raw: bytes, options: Options, notes: list[str]) -> CellGrid:
     """Read the table on one sheet."""
-    return find_table(_sheet(raw, options.sheet), options, None, notes)
+    return find_table(_sheet(raw, options.sheet, notes), options, None, notes)
 
 
-def _sheet(raw: bytes, sheet: str | None) -> list[Row]:
+def _sheet(raw: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
     """Return the rows of the named sheet, or of the only one that holds data."""
     name, load = ("openpyxl", _xlsx) if raw.startswith(b"PK") else ("xlrd", _xls)
     engine = optional_module(name, "excel", "Reading this Excel file")
@@ -49,6 +52,11 @@ def _sheet(raw: bytes, sheet: str | None) -> list[Row]:
         return _rows(sheets[sheet][1])
     shown = {name: _rows(rows) for name, (visible, rows) in sheets.items() if visible}
     filled = [name for name, rows in shown.items() if _holds_data(rows)]
+    dated = [name for name in filled if _runs_through_time(shown[name])]
+    if len(dated) == 1 < len(filled):
+        others = listed([repr(name) for name in filled if name not in dated])
+        notes.append(f"Read the sheet {dated[0]!r}, and not the undated {others}.")
+        filled = dated
     if len(filled) > 1:
         fullest = max(filled, key=lambda name: _count_numbers(shown[name]))
         raise ValueError(
@@ -60,6 +68,17 @@ def _sheet(raw: bytes, sheet: str | None) -> list[Row]:
 
 def _holds_data(rows: list[Row]) -> bool:
     return sum(any(kind(cell) == "number" for cell in row.cells) for row in rows) > 1
+
+
+def _runs_through_time(rows: list[Row]) -> bool:
+    """Whether a row or a column holds many different dates, or years."""
+
+    def is_time(cell: Cell) -> bool:
+        return kind(cell) == "date" or bool(_YEAR.fullmatch(str(cell)))
+
+    cells = [row.cells for row in rows[:100]]
+    lines = [*cells, *zip(*cells, strict=True)]
+    return any(len(set(filter(is_time, line))) >= 5 for line in lines)
 
 
 def _count_numbers(rows: list[Row]) -> int:

@@ -6,11 +6,13 @@ from cointsel._input.order import Order
 from cointsel._io.read import read_data
 from cointsel._io.saved.files import load, restore
 from cointsel._messages import CointselWarning
+from cointsel._models.averaged import AveragedVECM
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector
 from cointsel._models.vecm import VECM, PartialVECM
+from cointsel._results.averaged import AveragedVECMResults
 from cointsel._results.break_search import BreakSearchResults
 from cointsel._results.decomposition import VarianceDecomposition
 from cointsel._results.diagnostics import DiagnosticsResults
@@ -41,6 +43,8 @@ from cointsel._workflows.screening.results import ScreenResults
 
 __all__ = [
     "VECM",
+    "AveragedVECM",
+    "AveragedVECMResults",
     "BreakSearchResults",
     "CointselWarning",
     "DiagnosticsResults",

@@ -180,7 +180,7 @@ def main():
         "## Stated against true coverage",
         f"`python replication/intervals.py`, with {args.reps} samples, {REPS} "
         f"bootstrap replications and seed {args.seed}. Each process is a model fitted "
-        "to bundled data, with normal shocks and the data's length (55 to 120 "
+        "to bundled data, with normal shocks and the data's length (53 to 118 "
         "quarters). The table has the percent of 95% intervals that hold the truth, "
         f"with a standard error of about {100 * np.sqrt(0.0475 / args.reps):.0f} near "
         "95. The columns β, α and half-life are `intervals()`, and forecast is "

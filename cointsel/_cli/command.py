@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import io
 import os
 import sys
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+import pandas as pd
 import patsy
 
 from cointsel._cli.flags import FlagSpelling, command_line
@@ -25,11 +27,12 @@ from cointsel._cli.screening import (
     check_screening_options,
     run_screen,
 )
-from cointsel._io.writing import writable_target
+from cointsel._input.dates.calendar import format_date
+from cointsel._io.writing import whole_file, writable_target
 from cointsel._messages import spelled_as
 from cointsel._procedures.rules import rank_rules
 from cointsel._reporting.plots.report import write_page
-from cointsel._reporting.render.escaping import one_line
+from cointsel._reporting.render.escaping import inert, one_line
 from cointsel._reporting.summaries.report import brief, summarize
 from cointsel._results.base import record_of
 from cointsel._version import __version__
@@ -101,6 +104,12 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         metavar="PATH",
         help="also write the report as a page, with plots",
+    )
+    add(
+        "--forecast",
+        type=count,
+        metavar="N",
+        help="forecast N periods (default: a year); --csv writes means and intervals",
     )
     add("--brief", action="store_true", help="print the findings alone")
     add("--version", action="version", version=f"cointsel {__version__}")
@@ -223,16 +232,30 @@ def _dates(words: list[str] | None) -> list[str] | None:
     return list(dict.fromkeys(dates))
 
 
+def _write_forecast(frame: pd.DataFrame, path: Path) -> None:
+    """Write a row for each series and date."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(["series", "date", "forecast", "stderr", "lower95", "upper95"])
+    for name in frame.columns.unique(0):
+        for date, *values in frame[name].itertuples():
+            labels = inert(one_line(name)), inert(format_date(date))
+            writer.writerow([*labels, *(f"{value:.10g}" for value in values)])
+    with whole_file(path) as file:
+        file.write(stream.getvalue().encode())
+
+
+def _check_targets(args: argparse.Namespace) -> None:
+    for flag, path in ("--html", args.html), ("--csv", args.csv):
+        if path is None:
+            continue
+        target = writable_target(path)
+        both_exist = args.file and target.exists() and Path(args.file).exists()
+        if both_exist and target.samefile(args.file):
+            raise ValueError(f"{flag} names the data file, which it would overwrite.")
+
+
 def _run(args: argparse.Namespace, words: list[str]) -> str:
-    if args.html is not None:
-        target = writable_target(args.html)
-        if (
-            args.file
-            and target.exists()
-            and Path(args.file).exists()
-            and target.samefile(args.file)
-        ):
-            raise ValueError("--html names the data file, which it would overwrite.")
     data, loading = load(args)
     seasons = EXAMPLES.get(args.example) if args.seasons is None else args.seasons
     keywords: dict[str, Any] = {
@@ -242,6 +265,7 @@ def _run(args: argparse.Namespace, words: list[str]) -> str:
             ("exog", args.exog),
             ("extra_lags", args.extra_lags),
             ("missing", args.missing),
+            ("forecast", args.forecast),
         )
         if value is not None
     }
@@ -266,6 +290,9 @@ def _run(args: argparse.Namespace, words: list[str]) -> str:
     analysis = record_of(report)
     if args.html is not None:
         write_page(analysis, summarize(analysis, code), args.html)
+    if args.csv is not None:
+        assert report.forecast is not None
+        _write_forecast(report.forecast.summary_frame(), args.csv)
     printed = str(brief(analysis) if args.brief else summarize(analysis, code))
     if analysis.next_step is None:
         return printed
@@ -298,6 +325,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(record=True) as caught, spelled_as(FlagSpelling()):
+            _check_targets(args)
             summary = str(run_screen(args) if args.screen else _run(args, words))
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("note", message)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from cointsel._cli.reading import count, load
-from cointsel._io.writing import whole_file, writable_target
+from cointsel._io.writing import whole_file
 from cointsel._reporting.render.escaping import inert, one_line
 from cointsel._reporting.render.summary import Summary
 from cointsel._workflows.screening import screen
@@ -19,9 +19,9 @@ from cointsel._workflows.screening.results import ScreenResults
 # Each of these arguments belongs to a report or to a screen, and not to the other.
 _REPORT_ONLY = (
     *("html", "maxlags", "rank", "seasons", "exog", "breaks", "outliers"),
-    *("bootstrap", "reps", "seed", "brief", "extra_lags", "missing"),
+    *("bootstrap", "reps", "seed", "brief", "extra_lags", "missing", "forecast"),
 )
-_SCREEN_ONLY = ("csv", "size", "holdout", "signif")
+_SCREEN_ONLY = ("size", "holdout", "signif")
 _ROWS_AT_ONCE = 50_000
 
 
@@ -33,7 +33,12 @@ def add_screening_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="search all baskets of series; --lags is then 1 and --deterministic ci",
     )
-    add("--csv", type=Path, metavar="PATH", help="write a row for each basket")
+    add(
+        "--csv",
+        type=Path,
+        metavar="PATH",
+        help="write a row for each basket, or the forecast",
+    )
     add("--size", type=count, metavar="N", help="series in a basket (default: 2)")
     add(
         "--holdout", type=count, metavar="N", help="last rows to keep out of the search"
@@ -49,10 +54,12 @@ def check_screening_options(
     """Refuse a flag that would have no effect."""
     if args.screen and args.formula is not None:
         parser.error("--screen takes no FORMULA; pick series with --series")
+    if args.csv is not None and not (args.screen or args.forecast):
+        parser.error("--csv needs --screen or --forecast")
     for name in _REPORT_ONLY if args.screen else _SCREEN_ONLY:
         if getattr(args, name, None) != parser.get_default(name):
             problem = "does not go with" if args.screen else "needs"
-            parser.error(f"--{name} {problem} --screen")
+            parser.error(f"--{name.replace('_', '-')} {problem} --screen")
 
 
 def _write_table(found: ScreenResults, path: Path) -> None:
@@ -78,11 +85,6 @@ def _write_table(found: ScreenResults, path: Path) -> None:
 
 def run_screen(args: argparse.Namespace) -> Summary:
     """Screen the data, write the table if a file is named, and return the summary."""
-    if args.csv is not None:
-        target = writable_target(args.csv)
-        both_exist = args.file and target.exists() and Path(args.file).exists()
-        if both_exist and target.samefile(args.file):
-            raise ValueError("--csv names the data file, which it would overwrite.")
     options = {
         "size": args.size,
         "k_ar_diff": args.lags,

@@ -42,6 +42,8 @@ def _if_any(values: Array) -> Array | None:
 class SystemModel(EitherLevel, Saved, TimeSeriesModel):
     """A checked sample at a lag. Subclasses save their constructor's arguments."""
 
+    _formula_intercept = "ci"
+
     def __init__(self, data: LaggedSample) -> None:
         self._data = with_found_outliers(data)
         sample = self._data.sample
@@ -140,8 +142,9 @@ class SystemModel(EitherLevel, Saved, TimeSeriesModel):
         ----------
         formula : str
             The left side is modelled and the right side conditioned on; ``~ 1`` is
-            the full system. The intercept means ``deterministic="ci"`` and ``- 1``
-            means ``"n"``, unless ``deterministic`` is given.
+            the full system. The intercept means ``deterministic="ci"`` (``"co"`` in
+            ``AveragedVECM``) and ``- 1`` means ``"n"``, unless ``deterministic`` is
+            given.
         data : DataFrame
             The columns that the formula names.
         eval_env : int or patsy.EvalEnvironment, default 0
@@ -157,6 +160,8 @@ class SystemModel(EitherLevel, Saved, TimeSeriesModel):
         """
         env = patsy.EvalEnvironment.capture(eval_env, reference=1)
         left, right, keywords, parsed = evaluate_formula(formula, data, env, kwargs)
+        if "deterministic" not in kwargs and keywords["deterministic"] == "ci":
+            keywords["deterministic"] = cls._formula_intercept
         model = cls(cls._place_right_side(left, right, keywords), **keywords)
         sample = model._data.sample
         if not sample.conditioning:

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from cointsel._core.dynamics.accuracy import log_losses
+from cointsel._core.dynamics.accuracy import diebold_mariano, log_losses
 from cointsel._core.linalg import Array, triangularize
 from cointsel._input.order import Order
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
+from cointsel._procedures.parameters import normal_quantile
 
 _DEPENDENT = 1e-10
 
@@ -75,13 +76,14 @@ class Evaluation:
     first: int
     reselect: bool
     forecasts: dict[Hashable, Array]
+    stderr: dict[Hashable, Array] | None = None
 
     @property
     def left_out_at_first(self) -> list[Hashable]:
         """The columns of ``exog`` and ``exog_coint`` that are not yet estimable."""
         sample, lag = (
             self.sample,
-            max(order.k_ar_diff for order in self.orders.values()),
+            max((order.k_ar_diff for order in self.orders.values()), default=0),
         )
         known = known_at(sample, self.first, lag)
         outside = [name for name in sample.exog if name not in known.exog]
@@ -89,13 +91,41 @@ class Evaluation:
         return list(dict.fromkeys(outside + inside))
 
     @cached_property
-    def errors(self) -> Array:
-        """Outcomes less forecasts, as ``(specifications, origins, horizons, K)``."""
+    def _level_errors(self) -> Array:
         forecasts = np.array(list(self.forecasts.values()))
         _, origins, horizon, n = forecasts.shape
         rows = self.first + np.arange(origins)[:, None] + np.arange(horizon)
-        errors = self.sample.levels[rows, :n] - forecasts
+        return self.sample.observed[rows, :n] - forecasts
+
+    @cached_property
+    def origins(self) -> Array:
+        """The origins, counted from the first, whose outcomes are all known."""
+        return np.flatnonzero(~np.isnan(self._level_errors[0]).any(axis=(1, 2)))
+
+    @cached_property
+    def errors(self) -> Array:
+        """Outcomes less forecasts, as ``(specifications, origins, horizons, K)``."""
+        errors = self._level_errors[:, self.origins]
         return np.diff(errors, axis=2, prepend=0) if self.differences else errors
+
+    def coverage(self, signif: float) -> Array:
+        """Return the share of levels within normal intervals, by rival and horizon."""
+        errors = np.abs(self._level_errors[:, self.origins])
+        if self.stderr is None:
+            return np.full(errors.shape[::2], np.nan)
+        stderr = np.array(list(self.stderr.values()))[:, self.origins]
+        inside = np.where(
+            np.isnan(stderr), np.nan, errors < normal_quantile(signif) * stderr
+        )
+        return inside.mean(axis=(1, 3))
+
+    @cached_property
+    def tests(self) -> tuple[Array, Array]:
+        """Diebold-Mariano statistics of the gains in TMSFE, and their p-values."""
+        losses = (self.errors**2).sum(axis=-1)
+        return diebold_mariano(
+            losses[list(self.forecasts).index(self.baseline)] - losses
+        )
 
     @cached_property
     def log_losses(self) -> dict[str, Array]:

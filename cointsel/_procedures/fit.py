@@ -221,6 +221,13 @@ class Fit:
         omega = self.estimates.short_run[:, self.design.conditioning]
         return shocks[:, :n_modelled] - shocks[:, n_modelled:] @ omega.T
 
+    def project(
+        self, horizon: Horizon, origin: int, values: Array
+    ) -> tuple[Array, Array]:
+        """Return the forecasts from the row ``origin`` on, and their variances."""
+        past = self.sample.levels[:origin]
+        return project(self.system, self.design.n_modelled, horizon, past, values)
+
     @cached_property
     def completed_levels(self) -> Array:
         """The levels, with each missing value replaced by its expectation."""

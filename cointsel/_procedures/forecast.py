@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
 
-from cointsel._core.dynamics.forecast import Horizon, project
-from cointsel._core.dynamics.system import System
+from cointsel._core.dynamics.forecast import Horizon
 from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._core.inference.forecast_bootstrap import (
     ForecastExperiment,
@@ -36,9 +35,12 @@ from cointsel._input.sample import Sample, labelled
 from cointsel._input.scenario import check_scenario_size, dated_paths, read_scenario
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import ValueWarning
+from cointsel._procedures.averaging import Averaged
 from cointsel._procedures.bands import check_draws
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.parameters import normal_quantile
+
+Forecaster = Fit | Averaged
 
 # In standard errors. Severe stress tests stay below it, and mistaken units do not.
 ABSURD_DISTANCE = 10
@@ -100,6 +102,8 @@ class Forecast:
         The given future value that lies furthest from the plain forecast.
     bootstrap : ForecastBootstrap, optional
         What sets the intervals, in place of normal quantiles.
+    averaged : bool
+        Whether it is that of an averaged model.
     """
 
     data: LaggedSample
@@ -113,6 +117,7 @@ class Forecast:
     centre: str | None = None
     distance: Caveat | None = None
     bootstrap: ForecastBootstrap | None = None
+    averaged: bool = False
 
     @property
     def start(self) -> int:
@@ -129,6 +134,8 @@ class Forecast:
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Express values, or quantiles, in the units that are shown."""
         frame, logs = frame.copy(), self.logs
+        if not logs:
+            return frame
         for label in logs.keys() & set(frame.columns):
             frame[label] = logs[label].undo(frame[label])
         return frame.rename(
@@ -155,13 +162,15 @@ class Forecast:
 
     def bounds(self, alpha: float) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return ``1 - alpha`` intervals, in the units that are shown."""
-        multiple = normal_quantile(alpha)
-        half = self.se_mean * (
-            self.bootstrap.multiple(alpha) if self.bootstrap else multiple
+        multiple: Array | float = normal_quantile(alpha)
+        if self.bootstrap:
+            multiple = self.bootstrap.multiple(alpha)
+        mean, half = self.predicted_mean, self.se_mean.to_numpy() * multiple
+        lower, upper = (
+            self.shown(pd.DataFrame(mean.to_numpy() + side, mean.index, mean.columns))
+            for side in (-half, half)
         )
-        return self.shown(self.predicted_mean - half), self.shown(
-            self.predicted_mean + half
-        )
+        return lower, upper
 
 
 def in_original_units(forecast: Forecast, centre: str) -> Forecast:
@@ -220,25 +229,19 @@ def outlook(
 
 
 def _project(
-    fit: Fit, terms: Terms, row: int, steps: int, given: Array
+    fit: Forecaster, terms: Terms, row: int, steps: int, given: Array
 ) -> tuple[Array, Array]:
     """Forecast from ``row`` on, with any ``given`` conditioning variables."""
     values = np.full((steps, fit.design.n_series), np.nan)
     values[: len(given), fit.design.n_modelled :] = given
-    return follow(
-        fit.system,
-        fit.sample,
-        outlook(fit.sample, fit.system.order, terms, row, values, len(given)),
-    )
+    ahead = outlook(fit.sample, fit.system.order, terms, row, values, len(given))
+    return _follow(fit, ahead)
 
 
-def follow(system: System, sample: Sample, ahead: Outlook) -> tuple[Array, Array]:
-    """Return the ``(..., steps, N)`` forecasts of an outlook, and their variances."""
-    past = sample.levels[: ahead.origin]
-    path, variance = project(
-        system, sample.n_modelled, ahead.horizon, past, ahead.values
-    )
-    return path[..., ahead.lead :, :], variance[..., ahead.lead :, :]
+def _follow(fit: Forecaster, ahead: Outlook) -> tuple[Array, Array]:
+    """Return the ``(steps, N)`` forecasts of an outlook, and their variances."""
+    path, variance = fit.project(ahead.horizon, ahead.origin, ahead.values)
+    return path[ahead.lead :], variance[ahead.lead :]
 
 
 def _bootstrap(fit: Fit, ahead: Outlook, plan: BootstrapOptions) -> ForecastBootstrap:
@@ -260,7 +263,9 @@ def _bootstrap(fit: Fit, ahead: Outlook, plan: BootstrapOptions) -> ForecastBoot
     )
 
 
-def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat | None:
+def _distance(
+    fit: Forecaster, terms: Terms, future: pd.Index, values: Array
+) -> Caveat | None:
     """Find the given value furthest from the plain forecast, and warn if absurd."""
     if np.isnan(values).all():
         return None
@@ -289,7 +294,7 @@ def _distance(fit: Fit, terms: Terms, future: pd.Index, values: Array) -> Caveat
 
 
 def _record(
-    fit: Fit, index: pd.Index, path: Array, variance: Array, **details: Any
+    fit: Forecaster, index: pd.Index, path: Array, variance: Array, **details: Any
 ) -> Forecast:
     sample, n = fit.sample, fit.design.n_modelled
     return Forecast(
@@ -297,18 +302,23 @@ def _record(
         pd.DataFrame(path[:, :n], index, labelled(sample.modelled)),
         pd.DataFrame(np.sqrt(variance[:, :n]), index, labelled(sample.modelled)),
         pd.DataFrame(path[:, n:], index, labelled(sample.conditioning)),
+        averaged=isinstance(fit, Averaged),
         **details,
     )
 
 
-def _future_index(fit: Fit, steps: int, *given: Any, scenario: Any = None) -> pd.Index:
+def _future_index(
+    fit: Forecaster, steps: int, *given: Any, scenario: Any = None
+) -> pd.Index:
     """Continue the dates; a few new rows keep the estimation sample's schedule."""
     index = with_schedule_of(fit.sample.index, fit.estimation.sample.index)
     sample, paths = replace(fit.sample, index=index), dated_paths(scenario, steps)
     return forecast_index(sample, steps, sample.edge, *given, scenario=paths)
 
 
-def _future_terms(fit: Fit, future: pd.Index, exog: Any, exog_coint: Any) -> Terms:
+def _future_terms(
+    fit: Forecaster, future: pd.Index, exog: Any, exog_coint: Any
+) -> Terms:
     """Extend the terms, by the estimation sample's calendar."""
     terms = future_terms(fit.sample, future, exog, exog_coint)
     if fit.source is None:
@@ -316,7 +326,7 @@ def _future_terms(fit: Fit, future: pd.Index, exog: Any, exog_coint: Any) -> Ter
     return terms_by_date(terms, fit.source.sample, fit.sample.index.append(future))
 
 
-def _future_conditioning(fit: Fit, conditioning: Any, future: pd.Index) -> Array:
+def _future_conditioning(fit: Forecaster, conditioning: Any, future: pd.Index) -> Array:
     if conditioning is None:
         return np.empty((0, fit.design.n_conditioning))
     if not fit.sample.conditioning:
@@ -328,7 +338,7 @@ def _future_conditioning(fit: Fit, conditioning: Any, future: pd.Index) -> Array
 
 
 def forecast(
-    fit: Fit,
+    fit: Forecaster,
     steps: int,
     conditioning: Any = None,
     exog: Any = None,
@@ -363,7 +373,7 @@ def forecast(
     ahead = outlook(
         sample, fit.system.order, terms, len(sample.levels), values, len(given)
     )
-    path, variance = follow(fit.system, sample, ahead)
+    path, variance = _follow(fit, ahead)
     return _record(
         fit,
         future,
@@ -372,7 +382,9 @@ def forecast(
         conditioning_given=conditioning is not None,
         fixed=fixed,
         distance=_distance(fit, terms, future, values),
-        bootstrap=plan and _bootstrap(fit, ahead, plan),
+        bootstrap=_bootstrap(fit, ahead, plan)
+        if plan and isinstance(fit, Fit)
+        else None,
     )
 
 

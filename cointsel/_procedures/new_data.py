@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +23,9 @@ def without_source(sample: Sample) -> Sample:
     return replace(sample, caveats=caveats)
 
 
-def apply_fit(fit: Fit, sample: Sample) -> Fit:
-    """Keep the parameters, and put another sample under them."""
-    source, lag = fit.estimation, fit.data.k_ar_diff
+def applied(sample: Sample, source: LaggedSample) -> LaggedSample:
+    """Mark a sample as being under parameters that come from ``source``."""
+    lag = source.k_ar_diff
     if len(sample.levels) < lag + 2:
         raise ValueError(
             f"With k_ar_diff={lag} the data need at least {lag + 2} complete rows, and "
@@ -32,8 +33,13 @@ def apply_fit(fit: Fit, sample: Sample) -> Fit:
         )
     dates = {"first": source.sample.date(lag + 1), "last": source.sample.date(-1)}
     caveats = (Caveat("applied", dates), *without_source(sample).caveats)
-    data = LaggedSample(replace(sample, caveats=caveats), lag)
-    return replace(source, data=data, source=source)
+    return LaggedSample(replace(sample, caveats=caveats), lag)
+
+
+def apply_fit(fit: Fit, sample: Sample) -> Fit:
+    """Keep the parameters, and put another sample under them."""
+    source = fit.estimation
+    return replace(source, data=applied(sample, source.data), source=source)
 
 
 def _with_requested_dummies(sample: Sample, source: Sample) -> tuple[Sample, Caveat]:
@@ -52,23 +58,27 @@ def _with_requested_dummies(sample: Sample, source: Sample) -> tuple[Sample, Cav
     return sample.with_terms(breaks=breaks, outliers=outliers), requested
 
 
+def estimable_again(sample: Sample, source: LaggedSample) -> tuple[Sample, list[Any]]:
+    """Keep the dummies that a sample can estimate, and return the breaks it cannot."""
+    sample, requested = _with_requested_dummies(without_source(sample), source.sample)
+    sample = sample.estimable(source.k_ar_diff)
+    kept = {*sample.breaks, *sample.outliers}
+    breaks = [date for date in requested.values["breaks"] if date not in sample.breaks]
+    if lost := breaks + [d for d in requested.values["outliers"] if d not in kept]:
+        values = requested.values | {"lost": listed(list(map(format_date, lost)))}
+        sample = replace(sample, caveats=(*sample.caveats, Caveat(_SET_ASIDE, values)))
+    return sample, breaks
+
+
 def estimate_again(fit: Fit, sample: Sample) -> Fit:
     """Estimate on another sample, at the same lag, ranks and restrictions."""
-    lag, restrictions = fit.data.k_ar_diff, fit.specification.restrictions
-    source = fit.estimation.sample
-    sample, requested = _with_requested_dummies(without_source(sample), source)
-    sample = sample.estimable(lag)
-    kept = {*sample.breaks, *sample.outliers}
-    lost = [date for date in requested.values["breaks"] if date not in sample.breaks]
+    restrictions = fit.specification.restrictions
+    sample, lost = estimable_again(sample, fit.estimation.data)
     if lost and restrictions is not None:
         raise ValueError(
             f"These data cannot estimate the break at {format_date(lost[0])}, and the "
             "restrictions were written for a model with it. Fit a new model."
         )
-    lost += [date for date in requested.values["outliers"] if date not in kept]
-    if lost:
-        values = requested.values | {"lost": listed(list(map(format_date, lost)))}
-        sample = replace(sample, caveats=(*sample.caveats, Caveat(_SET_ASIDE, values)))
-    data = at_lag(sample, lag)
+    data = at_lag(sample, fit.data.k_ar_diff)
     template = replace(fit, data=data, source=None, rule=None, short_run_rule=None)
     return renormalised(refit(template, restrictions), fit.normalized_on)

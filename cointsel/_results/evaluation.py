@@ -51,7 +51,7 @@ class ForecastEvaluation(Results[Evaluation]):
 
     @property
     def orders(self) -> dict[Hashable, Order]:
-        """Each specification's :class:`Order` at the first origin."""
+        """Each specification's :class:`Order` at the first origin, if it has one."""
         return dict(self._record.orders)
 
     def _index(self, *middle: pd.Index) -> pd.MultiIndex:
@@ -64,8 +64,8 @@ class ForecastEvaluation(Results[Evaluation]):
     def errors(self) -> pd.DataFrame:
         """The forecast errors, by specification, last observed date and horizon."""
         record = self._record
-        _, n_origins, _, n_modelled = record.errors.shape
-        origins = record.sample.index[record.first - 1 :][:n_origins].to_flat_index()
+        n_modelled = record.sample.n_modelled
+        origins = record.sample.index[record.first - 1 + record.origins].to_flat_index()
         return pd.DataFrame(
             record.errors.reshape(-1, n_modelled).copy(),
             self._index(origins.rename("origin")),
@@ -86,6 +86,23 @@ class ForecastEvaluation(Results[Evaluation]):
         return pd.DataFrame(
             {name: a.ravel() for name, a in self._record.gains.items()}, self._index()
         )
+
+    @property
+    def diebold_mariano(self) -> pd.DataFrame:
+        """The ``statistic`` and two-sided ``pvalue`` of each gain in TMSFE.
+
+        A positive statistic favours the specification over the baseline. It has the
+        small-sample correction of Harvey, Leybourne and Newbold (1997).
+        """
+        statistic, pvalue = self._record.tests
+        columns = {"statistic": statistic.ravel(), "pvalue": pvalue.ravel()}
+        return pd.DataFrame(columns, self._index(), copy=True)
+
+    @property
+    def coverage(self) -> pd.Series:
+        """The share of the levels that fell within the normal 95% intervals."""
+        shares = self._record.coverage(0.05).ravel()
+        return pd.Series(shares, self._index(), name="coverage")
 
     def summary(self) -> Summary:
         return summarize(self._record)

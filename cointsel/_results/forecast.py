@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from cointsel._input.columns import positions
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 class ForecastResults(Results[Forecast]):
     """Forecasts of the levels, from ``get_forecast()`` or ``get_prediction()``.
 
-    The standard errors leave out the uncertainty of the estimates, as statsmodels'
-    and gretl's do. So do the intervals, unless the forecast had a ``bootstrap``.
+    A single model's standard errors leave out the uncertainty of the estimates, as
+    statsmodels' and gretl's do. So do its intervals, unless it had a ``bootstrap``.
 
     Examples
     --------
@@ -104,9 +105,9 @@ class ForecastResults(Results[Forecast]):
             state-space forecasts have them.
         """
         lower, upper = self._record.bounds(alpha)
-        return pd.concat(
-            [lower.add_prefix("lower "), upper.add_prefix("upper ")], axis=1
-        )
+        names = [f"{end} {name}" for end in ("lower", "upper") for name in lower]
+        values = np.hstack([lower.to_numpy(), upper.to_numpy()])
+        return pd.DataFrame(values, lower.index, names)
 
     def _position(self, name: Any) -> int:
         """Find a series, a logged one by either of its names."""

@@ -15,6 +15,7 @@ from cointsel._reporting.summaries.report import skipped_steps, summarize
 from cointsel._results.base import Results
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.vecm import PartialVECMResults
+from cointsel._results.forecast import ForecastResults
 from cointsel._results.intervals import IntervalResults
 from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
@@ -110,6 +111,12 @@ class Report(Results[Analysis]):
     def intervals(self) -> IntervalResults:
         """The confidence sets that the report shows."""
         return IntervalResults(self.model, self._record.sets)
+
+    @property
+    def forecast(self) -> ForecastResults | None:
+        """The forecast of :class:`AveragedVECM`, if the report has one."""
+        record = self._record.forecast
+        return None if record is None else ForecastResults(self.model, record)
 
     def summary(self) -> Summary:
         return summarize(self._record, self.code)

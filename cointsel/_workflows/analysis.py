@@ -38,6 +38,7 @@ def analyze(
     k_ar_diff: int | None = None,
     coint_rank: int | str = "auto",
     extra_lags: int = _EXTRA_LAGS,
+    forecast: int | None = None,
     breaks: Any = None,
     outliers: Any = None,
     bootstrap: Literal["iid", "wild"] | None = _IID,
@@ -77,6 +78,9 @@ def analyze(
         that have a unit root.
     extra_lags : int, default 3
         The most lags that are added to remove autocorrelation.
+    forecast : int, optional
+        The periods to forecast with :class:`AveragedVECM`, or 0 for none. By default a
+        year, from 4 to 12 periods, unless the model has ``exog`` or ``exog_coint``.
     breaks, outliers : date or list of dates, optional
         As in :class:`PartialVECM`; ``outliers`` may be ``"auto"``. Under breaks the
         deterministic case is ``"ci"`` or ``"coli"``. The report adds neither unasked.
@@ -151,4 +155,5 @@ def analyze(
     options |= {"reps": reps} if reps != _REPS else {}
     options |= {"rng": rng} if isinstance(rng, int) else {}
     extra_lags = 0 if misled or k_ar_diff is not None else extra_lags
+    options |= {} if forecast is None else {"forecast": integer("forecast", forecast)}
     return assemble(call, search, choices, extra_lags, caveats, options, progress)

@@ -8,11 +8,16 @@ from typing import Any
 
 from cointsel._core.inference.bootstrap import BootstrapOptions
 from cointsel._input.caveats import Caveat
+from cointsel._input.dates.calendar import periods_per_year
+from cointsel._input.logarithms import logarithms
+from cointsel._input.sample import Sample
+from cointsel._models.averaged import AveragedVECM
 from cointsel._models.exogeneity import WeakExogeneityTest
 from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.vecm import PartialVECM
 from cointsel._procedures.budget import seconds_per_draw
 from cointsel._procedures.fit import Fit, renormalised
+from cointsel._procedures.forecast import Forecast, forecast, in_original_units
 from cointsel._procedures.intervals import (
     Intervals,
     affordable_intervals,
@@ -101,6 +106,31 @@ def _advice(
     return [*([step] if step else []), *caveats, *constancy.caveats], constancy
 
 
+def _forecast(call: Call, sample: Sample, steps: int | None) -> Forecast | None:
+    """Forecast with the report's terms, but a shrunk drift unless a case was given."""
+    if steps == 0:
+        return None
+    if sample.exog or sample.exog_coint:
+        if steps is None:
+            return None
+        raise ValueError(
+            "A forecast needs the future values of the exogenous regressors. Give them "
+            "to AveragedVECM(...).fit().get_forecast()."
+        )
+    case = sample.terms.deterministic
+    if not ("deterministic" in call.keywords or sample.breaks or case == "n"):
+        sample = sample.with_terms(deterministic="co")
+    year = min(max(periods_per_year(sample.index) or 12, 4), 12)
+    try:
+        found = forecast(record_of(AveragedVECM(sample).fit()), steps or year)
+    except ValueError:  # too few rows, or dates that cannot be continued
+        if steps is None:
+            return None
+        raise
+    logged = logarithms(sample).keys() & set(sample.modelled)
+    return in_original_units(found, "median") if logged else found
+
+
 def assemble(
     call: Call,
     search: Search,
@@ -155,6 +185,7 @@ def assemble(
         stability=constancy.tests,
         break_search=constancy.search,
         intervals=sets,
+        forecast=_forecast(call, fit.sample, options.get("forecast")),
         next_step=deepcopy(call.changed(changes).keywords | options)
         if changes
         else None,

@@ -12,24 +12,29 @@ import pandas as pd
 from cointsel._core.linalg import Array
 from cointsel._input.arguments import MAX_LAGS, choice, integer
 from cointsel._input.dates.calendar import describe_row, is_time, periods_per_year
+from cointsel._input.dates.positions_in_time import rows_named
 from cointsel._input.frames import build_sample
 from cointsel._input.keywords import keywords_of
 from cointsel._input.order import Order
 from cointsel._input.reduction import default_maxlags
 from cointsel._input.sample import Labels, Sample, labelled
 from cointsel._messages import brief, listed
+from cointsel._models.averaged import AveragedVECM
 from cointsel._models.reduced_rank import ReducedRankVECM
 from cointsel._models.selector import PICSelector, model_of_order
 from cointsel._models.vecm import PartialVECM
 from cointsel._parallel import progress_bar
+from cointsel._procedures.averaging import default_lags
 from cointsel._procedures.evaluation import Evaluation, known_at
 from cointsel._procedures.fit import Fit
-from cointsel._procedures.forecast import forecast
+from cointsel._procedures.forecast import Forecaster, forecast
 from cointsel._procedures.rules import RULES, order_rules
+from cointsel._results.averaged import AveragedVECMResults
 from cointsel._results.base import record_of
 from cointsel._results.evaluation import ForecastEvaluation
 from cointsel._results.fit.vecm import FittedVECM
 
+_UNSELECTED = ("averaged", "random_walk")
 # The VARs in levels, and the criteria that choose their lags.
 _LEVELS = {"var": "bic", "var-aic": "aic", "var-hq": "hqic"}
 
@@ -42,6 +47,12 @@ def _trimmed_rows(sample: Sample) -> tuple[int, int]:
     return 0, 0
 
 
+def _row_of_label(sample: Sample, label: Any) -> int:
+    if is_time(sample.index):
+        return rows_named(sample.index, sample.as_written(label))[0]
+    return int(sample.index.slice_indexer(label, None).start or 0)
+
+
 def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
     """Return the position of the first row that is forecast."""
     index, rows = sample.index, len(sample.levels)
@@ -52,8 +63,8 @@ def _first_forecast(sample: Sample, start: Any, horizon: int) -> int:
         first = int(start) - before if int(start) >= 0 else rows + after + int(start)
     else:
         try:
-            first = int(index.slice_indexer(start, None).start or 0)
-        except (KeyError, TypeError, ValueError):
+            first = _row_of_label(sample, start)
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise ValueError(
                 f"start={brief(start)} is neither a date of the data nor a row number."
             ) from None
@@ -102,7 +113,7 @@ def _selected_order(
     rule: str, sample: Sample, origin: int, maxlags: int | None
 ) -> Order:
     """Apply a rule to the rows before ``origin``."""
-    rule = choice("A specification", rule, [*_LEVELS, *order_rules()])
+    rule = choice("A specification", rule, [*_UNSELECTED, *_LEVELS, *order_rules()])
     if maxlags is None:
         # A break just before the origin must not cut the lags that are searched.
         unbroken = sample.with_terms(breaks=(), outliers=()).design(0)
@@ -119,21 +130,23 @@ def _selected_order(
     return selection.selected[rule]
 
 
-def _fit_own(build: Callable[[pd.DataFrame], Any], known: Sample) -> Fit:
+def _fit_own(build: Callable[[pd.DataFrame], Any], known: Sample) -> Forecaster:
     """Fit the model that a user's function builds from the rows so far."""
     built = build(
-        pd.DataFrame(known.levels.copy(), known.index, labelled(known.series))
+        pd.DataFrame(known.observed.copy(), known.index, labelled(known.series))
     )
-    if isinstance(built, PartialVECM | ReducedRankVECM):
+    if isinstance(built, PartialVECM | ReducedRankVECM | AveragedVECM):
         built = built.fit()
-    fit = record_of(built) if isinstance(built, FittedVECM) else None
+    is_fit = isinstance(built, FittedVECM | AveragedVECMResults)
+    fit: Forecaster | None = record_of(built) if is_fit else None
     if fit is None or not set(known.modelled) <= set(fit.sample.series):
         raise ValueError(
-            "A function must return a PartialVECM or ReducedRankVECM, or its fit, of "
-            "the same series."
+            "A function must return a PartialVECM, ReducedRankVECM or AveragedVECM, or "
+            "its fit, of the same series."
         )
     last_row = fit.sample.levels[-1, _scored_columns(fit, known)]
-    same_end = np.array_equal(last_row, known.levels[-1, : known.n_modelled])
+    last_complete = np.setdiff1d(np.arange(len(known.levels)), known.terms.holes)[-1]
+    same_end = np.array_equal(last_row, known.levels[last_complete, : known.n_modelled])
     if len(fit.sample.index) > len(known.index) or not same_end:
         raise ValueError(
             "A function's model must end with the last row that the function was "
@@ -148,11 +161,17 @@ def _fits(
     origins: range,
     reselect: bool,
     maxlags: int | None,
-) -> Iterator[Fit]:
+) -> Iterator[Forecaster]:
     """Fit one specification at each origin, to the rows before it."""
     for origin in origins:
         if callable(specification):
             yield _fit_own(specification, sample.window(0, origin))
+            continue
+        if isinstance(specification, str) and specification == "averaged":
+            unbroken = sample.window(0, origin).with_terms(breaks=(), outliers=())
+            lag = default_lags(unbroken) if maxlags is None else maxlags
+            known = known_at(sample, origin, integer("maxlags", lag, 0, MAX_LAGS))
+            yield record_of(AveragedVECM(known, maxlags=lag).fit())
             continue
         if not isinstance(specification, str):
             order = _given_order(specification)
@@ -162,7 +181,7 @@ def _fits(
         yield record_of(model_of_order(known_at(sample, origin, lag), order).fit())
 
 
-def _scored_columns(fit: Fit, sample: Sample) -> list[int]:
+def _scored_columns(fit: Forecaster, sample: Sample) -> list[int]:
     """Locate the scored series among those of a fit."""
     return [fit.sample.series.index(name) for name in sample.modelled]
 
@@ -172,7 +191,7 @@ def _is_unnamed(labels: Labels, argument: str) -> bool:
     return labels == tuple(f"{argument}{i + 1}" for i in range(len(labels)))
 
 
-def _future_values(fit: Fit, sample: Sample, argument: str, ahead: slice) -> Any:
+def _future_values(fit: Forecaster, sample: Sample, argument: str, ahead: slice) -> Any:
     """Return the coming values of a fit's ``"exog"`` or ``"exog_coint"``, by name."""
     wanted, given = getattr(fit.sample, argument), getattr(sample, argument)
     if not wanted:
@@ -193,17 +212,30 @@ def _future_values(fit: Fit, sample: Sample, argument: str, ahead: slice) -> Any
     return pd.DataFrame(values, columns=labelled(given))
 
 
-def _forecast(fit: Fit, sample: Sample, origin: int, horizon: int) -> Array:
-    """Forecast the scored series, as ``(horizon, K)``."""
-    ahead = slice(origin, origin + horizon)
+def _random_walk(sample: Sample, origin: int, horizon: int) -> Array:
+    """Forecast no change, with the standard errors of a random walk without drift."""
+    past = pd.DataFrame(sample.observed[:origin, : sample.n_modelled])
+    variance = np.outer(np.arange(1, horizon + 1), (past.diff() ** 2).mean())
+    return np.array([np.tile(past.ffill().iloc[-1], (horizon, 1)), np.sqrt(variance)])
+
+
+def _forecast(fit: Forecaster, sample: Sample, origin: int, horizon: int) -> Array:
+    """Forecast the scored series: means and standard errors, ``(2, horizon, K)``."""
+    # A function's model ends before any incomplete rows, and must forecast those too.
+    skipped, ends_complete = 0, len(fit.sample.levels) - 1 not in fit.sample.terms.holes
+    while ends_complete and origin - skipped - 1 in sample.terms.holes:
+        skipped += 1
+    origin -= skipped
+    ahead = slice(origin, origin + skipped + horizon)
     exog = _future_values(fit, sample, "exog", ahead)
     exog_coint = _future_values(fit, sample, "exog_coint", ahead)
     # Seasons follow the dates that really came next, unless the model has other labels.
     same_labels = fit.sample.index[-1:].equals(sample.index[:origin][-1:])
     future = sample.index[ahead] if same_labels else None
-    found = forecast(fit, horizon, None, exog, exog_coint, future)
+    found = forecast(fit, skipped + horizon, None, exog, exog_coint, future)
     path = np.hstack([found.predicted_mean, found.conditioning])
-    return path[:, _scored_columns(fit, sample)]
+    stderr = np.hstack([found.se_mean, np.nan * found.conditioning])
+    return np.array([path, stderr])[:, skipped:, _scored_columns(fit, sample)]
 
 
 @keywords_of(build_sample)
@@ -231,7 +263,8 @@ def evaluate_forecasts(
     data : array_like or DataFrame
         The series, a column for each.
     specifications : list or dict, default ("var", "aic-trace", "hq-pic")
-        The competitors, or a dict that names them. Each is a rule of
+        The competitors, or a dict that names them. Each is ``"averaged"`` for
+        :class:`AveragedVECM`; ``"random_walk"`` for no change; a rule of
         ``PICSelector``, such as ``"guarded"``; ``"var"``, ``"var-aic"`` or ``"var-hq"``
         for the VAR in levels with its lag by BIC, AIC or HQ; a fixed
         ``(k_ar_diff, coint_rank)`` or :class:`Order`; or a function from the rows so
@@ -263,7 +296,8 @@ def evaluate_forecasts(
     Returns
     -------
     ForecastEvaluation
-        TMSFE, the determinant of the MSFE matrix, GFESM, and the gains in each.
+        TMSFE, the determinant of the MSFE matrix, GFESM, and the gains in each;
+        Diebold-Mariano tests; and the coverage of the intervals.
 
     Examples
     --------
@@ -287,19 +321,33 @@ def evaluate_forecasts(
         )
 
     origins = range(first, len(sample.levels) - horizon + 1)
-    forecasts, orders = {}, {}
+    forecasts, stderr, orders = {}, {}, {}
     total = len(specifications) * len(origins)
     with progress_bar(total, "forecasts", "fits", progress) as bar:
         for name, specification in specifications.items():
-            fits, paths = _fits(specification, sample, origins, reselect, maxlags), []
-            for origin, fit in zip(origins, fits, strict=True):
-                if origin == first:
-                    short_run_rank = fit.specification.short_run_rank
-                    orders[name] = Order(fit.data.k_ar_diff, fit.rank, short_run_rank)
-                paths.append(_forecast(fit, sample, origin, horizon))
-                bar.update()
-            forecasts[name] = np.array(paths)
+            if isinstance(specification, str) and specification == "random_walk":
+                paths = [_random_walk(sample, origin, horizon) for origin in origins]
+                bar.update(len(origins))
+            else:
+                fits = _fits(specification, sample, origins, reselect, maxlags)
+                paths = []
+                for origin, fit in zip(origins, fits, strict=True):
+                    if origin == first and isinstance(fit, Fit):
+                        ranks = fit.rank, fit.specification.short_run_rank
+                        orders[name] = Order(fit.data.k_ar_diff, *ranks)
+                    paths.append(_forecast(fit, sample, origin, horizon))
+                    bar.update()
+            forecasts[name], stderr[name] = np.stack(paths, axis=1)
     record = Evaluation(
-        sample, baseline, bool(differences), orders, first, bool(reselect), forecasts
+        sample,
+        baseline,
+        bool(differences),
+        orders,
+        first,
+        bool(reselect),
+        forecasts,
+        stderr,
     )
+    if not len(record.origins):
+        raise ValueError("Every forecast has a missing outcome. Use an earlier start.")
     return ForecastEvaluation(sample, record)

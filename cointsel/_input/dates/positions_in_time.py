@@ -205,7 +205,7 @@ def counts_periods(index: pd.Index, key: Any) -> bool:
     return True
 
 
-def _rows_named(index: pd.Index, key: Any) -> tuple[int, int]:
+def rows_named(index: pd.Index, key: Any) -> tuple[int, int]:
     """Return the rows ``start:stop`` that a date or a label stands for."""
     if not is_time(index):
         return index.searchsorted(key), index.searchsorted(key, "right")
@@ -250,7 +250,7 @@ def row_of(
     ahead = 64
     while ahead < 2**21 and (is_time(index) or isinstance(key, Real)):
         try:
-            start, stop = _rows_named(index.append(continued(ahead)), key)
+            start, stop = rows_named(index.append(continued(ahead)), key)
         except (OverflowError, TypeError, ValueError):
             break
         if stop == 0:

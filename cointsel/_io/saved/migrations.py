@@ -206,7 +206,8 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
     2: {
         "sample": _adding(written=(), omits=False, missing=None, edge=None),
         "terms": _adding(holes=()),
-        "forecast_record": _adding(distance=None, bootstrap=None),
+        "forecast_record": _adding(distance=None, bootstrap=None, averaged=False),
+        "evaluation_record": _adding(stderr=None),
         "report_record": _adding(intervals=None, next_step=None, forecast=None),
         "rank_record": _adding(max_eig_bootstrap=None),
         "diagnostics_record": _adding(bootstrap=None),

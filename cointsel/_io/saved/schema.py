@@ -50,6 +50,7 @@ SCHEMA = {
     "system": Kind("alpha beta gamma phi sigma"),
     "trial": Kind("members statistic pvalue accepted"),
     # Models.
+    "averaged_vecm": Kind("sample maxlags"),
     "irreducible_vectors": Kind("sample k_ar_diff coint_rank"),
     "partial_vecm": Kind("sample k_ar_diff coint_rank"),
     "pic_selector": Kind("sample maxlags short_run"),
@@ -63,6 +64,12 @@ SCHEMA = {
         "data specification estimates normalized_on rule short_run_rule source",
         "plausible",
     ),
+    "averaged_results": _RESULTS,
+    "averaged_record": Kind("data estimates source"),
+    "shrunk_estimates": Kind(
+        "alpha beta gamma phi sigma usual errors unshrunk_share n_downweighted"
+    ),
+    "usual_changes": Kind("coefficients scale"),
     "intervals": _RESULTS,
     "intervals_record": Kind(
         "fit signif scheme reps failed long_run loadings half_life cutoffs"
@@ -99,7 +106,7 @@ SCHEMA = {
     "forecast": _RESULTS,
     "forecast_record": Kind(
         "data predicted_mean se_mean conditioning scenario fixed first_row "
-        "dynamic_from centre distance bootstrap"
+        "dynamic_from centre distance bootstrap averaged"
     ),
     "forecast_bootstrap": Kind("scheme reps failed signif multiples"),
     "impulse_responses": _RESULTS,
@@ -118,7 +125,7 @@ SCHEMA = {
     "overidentification_record": Kind("structure statistic bootstrap"),
     "forecast_evaluation": _RESULTS,
     "evaluation_record": Kind(
-        "sample baseline differences orders first reselect forecasts"
+        "sample baseline differences orders first reselect forecasts stderr"
     ),
     "rolling": _RESULTS,
     "rolling_record": Kind(

@@ -49,18 +49,32 @@ def _notes_on_the_unknown(contest: Evaluation) -> list[str]:
     return notes
 
 
+def _coverage(contest: Evaluation) -> list[Table]:
+    if contest.stderr is None:
+        return []
+    shares = 100 * contest.coverage(0.05)
+    shown = sorted({0, (shares.shape[1] - 1) // 2, shares.shape[1] - 1})
+    rows = [
+        [name, *(text.fixed(share, 1) for share in own[shown])]
+        for name, own in zip(contest.forecasts, shares, strict=True)
+    ]
+    header = ["horizon", *(str(h + 1) for h in shown)]
+    return [Table("Percentage of levels within the 95% intervals", header, rows)]
+
+
 def summarize(contest: Evaluation) -> Summary:
     """Tabulate the gains over the baseline."""
     _, origins, horizon, n = contest.errors.shape
     orders = [
-        [name, *("-" if i is None else i for i in order)]
-        for name, order in contest.orders.items()
+        [name, *("-" if i is None else i for i in contest.orders.get(name, [None] * 3))]
+        for name in contest.forecasts
     ]
     rows = [
         [
             "" if h else name,
             h + 1,
             *(text.fixed(contest.gains[m][i, h], 1) for m in MEASURES),
+            text.pvalue(contest.tests[1][i, h]),
         ]
         for i, name in enumerate(contest.forecasts)
         if name != contest.baseline
@@ -69,6 +83,8 @@ def summarize(contest: Evaluation) -> Summary:
     notes = [
         "A gain is 100 times the log of the baseline's loss over the model's, so "
         "higher is better.",
+        "The p-value is that of the Diebold-Mariano test for no gain in TMSFE, with a "
+        "small-sample correction. Between nested models it is conservative.",
         "TMSFE and |MSFE| are the trace and the determinant of the matrix of mean "
         "squared forecast errors. GFESM, the generalised forecast error second moment, "
         "is that determinant over all horizons up to this one. TMSFE depends on the "
@@ -89,9 +105,10 @@ def summarize(contest: Evaluation) -> Summary:
             ),
             Table(
                 f"Percentage gains over {contest.baseline}",
-                ["", "horizon", *MEASURES.values()],
+                ["", "horizon", *MEASURES.values(), "p-value"],
                 rows,
             ),
+            *_coverage(contest),
         ],
         [*notes, *_notes_on_the_unknown(contest), *sample_notes(contest.sample)],
     )

@@ -13,7 +13,8 @@ from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Doubt, Hint
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.render.tables import estimates_table, intervals_table
-from cointsel._reporting.summaries.common import data_notes, heading
+from cointsel._reporting.summaries.common import data_doubts, heading
+from cointsel._reporting.summaries.sample import sample_notes
 
 
 def _in_sample_notes(forecast: Forecast) -> list[str]:
@@ -91,6 +92,11 @@ def _unit_notes(forecast: Forecast) -> list[str]:
 
 def method_notes(forecast: Forecast) -> list[str]:
     """Say what the standard errors or the intervals allow for."""
+    if forecast.averaged:
+        return [
+            "The forecast averages shrunk models of several ranks (AveragedVECM). Its "
+            "intervals allow for the rank, the estimates and recent volatility."
+        ]
     if (bootstrap := forecast.bootstrap) is not None:
         return [
             f"The intervals allow for the error of the estimates, by {bootstrap.reps} "
@@ -109,9 +115,10 @@ def summarize(forecast: Forecast) -> Summary:
     centre, stderr = forecast.moments()
     title = "Forecasts" if forecast.first_row is None else "Predictions"
     dates = list(map(format_date, centre.index))
-    if forecast.bootstrap is None or not can_reject(
-        forecast.bootstrap.reps - forecast.bootstrap.failed, 0.05
-    ):
+    draws = (
+        forecast.bootstrap.reps - forecast.bootstrap.failed if forecast.bootstrap else 0
+    )
+    if not (forecast.averaged or can_reject(draws, 0.05)):
         caption = f"{title} of the levels (standard errors)"
         table = estimates_table(
             caption, dates, centre.columns, centre.to_numpy(), stderr.to_numpy()
@@ -130,6 +137,7 @@ def summarize(forecast: Forecast) -> Summary:
         *_future_notes(forecast),
         *_distance_notes(forecast.distance),
         *_unit_notes(forecast),
-        *data_notes(forecast.data),
+        *sample_notes(forecast.data.sample),
+        *([] if forecast.averaged else data_doubts(forecast.data)),
     ]
     return Summary([heading(forecast.data, title), table], notes)

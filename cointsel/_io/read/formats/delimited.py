@@ -62,10 +62,10 @@ def _code_page(raw: bytes) -> str:
     """Guess the code page of text that is not UTF-8."""
     # Latin scripts have an accent here and there, and the others whole words of them.
     runs = re.findall(rb"[\x80-\xff](?:[\x40-\x7e]?[\x80-\xff])*", raw[:MEGABYTE])
-    words = [run for run in runs if len(run) >= 4]
+    total, in_words = sum(map(len, runs)), sum(len(r) for r in runs if len(r) >= 4)
     decoded = b"".join(runs).decode("utf-8", "ignore").encode()
-    if 2 * len(words) <= len(runs) or 2 * len(decoded) > sum(map(len, runs)):
-        return "cp1252"
+    if in_words <= 0.6 * total or len(decoded) > 0.75 * total:
+        return "cp1252"  # or UTF-8 with some stray bytes
     from charset_normalizer import from_bytes  # few files need it
 
     lines = [line for line in raw[:MEGABYTE].splitlines() if not line.isascii()]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from cointsel._input.arguments import MAX_COLUMNS, MAX_LAGS, integer
 from cointsel._input.breaks import check_regimes
 from cointsel._input.frames import build_sample
@@ -49,7 +51,7 @@ class AveragedVECM(SystemModel):
         default a year's worth, from 2 to 12, or 4 if the frequency is finer or unknown.
     deterministic : str, default "co"
         As in :class:`PartialVECM`, but with a drift by default, also in a formula. A
-        drift that is not significant is shrunk.
+        drift that is not significant is shrunk. With ``breaks`` it means ``"coli"``.
     **kwargs
         The other data keywords of :class:`PartialVECM`.
 
@@ -86,6 +88,9 @@ class AveragedVECM(SystemModel):
         deterministic: str = "co",
         **kwargs: Any,
     ) -> None:
+        breaks = kwargs.get("breaks")
+        if deterministic == "co" and breaks is not None and np.size(breaks):
+            deterministic = "coli"
         sample = as_sample(endog, deterministic=deterministic, **kwargs)
         if maxlags is None:
             maxlags = default_lags(sample)

@@ -20,6 +20,8 @@ _OWN_LAG, _OTHER_LAG, _DOUBTFUL_RELATION = 7, 150, 150
 # Limits in standard deviations: on a change that estimates the coefficients, on a lag
 # that starts a forecast, and on a residual in the usual and in the recent variance.
 _IN_ESTIMATION, _AT_ORIGIN, _IN_VARIANCE, _IN_RECENT_VARIANCE = 3, 2.5, 5, 10
+# An observation with less weight than this counts in the recent variance alone.
+_GROSS = 0.15
 # A drift with this squared t-ratio is halved.
 _HALVED_DRIFT = 3
 # The weight of the recent past, and the rate at which it decays.
@@ -111,6 +113,7 @@ class _Ridge(NamedTuple):
     on_terms: Array
     on_regressors: Array
     left_out_residuals: Array
+    informative: Array
     unshrunk_share: Array
 
 
@@ -146,15 +149,15 @@ def _ridge(
         on_terms.transpose(2, 0, 1),
         slopes.transpose(2, 0, 1),
         residuals.transpose(2, 1, 0),
+        informative,
         (q**2).sum(axis=1).mean(axis=0),
     )
 
 
-def _covariance(residuals: Array, scale: Array) -> Array:
+def _covariance(residuals: Array, usual: Array, scale: Array) -> Array:
     """Blend the usual covariance with that of the recent past."""
     share, rate = _RECENT_VARIANCE
-    usual = _cut_back(residuals, _IN_VARIANCE * scale)
-    usual = transpose(usual) @ usual / residuals.shape[1]
+    usual = transpose(usual) @ usual / usual.shape[1]
     recent = _cut_back(residuals, _IN_RECENT_VARIANCE * scale)
     recent = transpose(recent) * _decaying(residuals.shape[1], rate) @ recent
     sigma = (1 - share) * usual + share * recent
@@ -240,6 +243,7 @@ def shrunk_estimates(
     unusual = usual.deviations(terms, changes, rows) / usual.scale
     weights = _weights(unusual, k)[:, design.usable(k + 1, rows)]
     n_downweighted = int((weights < 0.5).any(axis=0).sum())
+    least = weights.min(axis=0)
     weights /= weights.mean(axis=1, keepdims=True)
 
     columns = design.matrix(x, k + 1, rows)
@@ -254,14 +258,16 @@ def shrunk_estimates(
     fit = _ridge(y, unrestricted, regressors, weights, penalty, used)
 
     gamma, alpha = np.split(fit.on_regressors, [n * k], axis=-1)
-    scale = _robust_scale(fit.left_out_residuals, _IN_VARIANCE)
-    errors = _cut_back(fit.left_out_residuals, _IN_VARIANCE * scale)
+    least = least[fit.informative]
+    errors = fit.left_out_residuals[:, least >= min(_GROSS, np.median(least))]
+    scale = _robust_scale(errors, _IN_VARIANCE)
+    errors = _cut_back(errors, _IN_VARIANCE * scale)
     phi = fit.on_terms.copy()
     if terms.has("co"):
         constant_growth = not (terms.has("lo") or terms.breaks or terms.exog.size)
         growth = (weights * y.T).mean(axis=1)
         phi[..., 0] += _drift_correction(growth, gamma, errors, constant_growth)
-    sigma = _covariance(fit.left_out_residuals, scale)
+    sigma = _covariance(fit.left_out_residuals, errors, scale)
     return ShrunkEstimates(
         alpha,
         beta,

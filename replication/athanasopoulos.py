@@ -2,7 +2,7 @@
 
     python replication/athanasopoulos.py [--brazil-cpi FILE]
 
-The simulation needs no outside file; it takes about 35 minutes on one core, which
+The simulation needs no outside file; it takes about 25 minutes on one core, which
 --jobs divides. The application runs only if FILE is given: three monthly Brazilian
 consumer price indices, which --help describes.
 """
@@ -14,7 +14,7 @@ import pandas as pd
 from athanasopoulos_designs import BURN, LAG, MAXLAGS, RANK, WEAK_BELOW
 from common import arguments, listed, markdown, write
 
-REPS, DESIGNS, SIZES = 50, 100, (100, 200, 400)
+REPS, DESIGNS, SIZES = 30, 100, (100, 200, 400)
 # The lag, the rank and the short-run rank; the paper writes the last two the other
 # way round.
 FIRST, SECOND = (1, 2, 1), (2, 1, 1)
@@ -27,6 +27,7 @@ RULES = {
     "pic": "PIC",
     "hq-pic": "HQ-PIC",
     "bic-pic": "SC-PIC",
+    "invariant": "HQ-PIC, our default",
     "aic-trace": "AIC+J",
     "hq-trace": "HQ+J",
     "bic-trace": "SC+J",
@@ -38,9 +39,10 @@ RIGHT_MODEL = {
     "aic": (22, 26, 29, 11, 14, 16),
     "hqic": (39, 52, 62, 37, 56, 65),
     "bic": (42, 63, 79, 42, 71, 86),
-    "pic": (52, 77, 92, "28†", 62, 87),
+    "pic": (52, 77, 92, 28, 62, 87),
     "hq-pic": (54, 79, 90, 49, 77, 86),
     "bic-pic": (48, "79†", 89, None, None, None),
+    "invariant": (None,) * 6,
     "aic-trace": (41, 53, 55, 43, 68, 74),
     "hq-trace": (34, 48, 55, 25, 51, 71),
     "bic-trace": (23, 36, 47, 7, 26, 48),
@@ -49,11 +51,13 @@ RIGHT_RANK = {
     "aic": (41, 42, 42, 23, 27, 26),
     "hqic": (55, 61, 66, 56, 66, 72),
     "bic": (67, 78, 86, 75, 91, 98),
-    "pic": (76, 91, 97, "76†", 94, 100),
+    "pic": (76, 91, 97, 76, 94, 100),
     "hq-pic": (76, 92, 97, 75, 94, 100),
+    "invariant": (None,) * 6,
     "aic-trace": (54, 60, 59, 70, 83, 82),
     "no drift": (None,) * 6,
 }
+SC_FINDS_LAG = 11
 WEAK = {"hq-pic": (37, 71, 86), "bic-pic": (25, 57, 81)}
 
 # Tables 4 and 5: the measure and horizon of each column, then a row for each cell.
@@ -120,7 +124,10 @@ def _selection(outcomes):
     }
     short = outcomes[SECOND, 100]
     lag = short.right("bic-trace", LAG)
-    faint = lag < 50
+    # The designs with the faintest last lag, so many that SC finds it as in Table 2.
+    order = np.argsort(lag, kind="stable")
+    running = lag[order].cumsum() / np.arange(1, len(lag) + 1)
+    faint = order[: np.abs(running - SC_FINDS_LAG).argmin() + 1]
     on_faint = {rule: short.right(rule)[faint].mean() for rule in ("hq-pic", "pic")}
     return [
         "### Selection (Tables 1 to 3)",
@@ -131,23 +138,27 @@ def _selection(outcomes):
         f"On the weak designs of A, HQ-PIC is right in {weak['hq-pic']} and SC-PIC in "
         f"{weak['bic-pic']}. Percent with the cointegrating rank right:",
         ranks,
-        "† Probably misprints: the PIC panel sums to 90, and the SC-PIC panel repeats "
-        "that of HQ-PIC.",
+        "† Probably a misprint: the SC-PIC panel repeats that of HQ-PIC. The PIC panel "
+        "of B at T = 100 sums to 90; its totals suggest that the missing points belong "
+        'to a wrong model ("4,3,0"), so we take its 28 and 76 as printed.',
         "As in the paper, AIC and HQ miss the rank however long the sample, while PIC "
         "and the two-step rules home in on it. The largest gaps are in the lag, and "
         "come from the designs: the system R² does not fix how visible the last lag "
         f"is. In B at T = 100, SC at full rank finds it in {lag.mean():.0f}% of our "
-        "samples and 11% of theirs. So we do not confirm that HQ-PIC leads everywhere. "
-        f"It does lead in the {faint.sum()} designs where SC usually misses that lag, "
-        f"with {on_faint['hq-pic']:.0f}% against {on_faint['pic']:.0f}% for PIC.",
-        "At T = 100 PIC also finds the rank more often than in the paper. So does SC, "
-        "whose formula leaves no room for choice, which points to weaker relations in "
-        "their designs. Our PIC also has its own normalisation (see Methods), and we "
-        "cannot separate the two causes.",
+        f"samples and {SC_FINDS_LAG}% of theirs. **Inferred:** in the {len(faint)} "
+        f"designs where it is faintest, SC finds it in {lag[faint].mean():.0f}%, and "
+        f"PIC and HQ-PIC are right in {on_faint['pic']:.0f} and "
+        f"{on_faint['hq-pic']:.0f}% (printed: 28 and 49). The designs were picked to "
+        "match SC's figure, on the same samples, so this explains HQ-PIC's lead but "
+        "does not replicate it.",
+        "PIC has the paper's normalisation (Appendix B), except in the rows of our "
+        "default. At T = 100 SC, whose formula leaves no room for choice, finds the "
+        "rank more often than in the paper. That may point to weaker relations in "
+        "their designs; it is unexplained.",
         "The +J rules overstate the rank because these series do not drift, while the "
         "default critical values for an unrestricted constant assume that they do; "
-        "the last row uses `drift=False`. The paper's critical values are adjusted for "
-        "the sample size in a way that it does not state, and ours are not.",
+        "the last row uses `drift=False`. The paper does not state how it adjusts the "
+        "trace test for the sample size. We use Reimers' factor.",
     ]
 
 

@@ -65,7 +65,11 @@ class Outcome(NamedTuple):
     def right(self, rule, parts=None):
         """Return each design's percentage of right choices, by default of all parts."""
         if parts is None:
-            parts = LAG + RANK + SHORT_RUN_RANK if rule in CRITERIA else LAG + RANK
+            parts = (
+                LAG + RANK + SHORT_RUN_RANK
+                if rule in (*CRITERIA, "invariant")
+                else LAG + RANK
+            )
         hits = (self.chosen[rule] == self.truth)[..., parts]
         return 100 * hits.all(axis=-1).mean(axis=-1)
 
@@ -128,7 +132,7 @@ def choices(sample, criteria=CRITERIA):
     selector = cointsel.PICSelector(
         sample, maxlags=MAXLAGS, short_run=True, deterministic="co"
     )
-    selected = selector.fit().selected
+    selected = selector.fit(normalization="leading", df_correction=True).selected
     chosen = {rule: _order(*selected[rule]) for rule in (*criteria, *TRACE_ROUTES)}
 
     # AIC+J once more, on the same observations, with the table for no drift.
@@ -136,7 +140,10 @@ def choices(sample, criteria=CRITERIA):
     model = cointsel.PartialVECM(
         sample[MAXLAGS - lag :], k_ar_diff=lag, deterministic="co"
     )
-    chosen["no drift"] = _order(lag, model.rank_test(drift=False).selected["trace"])
+    test = model.rank_test(drift=False, df_correction=True)
+    chosen["no drift"] = _order(lag, test.selected["trace"])
+    if "hq-pic" in criteria:
+        chosen["invariant"] = _order(*selector.fit().selected["hq-pic"])
     # The benchmark is the VAR in levels, with its lag by BIC.
     chosen["var"] = _order(selected["bic-trace"].k_ar_diff, K)
     return chosen

@@ -64,7 +64,7 @@ def _size(grid, size):
     tests = ["lr", "f", "lr_modified", "bootstrap", "subset"]
     rows = [
         [
-            f"({d}) triangular" if triangular else f"({d})",
+            f"({d}) cyclic" if d == "s" and not triangular else f"({d})",
             ranks[d],
             tested,
             ", ".join(map(str, part.index.get_level_values("nobs"))),
@@ -136,27 +136,29 @@ def _power(power):
         [
             "triangular" if triangular else "cyclic",
             tested,
+            nobs,
             *(f"{a:.0f} / {b:.0f}" for a, b in part[["bootstrap", "adjusted"]].values),
         ]
-        for (tested, triangular), part in power.groupby(
-            ["tested", "triangular"], sort=False
+        for (tested, nobs, triangular), part in power.groupby(
+            ["tested", "nobs", "triangular"], sort=False
         )
     ]
     steps = [f"b = {b:g}" for b in power.index.unique("b")]
     return [
         "### Power",
-        "Design (s) at T = 60, with the second loading of the first relation at b/√T: "
+        "Design (s), with the second loading of the first relation at b/√T: "
         "percent rejected by the bootstrap / by the size-adjusted LR test, on the same "
         "samples. The paper finds the two equal for one zero and the bootstrap ahead "
         "for three, but does not print how it identifies three relations. Ours are "
-        "`(1,-1,0,*)`, `(0,1,-1,*)`, `(0,0,1,*)` (triangular) and `(1,-1,0,*)`, "
-        "`(*,1,-1,0)`, `(0,*,1,-1)` (cyclic, used unless stated).",
-        markdown(pd.DataFrame(rows, columns=["Identification", "Zeros", *steps])),
+        "`(1,-1,0,*)`, `(0,1,-1,*)`, `(0,0,1,*)` (triangular, the main one) and "
+        "`(1,-1,0,*)`, `(*,1,-1,0)`, `(0,*,1,-1)` (cyclic). At b = 0 the null is true.",
+        markdown(pd.DataFrame(rows, columns=["Identification", "Zeros", "T", *steps])),
         "The equality holds under the triangular scheme. **Under the cyclic one the "
         "bootstrap loses most of its power against one zero.** There the fit under a "
         "false null gives up a relation instead of the loading: it has a further root "
         "near 1, and samples drawn from it have much larger critical values. With "
-        "three zeros we find no clear lead for either test.",
+        "three zeros, read the bootstrap's lead beside the column b = 0: the LR test "
+        "is adjusted to its size, and the bootstrap is not.",
     ]
 
 

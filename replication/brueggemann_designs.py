@@ -59,14 +59,19 @@ class Cell(NamedTuple):
 SHORT, LONG = (30, 60, 100), (200, 500, 1000)
 GRID = [Cell(d, t, n) for d in PRINTED for t in SHORT + LONG for n in (1, 2, 3)]
 SIZE = [
-    *(Cell(d, t, 1) for d in "adhns" for t in SHORT),
-    *(Cell(d, 60, 3) for d in "ds"),
-    Cell("s", 60, 1, triangular=True),
+    *(Cell(d, t, 1, triangular=d == "s") for d in "adhns" for t in SHORT),
+    *(Cell(d, 60, 3, triangular=d == "s") for d in "ds"),
+    Cell("s", 60, 1),
 ]
 POWER = [
-    Cell("s", 60, n, b, triangular)
-    for n, triangular in ((1, True), (1, False), (3, False))
-    for b in (0.4, 1, 2)
+    Cell("s", nobs, n, b, triangular)
+    for nobs, n, triangular in (
+        (60, 1, True),
+        *((t, 3, True) for t in SHORT),
+        (60, 1, False),
+        (60, 3, False),
+    )
+    for b in (0, 0.4, 1, 2)
 ]
 
 

@@ -20,6 +20,8 @@ TABLES, LENGTHS, MODELLED = (1, 2, 3, 4), (100, 200, 1000), (2, 3, 4, 7)
 RULES = {"bic": "BIC", "hqic": "HQ", "trace": "Trace"}
 ADDED = {"pic": "PIC", "bootstrap": "Bootstrap"}
 COVARIANCES = 20
+# Table 4 once more, with an inferred recipe for its correlations.
+REPAIRED = 5
 BOOTSTRAP_LENGTH, BOOTSTRAP_DRAWS, BOOTSTRAP_THINNING = 100, 199, 25
 
 # Percent correct by table and T: a list for each of MODELLED, in the order of RULES.
@@ -102,14 +104,23 @@ PRINTED = {
 JOHANSEN_SIX = 101.84
 
 
-def covariance(garch, rng):
+def repaired_correlations(rng):
+    """Draw uniform correlations, and make the matrix's eigenvalues positive."""
+    upper = np.triu(rng.uniform(-1, 1, (N, N)), 1)
+    values, vectors = np.linalg.eigh(np.eye(N) + upper + upper.T)
+    return vectors * np.sqrt(np.abs(values))
+
+
+def covariance(table, rng):
     """Draw the shocks' covariance, which the paper describes but does not print."""
-    if not garch:
+    if table < 4:
         rotation = stats.ortho_group.rvs(N, random_state=rng)
         return rotation * np.abs(rng.standard_normal(N)) @ rotation.T
     # Scaling a Wishart matrix of N + 1 degrees of freedom gives uniform correlations,
     # conditional on their being positive definite.
     factor = rng.standard_normal((N, N + 1))
+    if table == REPAIRED:
+        factor = repaired_correlations(rng)
     factor /= np.linalg.norm(factor, axis=1, keepdims=True)
     factor *= np.sqrt((1 - 0.1 * np.arange(N)) / (1 - 0.05 - 0.94))[:, None]
     return factor @ factor.T
@@ -122,12 +133,12 @@ def parameters(table, draw, seed=0):
     if table == 3:
         alpha.append([0.2, 0, 0, 0, -0.5, -0.3, 0.25])
         beta.append([0, 0, 0, 0, 0, 1, -1])
-    sigma = covariance(table == 4, np.random.default_rng([seed, draw]))
+    sigma = covariance(table, np.random.default_rng([seed, draw]))
     return np.transpose(alpha), np.transpose(beta), 0.5 * np.eye(N), sigma
 
 
 def process(table, draw, seed=0):
-    shocks = "garch" if table == 4 else "gaussian"
+    shocks = "garch" if table >= 4 else "gaussian"
     return VECMProcess(
         *parameters(table, draw, seed), shocks=shocks, garch=(0.05, 0.94)
     )
@@ -203,6 +214,33 @@ def simulate_all(reps, seed=0, jobs=1):
                     [cells[cell], resampled.query("rule == 'bootstrap'")]
                 )
     return pd.concat(cells, names=["table", "length", "modelled"])
+
+
+def report_inferred(results, reps, seed):
+    """Write up two readings that close the gaps in the partial systems."""
+    theirs, gaps = printed(), []
+    for length, modelled in product(LENGTHS, MODELLED[:-1]):
+        ours = simulate(REPAIRED, length, modelled, 1, 2 * reps, seed)["correct"]
+        gaps += list(
+            (ours.groupby("rule").mean() - theirs[4, length, modelled]).dropna()
+        )
+    short = f"table == 3 and length < 1000 and modelled < {N}"
+    both = results.query(short)["correct"].reset_index("draw")
+    both = both.join(theirs.rename("printed"), how="inner")
+    below = (both["correct"] < both["printed"]).groupby(theirs.index.names).mean()
+    return [
+        "### Inferred readings",
+        "Footnote 11 draws the correlations of Table 4 independently from U(-1, 1), "
+        "which for seven series hardly ever gives a valid matrix. Above we condition "
+        "on validity. If instead the eigenvalues are made absolute, the matrix "
+        f"rescaled and a new one drawn for each of {2 * reps} samples, the mean "
+        f"absolute gap in the partial systems is {np.abs(gaps).mean():.1f} points. "
+        "This recipe was found by search, and others may fit too.",
+        "In Tables 2 and 3 the paper has one unprinted matrix, and we a mean. In the "
+        "median cell of Table 3's partial systems at T = 100 and 200, the printed "
+        f"figure exceeds that of {100 * below.median():.0f}% of our matrices. A matrix "
+        "chosen to match would be a fit and no replication, so we choose none.",
+    ]
 
 
 def bootstrap_samples(reps):
@@ -364,7 +402,10 @@ def main():
     args = arguments(__doc__, 250)
     results = simulate_all(args.reps, args.seed, args.jobs)
     johansen = with_johansen_value(args.reps, args.seed)
-    write(args.out, "cavaliere", *report(results, args.reps, args.seed, johansen))
+    blocks = report(results, args.reps, args.seed, johansen)
+    write(
+        args.out, "cavaliere", *blocks, *report_inferred(results, args.reps, args.seed)
+    )
 
 
 if __name__ == "__main__":

@@ -84,8 +84,9 @@ PRINTED = {
 }
 
 
-def process(experiment):
-    alpha, beta, gamma, upper = DESIGNS[experiment]
+def process(experiment, beta=None):
+    alpha, printed_beta, gamma, upper = DESIGNS[experiment]
+    beta = beta or printed_beta
     sigma = np.zeros((3, 3))
     sigma[np.triu_indices(3)] = upper
     sigma += np.triu(sigma, 1).T
@@ -136,18 +137,20 @@ def _log_det(matrix):
     return np.linalg.slogdet(matrix)[1]
 
 
-def literal_scores(x):
+def literal_scores(x, inferred=False):
     """Score one sample from the paper's formulas, without the package.
 
     Returns an array of rules by lags by ranks. PIC is twice the log of equation (5),
-    at the estimates that maximise the likelihood (A.1).
+    at the estimates that maximise the likelihood (A.1). ``inferred`` departs from them
+    as the paper's simulation seems to: it divides each covariance by T - p, and drops
+    the blocks of the information matrix that link alpha and beta.
     """
     change = np.diff(x, axis=0)
     y, levels = change[MAXLAGS:], x[MAXLAGS:-1]
     lags = np.hstack([change[MAXLAGS - i : -i] for i in range(1, MAXLAGS + 1)])
     nobs, m = y.shape
     errors = _residuals(y, np.hstack([levels, lags]))
-    weight = np.linalg.inv(errors.T @ errors / nobs)
+    weight = np.linalg.inv(errors.T @ errors / (nobs - inferred * MAXLAGS))
 
     def log_information(regressors):
         return _log_det(np.kron(weight, regressors.T @ regressors))
@@ -170,11 +173,13 @@ def literal_scores(x):
             alpha, beta = s10.T @ v @ v[:r].T, v @ np.linalg.inv(v[:r])
             gap = alpha @ beta.T - free
             h = np.vstack([np.kron(alpha.T, np.eye(m)[r:]), np.kron(np.eye(m), beta.T)])
-            of_rank = np.trace(weight @ gap @ s11 @ gap.T) + _log_det(
-                h @ np.kron(weight, s11) @ h.T
-            )
+            information, cut = h @ np.kron(weight, s11) @ h.T, r * (m - r)
+            if inferred:
+                information[:cut, cut:] = information[cut:, :cut] = 0
+            of_rank = np.trace(weight @ gap @ s11 @ gap.T) + _log_det(information)
             u = _residuals(r0, r1 @ johansen[:, :r])
-            fit, count = nobs * _log_det(u.T @ u / nobs), m * m * p + r * (2 * m - r)
+            fit = nobs * _log_det(u.T @ u / (nobs - inferred * p))
+            count = m * m * p + r * (2 * m - r)
             scores[:, p, r] = (
                 of_lags + of_rank - largest,
                 fit + np.log(nobs) * count,
@@ -193,6 +198,54 @@ def literal_agreement(experiment, reps, seed=0):
             for rule, grid in zip(RULES, literal_scores(x), strict=True)
         )
     return agreed
+
+
+def simulate_inferred(experiment, reps, seed=0, beta=None):
+    """Return what :func:`simulate` does, for the inferred formulas."""
+    truth = process(experiment, beta)
+    samples = truth.simulate(ROWS, reps, rng=np.random.SeedSequence([seed, experiment]))
+    scores = np.array([literal_scores(x, inferred=True) for x in samples])
+    lag, rank = np.divmod(scores.reshape(reps, len(RULES), -1).argmin(axis=-1), 4)
+    wrong_lag, excess = lag != truth.k_ar_diff, rank - truth.coint_rank
+    events = ~wrong_lag & (excess == 0), excess < 0, excess > 0, wrong_lag
+    return pd.DataFrame(100 * np.mean(events, axis=1).T, RULES, EVENTS)
+
+
+def report_inferred(ours, reps, seed):
+    """Set the distance from the printed tables beside that of the inferred reading."""
+    few = max(reps // 2, 1)
+    inferred = {e: simulate_inferred(e, few, seed) for e in DESIGNS}
+    rows = []
+    for name, found, count in ("As printed", ours, reps), ("Inferred", inferred, few):
+        squares = (
+            z_scores(found[e], printed(e), count) ** 2 for e in DESIGNS if e != 5
+        )
+        rows.append([name, *sum(squares)[list(EVENTS[1:])].sum(axis=1).round()])
+    table = pd.DataFrame(rows, columns=["Formulas", *map(str.upper, RULES)])
+    low = [
+        " and ".join(
+            f"{frame.loc[rule, 'rank too low']:.2f}" for rule in ("bic", "pic")
+        )
+        for frame in (
+            printed(5),
+            inferred[5],
+            simulate_inferred(5, few, seed, [[1, 0.25, 0.2]]),
+        )
+    ]
+    return [
+        "### An inferred reading",
+        "The paper's simulation seems to divide each covariance by T - p, and to drop "
+        "the blocks of the information matrix that link the loadings to the vectors. "
+        "Its text says neither: this reading was found by search, and the package "
+        "keeps equation (5). The table sums the squared gaps to the printed errors, in "
+        "standard errors, over the 21 cells outside experiment 5; chance alone gives "
+        f"at most about 21. The inferred reading has {few:,} samples.",
+        markdown(table.astype(dict.fromkeys(table.columns[1:], int))),
+        f"In experiment 5 BIC and PIC choose rank 0 in {low[0]}% of the paper's "
+        f"samples, and in {low[1]}% under this reading. With 0.2 for the 0.8 in β the "
+        f"figures are {low[2]}%, which suggests a misprint. That is one value fitted "
+        "to two numbers, and no replication.",
+    ]
 
 
 def _listed(flags):
@@ -261,17 +314,14 @@ def report(ours, reps, seed, agreed, checked):
         f"{(pic['correct'] > bic['correct']).sum()} of the 8 experiments (printed: 8). "
         "BIC's percent correct differs from the printed one, by more than three "
         f"standard errors, in {_listed(far.loc['bic']['correct'])}.",
-        f"PIC's percent correct differs in {_listed(far.loc['pic']['correct'])}. The "
-        "paper evaluates PIC at Newton-Raphson estimates and gives neither their start "
-        "nor their stopping rule; the package uses the exact maximum. That may be the "
-        "cause, but we could not confirm it.",
+        f"PIC's percent correct differs in {_listed(far.loc['pic']['correct'])}.",
         f"AIC's percent correct differs in {_listed(far.loc['aic']['correct'])}. It "
         f"misses the lag in {_span(aic['lag wrong'])} of our samples and in "
         f"{_span(theirs.loc['aic']['lag wrong'])} of the paper's, whereas how often it "
         f"overstates the rank differs in {_listed(far.loc['aic']['rank too high'])}. "
         "Even in the limit, the paper's formula prefers one lag too many with "
         f"probability P(χ²(9) > 18) = {stats.chi2.sf(18, 9):.1%}, which is above every "
-        "printed rate. We do not know how the paper's rates arose.",
+        "printed rate.",
         "As a check on the package, the script also evaluates the paper's equation "
         "(5), BIC and AIC term by term. All three choices are the package's in "
         f"{agreed} of {checked} samples, spread evenly over the experiments.",
@@ -284,7 +334,9 @@ def main():
     each = max(args.reps // 100, 1)
     agreed = sum(literal_agreement(e, each, args.seed) for e in DESIGNS)
     blocks = report(ours, args.reps, args.seed, agreed, each * len(DESIGNS))
-    write(args.out, "chao_phillips", *blocks)
+    write(
+        args.out, "chao_phillips", *blocks, *report_inferred(ours, args.reps, args.seed)
+    )
 
 
 if __name__ == "__main__":

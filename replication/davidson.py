@@ -136,7 +136,7 @@ def report(first, second, longer, trending, reps, seed):
             "Low levels suit highly overidentified models",
             f"Going from 5% to 1% changes Model 1 by {gain[1]:+.1f} points, and Models "
             f"2 to 4 by {gain[2]:+.1f}, {gain[3]:+.1f} and {gain[4]:+.1f}",
-            gain.idxmax() == 1,
+            gain[list(MODELS)].idxmax() == 1,
         ),
         (
             "Model 3 is just identified, so a higher level must do better",
@@ -169,12 +169,12 @@ def report(first, second, longer, trending, reps, seed):
         "with an unrestricted trend too, rows (a) to (c) average "
         f"{trending['a'].mean():.0f}, {trending['b'].mean():.0f} and "
         f"{trending['c'].mean():.0f}% instead of {mean['a']:.0f}, {mean['b']:.0f} and "
-        f"{mean['c']:.0f}%. The paper's search starts from pairs, the package's from "
-        "single series. Row (d) follows the paper, with a batched copy of the "
+        f"{mean['c']:.0f}%. Figure 1's search starts from pairs, as the paper's does. "
+        "Row (d) uses a batched copy of the "
         "package's statistic; with single series, which the Phillips-Perron test can "
         "take for stationary when they are noisy, it averages "
-        f"{mean['d with singles']:.0f}% instead of {mean['d']:.0f}%. The other rows "
-        "use the package's search.",
+        f"{mean['d with singles']:.0f}% instead of {mean['d']:.0f}%. Figure 2 "
+        "starts from single series.",
         "![Success rates over persistence and noise: four rows for Figure 1, one for "
         "Figure 2](davidson.png)",
         "### Figure 1",
@@ -189,11 +189,16 @@ def report(first, second, longer, trending, reps, seed):
         f"{50 / np.sqrt(fewer(reps) * len(first)):.1f} points.",
         markdown(findings),
         "We take the true sets from the printed matrices. Two rows of β are "
-        "proportional in Model 3, which gives it an overidentified set of three; the "
-        "matrices that were simulated may not be the printed ones. The paper leaves "
-        "its Wald statistic to a companion article and does not state its bandwidth, "
-        "so neither need be exactly ours. We have no explanation for the ranking of "
-        "the two rank tests.",
+        "proportional in Model 3, which gives it an overidentified set of three. "
+        "**Inferred:** with (2, -2) to begin Model 3's second row, and (1, 1, 0) to "
+        f"begin Model 4's first, they have {len(true_sets(5))} and "
+        f"{len(true_sets(6))} sets, and Model 3 succeeds in "
+        f"{by_model.loc[5, '5%']:.0f}% at the 5% level against "
+        f"{by_model.loc[5, '1%']:.0f}% at 1%. So our copy may have a slip, but other "
+        "changes would fit too. The paper leaves its Wald statistic to a companion "
+        "article and does not state its bandwidth, so neither need be exactly ours. "
+        "We have no explanation for the ranking of the two rank tests, or for the "
+        "cost of estimating the rank.",
         "The package's own trace sequence runs upward, and finds the rank in "
         f"{mean['b by upward']:.0f}% of samples. With the rank chosen by PIC, its "
         f"default, the search succeeds in {mean['c by pic']:.0f}% (VAR(2): "

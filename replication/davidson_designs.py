@@ -24,6 +24,11 @@ MODELS = {
     3: [[1, 2, 1.5, -1, 0], [1, 2, -1, 0, -1]],
     4: [[1, 1, -1, 0, 0], [1, 0, 0, -1, 0], [1, -1, 0, 0, -1]],
 }
+# Inferred: with one row changed, Models 3 and 4 have the sets that the text counts.
+INFERRED = {
+    5: [MODELS[3][0], [2, -2, -1, 0, -1]],
+    6: [[1, 1, 0, 0, 0], *MODELS[4][1:]],
+}
 CRITERIA = {
     "5%": {"signif": 0.05},
     "1%": {"signif": 0.01},
@@ -37,7 +42,7 @@ def process(model, gamma, sigma):
     The changes of the leading series and the relations are independent AR(1) processes
     with coefficient ``gamma``; the shocks of the relations are scaled by ``sigma``.
     """
-    relations = np.array(MODELS[model], float)
+    relations = np.array((MODELS | INFERRED)[model], float)
     trends = N - len(relations)
     is_trend = np.arange(N) < trends
     forward = np.vstack([np.eye(N)[:trends], relations])
@@ -55,7 +60,7 @@ def process(model, gamma, sigma):
 @cache
 def true_sets(model):
     """Derive the irreducible sets from beta."""
-    beta, found = np.transpose(MODELS[model]), set()
+    beta, found = np.transpose((MODELS | INFERRED)[model]), set()
     for size in range(1, N):
         for members in combinations(range(N), size):
             outside = np.delete(beta, members, axis=0)
@@ -85,29 +90,26 @@ def success(model, gamma, sigma, reps, seed=0, deterministic="co", **options):
     return 100 * study.share(lambda sets: set(sets) == truth)["frequency"].item()
 
 
-def downward(rejected):
-    """Lower the null rank from N - 1 until it is rejected, and return the one above."""
-    return (rejected * np.arange(1, N + 1)).max(axis=-1)
-
-
 def finds_true_sets(sample, model, **options):
     """Tell whether the search in one sample finds every true set and no other."""
     if not 0 < options["coint_rank"] < N:
         return False
     data = pd.DataFrame(sample, columns=[str(i) for i in range(N)])
-    subsets = cointsel.IrreducibleVectors(data, **options).fit(signif=SIGNIF).subsets
+    subsets = (
+        cointsel.IrreducibleVectors(data, **options)
+        .fit(signif=SIGNIF, min_size=2)
+        .subsets
+    )
     return {tuple(sorted(map(int, names))) for names in subsets} == true_sets(model)
 
 
 def sample_events(sample, model, **options):
     """Return, for one sample, the events that Figure 1 and its variants count.
 
-    No built-in study tests downward or searches at an estimated rank.
+    No built-in study searches at an estimated rank.
     """
     test = cointsel.PartialVECM(sample, **options).rank_test(SIGNIF, df_correction=True)
-    table, truth = test.table.iloc[:N], len(MODELS[model])
-    trace = int(downward(table["trace_pvalue"].to_numpy() < SIGNIF))
-    max_eig = int(downward(table["max_eig_pvalue"].to_numpy() < SIGNIF))
+    truth, (trace, max_eig) = len(MODELS[model]), test.downward.values()
     pic = test.selected["pic"]
     succeeded = {
         rank: finds_true_sets(sample, model, coint_rank=rank, **options)
@@ -243,9 +245,9 @@ def figure_1(reps, seed=0, **options):
 
 
 def figure_2(reps, seed=0, jobs=1):
-    """Run the three rejection criteria in a VAR(2), on all four models."""
+    """Run the three rejection criteria in a VAR(2), on all models."""
     return _grid(
-        MODELS,
+        MODELS | INFERRED,
         lambda *key: {
             name: success(*key, reps, seed, k_ar_diff=1, n_jobs=jobs, **options)
             for name, options in CRITERIA.items()

@@ -199,6 +199,7 @@ def refuse_residual_test(sample: Sample) -> None:
     """Refuse breaks in the residual-based search, whose tables know of none."""
     if sample.terms.breaks:
         raise ValueError(
-            'test="residual" has no critical values under breaks. Use test="wald" or '
-            'test="lr".'
+            'test="residual" has no critical values under breaks, and '
+            'estimator="fmols" ignores them. Use test="wald" or test="lr", with '
+            "another estimator."
         )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
 
 from cointsel._core.estimation.estimates import Specification
-from cointsel._input.arguments import resampling
+from cointsel._input.arguments import choice, resampling
 from cointsel._input.keywords import keywords_of
 from cointsel._io.saved.registry import saved_as
 from cointsel._models.base import FixedLagModel
@@ -96,6 +97,7 @@ class WeakExogeneityTest(FixedLagModel):
         bootstrap: Literal["iid", "wild"] | None = "iid",
         subset: bool | Literal["aic", "bic", "hqic"] = False,
         *,
+        correction: Literal["2.14", "2.15"] = "2.14",
         reps: int = 999,
         rng: Seed = None,
         n_jobs: int = 1,
@@ -110,6 +112,9 @@ class WeakExogeneityTest(FixedLagModel):
         subset : bool or {"aic", "bic", "hqic"}, default False
             Also run the subset test, which first drops weak lags (by AIC if ``True``).
             It rejects far too often, and warns so.
+        correction : {"2.14", "2.15"}, default "2.14"
+            The equation of Brüggemann (2002) for the modified LR and F tests. The first
+            counts every element of beta as a parameter, and the second only r.
         reps, rng, n_jobs, progress
             As in :meth:`PartialVECM.rank_test`.
 
@@ -119,7 +124,10 @@ class WeakExogeneityTest(FixedLagModel):
             The tests, and the model under the null.
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        count = choice("correction", str(correction), ("2.14", "2.15"))
         rank, rule = resolve_rank(self._data, self.coint_rank)
         free = fit_model(self._data, Specification(rank), rule)
-        test = weak_exogeneity(free, self._tested, plan, subset)
+        test = replace(
+            weak_exogeneity(free, self._tested, plan, subset), correction=count
+        )
         return RestrictionTestResults(self, test, PartialVECMResults(self, free))

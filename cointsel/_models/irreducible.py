@@ -55,8 +55,9 @@ class IrreducibleVectors(FixedLagModel):
         signif: float = 0.01,
         rule_of_thumb: bool = False,
         *,
+        min_size: int = 1,
         max_size: int | None = None,
-        estimator: Literal["ml", "davidson"] = "ml",
+        estimator: Literal["ml", "davidson", "fmols"] = "ml",
         progress: bool | None = None,
     ) -> IrreducibleResults:
         """Test subsets by increasing size, skipping supersets of those accepted.
@@ -72,14 +73,17 @@ class IrreducibleVectors(FixedLagModel):
         rule_of_thumb : bool, default False
             Multiply the critical value by 4 for sets of one or two, and by 2 for
             sets of three.
+        min_size : {1, 2}, default 1
+            The smallest set to try. The paper starts from pairs, and so takes every
+            series to have a unit root.
         max_size : int, optional
             The largest set to try. A search is refused if it could need more than
             2,000,000 Wald, 100,000 LR or 5,000 residual tests.
-        estimator : {"ml", "davidson"}, default "ml"
+        estimator : {"ml", "davidson", "fmols"}, default "ml"
             ``"ml"`` refits each relation by maximum likelihood under its zeros.
             ``"davidson"`` deletes the excluded variables from the nearest unrestricted
-            vector, as the paper does; that can be far off. The residual test always
-            uses fully modified least squares.
+            vector, as the paper does; that can be far off. ``"fmols"`` is fully
+            modified least squares, from ``arch``; the residual test always uses it.
         progress : bool, optional
             Whether to show a progress bar; by default, after two seconds.
 
@@ -102,5 +106,6 @@ class IrreducibleVectors(FixedLagModel):
             max_size,
             estimator,
             progress,
+            min_size,
         )
         return IrreducibleResults(self, search)

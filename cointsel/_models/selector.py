@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
+from cointsel._input.arguments import choice
 from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.frames import build_sample
 from cointsel._input.keywords import keywords_of
@@ -117,8 +118,23 @@ class PICSelector(SystemModel):
         """
         return model_of_order(self._data.sample, Order(*order))
 
-    def fit(self) -> SelectionResults:
+    def fit(
+        self,
+        *,
+        normalization: Literal["invariant", "leading"] = "invariant",
+        df_correction: bool = False,
+    ) -> SelectionResults:
         """Score the grid.
+
+        Parameters
+        ----------
+        normalization : {"invariant", "leading"}, default "invariant"
+            With ``short_run``, how PIC's penalty is normalised. Ours does not depend on
+            the order or the units of the series. ``"leading"`` does: it normalises on
+            the first series, as in Appendix B of Athanasopoulos et al. (2009).
+        df_correction : bool, default False
+            Whether the rules that end in the trace test adjust it for the sample size,
+            by Reimers' (1992) factor.
 
         Returns
         -------
@@ -126,4 +142,13 @@ class PICSelector(SystemModel):
             The grid and each rule's choice. With ``short_run``, the models that the
             two-step rules do not need are fitted when they are first asked for.
         """
-        return SelectionResults(self, Selection(self._data, self.short_run))
+        choice("normalization", normalization, ("invariant", "leading"))
+        if normalization == "leading" and not self.short_run:
+            raise ValueError(
+                'normalization="leading" needs short_run=True. Without it PIC is '
+                "that of Chao and Phillips (1999), which needs no normalisation."
+            )
+        record = Selection(
+            self._data, self.short_run, normalization, bool(df_correction)
+        )
+        return SelectionResults(self, record)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cointsel._procedures.fit import Fit, refit
+from cointsel._procedures.fit import Fit, unrestricted
 from cointsel._procedures.restrictions import RestrictionTest
 
 
@@ -44,9 +44,9 @@ def _explained(fit: Fit) -> _Explained:
 
 
 def _test_of_restrictions(fit: Fit) -> RestrictionTest:
-    free = refit(fit, None)
+    free = unrestricted(fit)
     if fit.llf > free.llf + 1e-6:  # which then sits on a local maximum
-        free = refit(fit, None, start=fit.estimates.beta)
+        free = unrestricted(fit, start=fit.estimates.beta)
     return RestrictionTest(
         free, "restrictions", {"restrictions": fit}, False, None, None, ()
     )
@@ -56,7 +56,7 @@ def compare_fits(fits: Mapping[str, Fit]) -> Comparison:
     """Test each fit's restrictions, and group the fits that explain the same data."""
     tests, groups = {}, dict[_Explained, list[str]]()
     for title, fit in fits.items():
-        if fit.specification.restrictions is not None:
+        if fit.specification.restrictions is not None or fit.specification.subset:
             tests[title] = _test_of_restrictions(fit.estimation)
         if fit.source is None:
             groups.setdefault(_explained(fit), []).append(title)

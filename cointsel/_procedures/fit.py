@@ -262,10 +262,12 @@ class Fit:
     @cached_property
     def covariance(self) -> Covariance:
         """The covariance of the equations' coefficients, given beta."""
+        subset = self.specification.subset
         return equation_covariance(
             self.estimation.data.reduced,
             self.estimates,
             self.specification.restrictions,
+            None if subset is None else subset.zeros,
         )
 
     @cached_property
@@ -325,8 +327,26 @@ def refit(
 ) -> Fit:
     """Fit the same model under other restrictions, with its normalisation if it can."""
     specification = replace(fit.specification, restrictions=restrictions)
+    if specification.subset and restrictions is not fit.specification.restrictions:
+        freed = replace(specification.subset, first_step=None)
+        specification = replace(specification, subset=freed)
     new = fit_model(fit.data, specification, fit.rule, fit.short_run_rule, start=start)
     return renormalised(new, fit.normalized_on) if rotatable(restrictions) else new
+
+
+def unrestricted(fit: Fit, start: Array | None = None) -> Fit:
+    """Fit the same model without its restrictions and its zeros."""
+    specification = replace(fit.specification, subset=None)
+    return refit(replace(fit, specification=specification), None, start)
+
+
+def at_maximum(fit: Fit) -> Fit:
+    """Free a beta that was held, so that likelihood ratios start from a maximum."""
+    subset = fit.specification.subset
+    if subset is None or subset.first_step is None:
+        return fit
+    specification = replace(fit.specification, subset=replace(subset, first_step=None))
+    return refit(replace(fit, specification=specification), specification.restrictions)
 
 
 def renormalised(fit: Fit, rows: list[int]) -> Fit:

@@ -14,7 +14,7 @@ import pandas as pd
 from cointsel._core.inference import irreducible
 from cointsel._core.inference.vector_tests import CointegratingSpace, on_first_member
 from cointsel._core.linalg import Array
-from cointsel._input.arguments import choice
+from cointsel._input.arguments import choice, integer
 from cointsel._input.breaks import refuse_residual_test
 from cointsel._input.caveats import Caveat
 from cointsel._input.reduction import LaggedSample
@@ -24,7 +24,7 @@ from cointsel._io.saved.registry import saved_as
 from cointsel._parallel import progress_bar
 from cointsel._procedures import residual_test as residual
 
-ESTIMATORS = ("ml", "davidson")
+ESTIMATORS = ("ml", "davidson", "fmols")
 
 
 class Relations(NamedTuple):
@@ -40,7 +40,7 @@ class Relations(NamedTuple):
 class IrreducibleSearch:
     """Every subset that was tested, and the relations among those accepted.
 
-    ``estimator`` is one of ``ESTIMATORS``, ``"fmols"`` for the residual test, or
+    ``estimator`` is one of ``ESTIMATORS``, or
     ``"ml_delta"`` for an LR search that release 0.1.0 saved.
     """
 
@@ -53,6 +53,7 @@ class IrreducibleSearch:
     max_size: int
     trials: list[irreducible.SubsetTest]
     estimator: str
+    min_size: int = 1
 
     @cached_property
     def _space(self) -> CointegratingSpace:
@@ -135,7 +136,7 @@ class IrreducibleSearch:
         """Each set's vector and standard errors."""
         sample = self.data.sample
         rows = list(sample.level_labels)
-        if self.test == "residual":
+        if self.estimator == "fmols":
             terms = ["const", "trend"][: residual.trend_order(sample.terms)]
             rows = [*sample.series, *map(sample.unused, terms)]
         none = np.empty((0, len(rows)))
@@ -157,6 +158,35 @@ class IrreducibleSearch:
             self.estimates.stderr.T.copy(), labelled(self.estimates.rows), self.names
         )
 
+    def on_johansens_scale(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """Return Davidson's weights, his vectors and their standard errors.
+
+        The vectors follow Johansen's own, which have ``beta' S_11 beta = I``. Each has
+        a positive coefficient on its first series.
+        """
+        if self.coint_rank is None:
+            raise ValueError(
+                "The residual test has no rank, and so no Johansen vectors."
+            )
+        space, rank, size = self._space, self.coint_rank, np.sqrt(self.data.nobs)
+        beta = size * space.eigenvectors[:, :rank]
+        signs = np.where(beta[0] < 0, -1, 1)
+        weights, vectors = [np.empty((0, rank))], [(beta * signs).T]
+        stderr = [np.nan * beta.T]
+        for members in self._groups:
+            found, factors = space.wald_vectors(members)
+            sign = np.sign(np.take_along_axis(found, members[:, :1], axis=1))
+            weights.append(sign * space.weights(members) * signs)
+            vectors.append(size * sign * found + 0.0)
+            stderr.append(size * np.linalg.norm(factors, axis=-1))
+        own = [f"beta{i + 1}" for i in range(rank)]
+        rows, columns = labelled(self.data.sample.level_labels), [*own, *self.names]
+        return (
+            pd.DataFrame(np.vstack(weights).T, own, self.names),
+            pd.DataFrame(np.vstack(vectors).T, rows, columns),
+            pd.DataFrame(np.vstack(stderr).T, rows, columns),
+        )
+
     @cached_property
     def drop_statistics(self) -> pd.DataFrame:
         """The statistic of each set without each of its variables; NaN elsewhere."""
@@ -173,9 +203,7 @@ class IrreducibleSearch:
     def unit_root_tests(self) -> residual.UnitRootTests:
         """The Phillips-Perron test of each relation."""
         sample, vectors = self.data.sample, self.estimates.vectors
-        if self.test == "residual":
-            # Only for relations whose deterministic terms the unit-root test allows
-            # for.
+        if self.estimator == "fmols":  # the test allows for the constant and the trend
             no_terms = np.zeros((len(vectors), sample.terms.n_restricted))
             vectors = np.hstack([vectors[:, : len(sample.series)], no_terms])
         return residual.unit_root_tests(vectors, sample.levels, sample.terms)
@@ -218,13 +246,16 @@ def search_irreducible(
     max_size: int | None = None,
     estimator: str = "ml",
     progress: bool | None = None,
+    min_size: int = 1,
 ) -> IrreducibleSearch:
     """Test subsets by increasing size; ``rank`` is ``None`` for the residual test."""
     sample, reduced, n_series = data.sample, data.reduced, data.design.n_series
     size = search_size(n_series, rank, test, rule_of_thumb, max_size)
     estimator = choice("estimator", estimator, ESTIMATORS)
-    if rank is None:
+    min_size = integer("min_size", min_size, 1, 2)
+    if rank is None or estimator == "fmols":
         refuse_residual_test(sample)
+    if rank is None:
         trend = residual.trend_order(sample.terms)
         run = residual.residual_test(sample.levels, trend, signif)
         # These tests are slow, so small chunks let the progress bar advance.
@@ -232,9 +263,11 @@ def search_irreducible(
     else:
         space = CointegratingSpace(reduced.long_run, rank, reduced.scale, reduced.nobs)
         run, chunk = irreducible.system_test(space, test, signif, rule_of_thumb), 1024
-    total = sum(math.comb(n_series, i + 1) for i in range(size))
+    total = sum(math.comb(n_series, i + 1) for i in range(min_size - 1, size))
     with progress_bar(total, "irreducible sets", "subsets", progress) as bar:
-        trials = irreducible.search(run, n_series, size, (), bar.update, chunk)
+        trials = irreducible.search(
+            run, n_series, size, (), bar.update, chunk, min_size
+        )
     return IrreducibleSearch(
-        data, test, signif, rank, rule, rule_of_thumb, size, trials, estimator
+        data, test, signif, rank, rule, rule_of_thumb, size, trials, estimator, min_size
     )

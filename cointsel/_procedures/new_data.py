@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cointsel._core.estimation.estimates import Specification, Subset
 from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
 from cointsel._input.reduction import LaggedSample, at_lag
@@ -70,15 +71,33 @@ def estimable_again(sample: Sample, source: LaggedSample) -> tuple[Sample, list[
     return sample, breaks
 
 
+def _relabelled(
+    specification: Specification, fit: Fit, data: LaggedSample
+) -> Specification:
+    """Move any zeros to the same terms of a sample that may have other dummies."""
+    if (subset := specification.subset) is None:
+        return specification
+    labels = fit.estimation.sample.short_run_labels(data.k_ar_diff)
+    by_label = dict(zip(labels, subset.zeros.T, strict=True))
+    zeros = np.zeros((data.sample.n_modelled, data.design.lags.stop), bool)
+    for j, label in enumerate(data.sample.short_run_labels(data.k_ar_diff)):
+        zeros[:, j] = by_label.get(label, False)
+    first_step = subset.first_step and _relabelled(subset.first_step, fit, data)
+    return replace(specification, subset=Subset(zeros, subset.criterion, first_step))
+
+
 def estimate_again(fit: Fit, sample: Sample) -> Fit:
     """Estimate on another sample, at the same lag, ranks and restrictions."""
     restrictions = fit.specification.restrictions
     sample, lost = estimable_again(sample, fit.estimation.data)
-    if lost and restrictions is not None:
+    if lost and (restrictions is not None or fit.specification.subset):
         raise ValueError(
             f"These data cannot estimate the break at {format_date(lost[0])}, and the "
             "restrictions were written for a model with it. Fit a new model."
         )
     data = at_lag(sample, fit.data.k_ar_diff)
     template = replace(fit, data=data, source=None, rule=None, short_run_rule=None)
+    template = replace(
+        template, specification=_relabelled(fit.specification, fit, data)
+    )
     return renormalised(refit(template, restrictions), fit.normalized_on)

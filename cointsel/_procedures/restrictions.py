@@ -18,7 +18,7 @@ from cointsel._core.inference.bootstrap import (
     ratio_experiment,
 )
 from cointsel._core.inference.likelihood_ratio import ratio_pvalues, residual_df
-from cointsel._core.inference.subset import subset_pvalue
+from cointsel._core.inference.subset import subset_test
 from cointsel._core.linalg import Array
 from cointsel._core.model.restrictions import Restrictions
 from cointsel._input.caveats import Caveat
@@ -28,7 +28,7 @@ from cointsel._input.restrictions import read_restrictions
 from cointsel._input.sample import Sample
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import CointselWarning, ValueWarning, argument
-from cointsel._procedures.fit import Fit, refit, restrict
+from cointsel._procedures.fit import Fit, at_maximum, refit, restrict
 from cointsel._procedures.rules import RULES
 
 
@@ -47,7 +47,8 @@ class RestrictionTest:
 
     ``subject`` is ``"restrictions"``, ``"exogeneity"``, ``"exclusion"`` or
     ``"stationarity"``. ``subset`` holds the subset test's p-values, and ``statement``
-    the hypotheses as the user wrote them.
+    the hypotheses as the user wrote them. ``correction`` names Brüggemann's (2002)
+    equation for the small-sample factor.
     """
 
     alternative: Fit
@@ -57,22 +58,31 @@ class RestrictionTest:
     bootstrap: BootstrapTest | None
     subset: Array | None
     statement: tuple[Caveat, ...]
+    subset_statistic: Array | None = None
+    subset_criterion: str | None = None
+    correction: str = "2.14"
 
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The statistics, degrees of freedom and p-values, an element for each null."""
         alternative = self.alternative
         statistic, df = _likelihood_ratios(alternative, self.nulls.values())
-        pvalues = ratio_pvalues(
-            statistic, df, alternative.data.reduced, alternative.rank
-        )
+        sizes = alternative.data.reduced, alternative.rank, self.correction == "2.15"
+        pvalues = ratio_pvalues(statistic, df, *sizes)
         if self.bootstrap is not None:
             pvalues["bootstrap"] = self.bootstrap.pvalue
         if self.subset is not None:
             pvalues["subset"] = self.subset
         pvalues = {name: np.where(df > 0, p, np.nan) for name, p in pvalues.items()}
         columns = {"statistic": statistic, "df": df}
-        return columns | {f"{name}_pvalue": p for name, p in pvalues.items()}
+        columns |= {f"{name}_pvalue": p for name, p in pvalues.items()}
+        columns["lr_modified"] = statistic * residual_df(*sizes)[0] / sizes[0].nobs
+        columns["f"] = statistic / np.where(df > 0, df, np.nan)
+        if self.bootstrap is not None and self.bootstrap.critical is not None:
+            columns["bootstrap_critical"] = self.bootstrap.critical
+        if self.subset_statistic is not None:
+            columns["subset_statistic"] = self.subset_statistic
+        return columns
 
     @property
     def deciding_column(self) -> str:
@@ -87,7 +97,8 @@ class RestrictionTest:
     @property
     def too_short_for_correction(self) -> bool:
         """Whether the small-sample factor had to count fewer parameters."""
-        return residual_df(self.alternative.data.reduced, self.alternative.rank)[1]
+        fit = self.alternative
+        return residual_df(fit.data.reduced, fit.rank, self.correction == "2.15")[1]
 
     @property
     def freed_normalisations(self) -> list[tuple[int, int]]:
@@ -105,23 +116,27 @@ class RestrictionTest:
         ]
 
 
-def _subset_pvalues(
+def _subset_tests(
     alternative: Fit, nulls: Iterable[Restrictions], df: Array, subset: bool | str
-) -> Array:
-    reduced, beta = alternative.data.reduced, alternative.estimates.beta
-    pvalues = [
-        subset_pvalue(
-            reduced, beta, null.alpha_equations.rows, subset_criterion(subset, null, n)
+) -> tuple[Array, Array, str]:
+    """Return the statistics, their p-values and the criterion that drops the lags."""
+    if alternative.specification.subset:
+        raise ValueError(
+            "The subset test searches for zeros itself, and this fit has some already. "
+            "Run it on the full model."
         )
-        for null, n in zip(nulls, df, strict=True)
-    ]
+    reduced, beta, tests = alternative.data.reduced, alternative.estimates.beta, []
+    for null, n in zip(nulls, df, strict=True):
+        criterion = subset_criterion(subset, null, n)
+        tests.append(subset_test(reduced, beta, null.alpha_equations.rows, criterion))
     warnings.warn(
         "The subset test rejects a true null far too often, even in long samples "
         "(Brüggemann 2002). Decide by the bootstrap.",
         CointselWarning,
         stacklevel=5,
     )
-    return np.array(pvalues)
+    statistics, pvalues = np.transpose(tests)
+    return statistics, pvalues, criterion
 
 
 def _test_each(
@@ -135,6 +150,7 @@ def _test_each(
     statement: Sequence[Caveat] = (),
 ) -> RestrictionTest:
     """Fit each null on top of the alternative's own restrictions, and test it."""
+    alternative = at_maximum(alternative)
     fits = {label: restrict(alternative, null) for label, null in nulls.items()}
     best = max(fits.values(), key=lambda fit: fit.llf)
     maintained = alternative.specification.restrictions
@@ -151,9 +167,11 @@ def _test_each(
             ValueWarning,
             stacklevel=4,
         )
-    subset_pvalues, bootstrap = None, None
+    on_subset, pvalues, criterion, bootstrap = None, None, None, None
     if subset:
-        subset_pvalues = _subset_pvalues(alternative, nulls.values(), df, subset)
+        on_subset, pvalues, criterion = _subset_tests(
+            alternative, nulls.values(), df, subset
+        )
     if plan is not None and df.any():
         experiments = [
             ratio_experiment(fit.system, fit.specification, alternative.specification)
@@ -162,7 +180,15 @@ def _test_each(
         reduced, levels = alternative.data.reduced, alternative.sample.levels
         bootstrap = bootstrap_test(reduced, levels, experiments, statistic, plan)
     return RestrictionTest(
-        alternative, subject, fits, several, bootstrap, subset_pvalues, tuple(statement)
+        alternative,
+        subject,
+        fits,
+        several,
+        bootstrap,
+        pvalues,
+        tuple(statement),
+        on_subset,
+        criterion,
     )
 
 

@@ -56,12 +56,19 @@ class Selection:
 
     data: LaggedSample
     short_run: bool
+    normalization: str = "invariant"
+    df_correction: bool = False
 
     @cached_property
     def evidence(self) -> OrderEvidence:
         """What the rules look at."""
         sample = self.data.sample
-        search = Search(self.data.reduced, self.short_run)
+        search = Search(
+            self.data.reduced,
+            self.short_run,
+            self.normalization == "leading",
+            self.df_correction,
+        )
         return OrderEvidence(search, sample, sample.levels)
 
     def _warn_unless_converged(self) -> None:

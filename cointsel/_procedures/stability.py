@@ -125,7 +125,7 @@ def stability(
     """Test that beta and the eigenvalues are constant, at the fit's rank and lag."""
     require_relations(fit, "stability")
     dropped = fit.specification.restrictions is not None
-    dropped |= fit.specification.reduces_lags(fit.design)
+    dropped |= fit.specification.iterates(fit.design)
     if dropped:
         fit = refit(replace(fit, specification=Specification(fit.rank)), None)
     design, levels, first = fit.design, fit.sample.levels, _first_size(fit, trim)

@@ -18,7 +18,7 @@ from cointsel._input.reduction import LaggedSample
 from cointsel._input.sample import Labels, labelled
 from cointsel._io.saved.registry import saved_as
 from cointsel._messages import brief, listed
-from cointsel._procedures.fit import Fit, refit
+from cointsel._procedures.fit import Fit, refit, unrestricted
 from cointsel._procedures.residual_test import unit_root_tests
 from cointsel._procedures.restrictions import require_relations
 
@@ -73,7 +73,7 @@ def _record(
     caveats = []
     if unit_root:
         caveats.append(Caveat("unit_root"))
-    if fit.specification.restrictions is not None:
+    if _is_restricted(fit):
         caveats.append(Caveat("own_restrictions_dropped"))
     if not table["df"].iloc[0]:
         caveats.append(Caveat("always_exists"))
@@ -83,8 +83,12 @@ def _record(
     )
 
 
+def _is_restricted(fit: Fit) -> bool:
+    return bool(fit.specification.restrictions or fit.specification.subset)
+
+
 def _unrestricted(fit: Fit) -> Fit:
-    return fit if fit.specification.restrictions is None else refit(fit, None)
+    return unrestricted(fit) if _is_restricted(fit) else fit
 
 
 def _must_refit(fit: Fit) -> bool:

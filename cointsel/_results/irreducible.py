@@ -76,6 +76,24 @@ class IrreducibleResults(Results[IrreducibleSearch]):
         return self._record.stderr
 
     @property
+    def weights(self) -> pd.DataFrame:
+        """The mix of Johansen's vectors that is nearest to each relation."""
+        return self._record.on_johansens_scale()[0]
+
+    @property
+    def johansen_vectors(self) -> pd.DataFrame:
+        """Johansen's vectors and their mixes by ``weights``, as Davidson's tables have.
+
+        They are not normalised, and the excluded series are deleted.
+        """
+        return self._record.on_johansens_scale()[1]
+
+    @property
+    def johansen_stderr(self) -> pd.DataFrame:
+        """The asymptotic standard errors of the mixes in ``johansen_vectors``."""
+        return self._record.on_johansens_scale()[2]
+
+    @property
     def equations(self) -> pd.Series:
         """Each relation, solved for its first variable."""
         return summaries.equations(self._record)

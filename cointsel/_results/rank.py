@@ -50,6 +50,19 @@ class RankTestResults(Results[RankTest]):
         return dict(self._record.selected)
 
     @property
+    def downward(self) -> dict[str, int | None]:
+        """The ranks by ``"trace"`` and ``"max_eig"`` tests from the top downwards.
+
+        Each is one above the highest null that is rejected, as in Davidson (1998).
+        """
+        found: dict[str, int | None] = {}
+        for test in "trace", "max_eig":
+            pvalues = self.table[f"{test}_pvalue"].iloc[:-1]
+            highest = max(pvalues.index[pvalues < self.signif], default=-1)
+            found[test] = None if pvalues.isna().any() else int(highest) + 1
+        return found
+
+    @property
     def plausible(self) -> range:
         """The ranks that the data leave plausible, whatever ``signif`` is.
 

@@ -11,6 +11,7 @@ from cointsel._input.sample import labelled
 from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.fit import Fit
 from cointsel._procedures.restrictions import RestrictionTest
+from cointsel._procedures.subset import subset_of_lags
 from cointsel._reporting.render.summary import Summary
 from cointsel._reporting.summaries.restrictions import summarize
 from cointsel._results.base import Results, bootstrap_frame, record_of
@@ -60,7 +61,9 @@ class RestrictionTestResults(Results[RestrictionTest]):
     def table(self) -> pd.DataFrame:
         """A row for each hypothesis, with the p-value of every test that was run.
 
-        ``pvalue`` repeats the one that decides.
+        ``pvalue`` repeats the one that decides. ``lr_modified``, ``f`` and any
+        ``subset_statistic`` (Wald over df) are the statistics of the other tests, and
+        ``bootstrap_critical`` is the bootstrap's 5% critical value.
         """
         columns = self._record.columns | {"pvalue": self._record.pvalues}
         return pd.DataFrame(columns, labelled(self._record.nulls))
@@ -91,6 +94,15 @@ class RestrictionTestResults(Results[RestrictionTest]):
         view, nulls = type(self.unrestricted), self._record.nulls
         fits = {label: view(self.model, null) for label, null in nulls.items()}
         return fits if self._record.several else next(iter(fits.values()))
+
+    @cached_property
+    def subset(self) -> Any:
+        """The model of the subset test, with beta held; ``None`` if it was not run."""
+        record = self._record
+        if record.subset_criterion is None:
+            return None
+        fit = subset_of_lags(record.alternative, record.subset_criterion)
+        return type(self.unrestricted)(self.model, fit)
 
     @property
     def bootstrap(self) -> pd.DataFrame | None:

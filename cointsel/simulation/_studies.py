@@ -25,7 +25,7 @@ from cointsel._core.inference.bootstrap import (
     ratio_experiment,
 )
 from cointsel._core.inference.likelihood_ratio import ratio_pvalues
-from cointsel._core.inference.subset import subset_pvalue
+from cointsel._core.inference.subset import subset_test
 from cointsel._core.inference.vector_tests import CointegratingSpace
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design, ReducedData
@@ -207,9 +207,9 @@ def _ratio_study(
             )
         if criterion:
             beta = estimate(reduced, alternative).beta
-            pvalues["subset"] = subset_pvalue(
+            pvalues["subset"] = subset_test(
                 reduced, beta, restrictions.alpha_equations.rows, criterion
-            )
+            )[1]
         return {
             name: [None if np.isnan(p) else p <= signif for p in values.tolist()]
             for name, values in pvalues.items()

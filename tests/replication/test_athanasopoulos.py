@@ -29,9 +29,10 @@ def test_designs_have_their_order_and_strength(truth):
 
 
 def test_the_study_chooses_and_forecasts_as_evaluate_forecasts_does():
-    rules = ["hq-pic", "aic-trace", "var"]
+    rules = ["hq-pic", "var"]
     for sample in one_design(SECOND).process.simulate(100 + HORIZON, 3, burn=50, rng=0):
         chosen = designs.choices(sample[:100], ["hq-pic"])
+        chosen["hq-pic"] = chosen["invariant"]
         contest = cointsel.evaluate_forecasts(
             sample, rules, start=100, horizon=HORIZON, maxlags=MAXLAGS
         )

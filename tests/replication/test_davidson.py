@@ -31,9 +31,8 @@ def test_process_is_the_triangular_system(model):
     assert_allclose(moments, np.eye(2 * paper.N), atol=4 * np.sqrt(2 / len(x)))
 
 
-def test_downward_sequence_stops_at_the_highest_rejection():
-    rejected = np.array([[0, 0, 0, 0, 0], [1, 1, 0, 0, 0], [1, 0, 0, 1, 0]], bool)
-    assert paper.downward(rejected).tolist() == [0, 2, 4]
+def test_the_inferred_matrices_have_the_sets_that_the_text_counts():
+    assert [len(paper.true_sets(model)) for model in paper.INFERRED] == [5, 6]
 
 
 def test_search_in_each_sample_agrees_with_the_built_in_study():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from cointsel._core.estimation.short_run import (
     restricted_short_run,
     short_run_indices,
 )
+from cointsel._core.estimation.subset import with_zeros
 from cointsel._core.estimation.switching import (
     LongRun,
     restricted_log_det,
@@ -30,17 +31,32 @@ from cointsel._core.model.restrictions import Restrictions
 
 
 @dataclass(frozen=True)
+class Subset:
+    """Zeros in the short run, ``(K, q)``; those in alpha are among the restrictions.
+
+    ``criterion`` found them, if they were searched for. Beta is held at the estimate
+    of ``first_step``, if there is one.
+    """
+
+    zeros: Array
+    criterion: str | None = None
+    first_step: Specification | None = None
+
+
+@dataclass(frozen=True)
 class Specification:
     """The ranks and restrictions of a model; ``None`` leaves a part unrestricted."""
 
     rank: int
     short_run_rank: int | None = None
     restrictions: Restrictions | None = None
+    subset: Subset | None = None
 
     @property
     def switches(self) -> bool:
         """Whether the restrictions have no closed form, and so need an iteration."""
-        return self.restrictions is not None and not self.restrictions.common
+        uncommon = self.restrictions is not None and not self.restrictions.common
+        return uncommon or self.subset is not None
 
     def reduces_lags(self, design: Design) -> bool:
         """Tell whether the lag coefficients have less than full rank."""
@@ -54,6 +70,8 @@ class Specification:
     def n_params(self, design: Design) -> int:
         """Count the free coefficients; the error covariance is not among them."""
         count = count_params(design, design.k_ar_diff, 0, self.short_run_rank)
+        if self.subset is not None:
+            count = count - self.subset.zeros.sum()
         if self.restrictions is not None:
             return int(count + self.restrictions.n_params)
         return int(
@@ -145,6 +163,33 @@ def _long_run(
     return LongRun(alpha, beta, converged, confirmed), indices
 
 
+def _with_zeros(
+    reduced: ReducedData,
+    specification: Specification,
+    subset: Subset,
+    start: Array | None,
+) -> Estimates:
+    design, r = reduced.design, reduced.r
+    held = subset.first_step is not None
+    first = estimate(
+        reduced, subset.first_step or replace(specification, subset=None), start
+    )
+    if not (held or subset.zeros.any()):
+        return first
+    restrictions = specification.restrictions or Restrictions.none(
+        specification.rank, design.n_modelled, design.n_levels
+    )
+    begin = first.alpha, first.beta, first.short_run
+    alpha, beta, short_run, converged = with_zeros(
+        reduced, subset.zeros, restrictions, begin, held
+    )
+    rest = r[..., design.changes] - r[..., design.levels] @ beta @ transpose(alpha)
+    factor = triangularize(rest - r[..., : design.lags.stop] @ transpose(short_run))
+    if held:
+        converged &= first.converged
+    return Estimates(alpha, beta, short_run, factor, converged, None, first.confirmed)
+
+
 def estimate(
     reduced: ReducedData, specification: Specification, start: Array | None = None
 ) -> Estimates:
@@ -164,6 +209,8 @@ def estimate(
     Estimates
         With beta normalised only as far as the restrictions do that.
     """
+    if specification.subset is not None:
+        return _with_zeros(reduced, specification, specification.subset, start)
     long_run, indices = _long_run(reduced, specification, start)
     alpha, beta = long_run.alpha, long_run.beta
     design, r = reduced.design, reduced.r
@@ -189,7 +236,7 @@ def least_log_det(
     reduced: ReducedData, specification: Specification, start: Array | None = None
 ) -> Array:
     """Return only ``ln|U'U|`` of :func:`estimate`, ``(...)``; NaN if not converged."""
-    if specification.reduces_lags(reduced.design):
+    if specification.reduces_lags(reduced.design) or specification.subset:
         estimates = estimate(reduced, specification, start)
         return np.where(estimates.converged, log_det(estimates.factor), np.nan)
     if specification.restrictions is None:

@@ -82,6 +82,8 @@ class BootstrapTest:
         The replications that gave no statistic.
     explosive : ndarray of bool
         Whether the resampled process has an explosive root.
+    critical : ndarray or None
+        The 5% critical value; NaN with too few replications.
     """
 
     scheme: str
@@ -90,6 +92,7 @@ class BootstrapTest:
     stderr: Array
     failed: Array
     explosive: Array
+    critical: Array | None = None
 
 
 def shock_pool(design: Design, x: Array, system: System) -> tuple[Array, Array]:
@@ -289,6 +292,7 @@ def compare_draws(
     """Test each observed statistic by its row of ``(statistics, reps)`` draws."""
     valid = np.isfinite(draws).sum(axis=1)
     exceeding = (np.isfinite(draws) & (draws >= observed[:, None])).sum(axis=1)
+    finite = [row[np.isfinite(row)] for row in draws]
     pvalue = np.where(valid, (1 + exceeding) / (1 + valid), np.nan)
     return BootstrapTest(
         plan.scheme,
@@ -297,6 +301,7 @@ def compare_draws(
         np.sqrt(pvalue * (1 - pvalue) / np.maximum(valid, 1)),
         plan.reps - valid,
         np.array([system.explosive for system in systems]),
+        np.array([upper_quantile(d, 0.05) if len(d) >= 19 else np.nan for d in finite]),
     )
 
 

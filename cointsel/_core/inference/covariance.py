@@ -113,12 +113,15 @@ def _binding_on_alpha(
 
 
 def equation_covariance(
-    reduced: ReducedData, estimates: Estimates, restrictions: Restrictions | None = None
+    reduced: ReducedData,
+    estimates: Estimates,
+    restrictions: Restrictions | None = None,
+    zeros: Array | None = None,
 ) -> Covariance:
     """Return the covariance of the equations' coefficients, given beta.
 
-    Without restrictions it is ``(W'W)^-1 (x) Sigma``. Restrictions on alpha and a
-    reduced short-run rank take directions out of it.
+    Without restrictions it is ``(W'W)^-1 (x) Sigma``. Restrictions on alpha, zeros
+    and a reduced short-run rank take directions out of it.
 
     Parameters
     ----------
@@ -126,6 +129,8 @@ def equation_covariance(
     estimates : Estimates
     restrictions : Restrictions, optional
         Those under which the estimates were made.
+    zeros : ndarray of bool, (K, q), optional
+        The short-run coefficients that are fixed at zero.
 
     Returns
     -------
@@ -147,6 +152,11 @@ def equation_covariance(
         _, (cofeatures, _) = equation_blocks(reduced, estimates, whiten)
         rows = regressors[..., size - lags.shape[-1] :, :]
         parts.append(kron(transpose(rows) @ unused, cofeatures))
+    if zeros is not None and zeros.any():
+        equations, terms = np.nonzero(zeros)
+        cells = regressors[rank + terms, :, None] * errors[equations, None, :]
+        cells = cells.reshape(len(terms), -1)
+        parts.append(cells.T / np.linalg.norm(cells, axis=1))
     if not parts:
         return Covariance(regressors, errors, np.empty((0, 0)))
     return Covariance(regressors, errors, np.linalg.qr(join(*parts))[0])

@@ -58,7 +58,7 @@ class LongRunPivots:
         """The free coefficients, if their profile likelihood can be used."""
         normalised, own = self.normalised, self.specification.restrictions
         rank, n_levels = normalised.rank, normalised.n_levels
-        if not (self.free.size and self.profiled):
+        if not (self.free.size and self.profiled) or self.specification.subset:
             return None
         # Within the space that all relations share, these rows are coordinates.
         rows = np.arange(n_levels) if own is None else own.common_beta.pivots

@@ -53,6 +53,7 @@ def search(
     batch: tuple[int, ...] = (),
     advance: Callable[[int], object] | None = None,
     chunk: int = 1024,
+    min_size: int = 1,
 ) -> list[SubsetTest]:
     """Test subsets by increasing size, skipping supersets of those accepted.
 
@@ -69,6 +70,8 @@ def search(
         Told how many more subsets have been tested or skipped.
     chunk : int
         About how many tests to run at once.
+    min_size : int
+        The smallest set to try.
 
     Returns
     -------
@@ -80,7 +83,7 @@ def search(
     found = np.empty((0, n_series), np.float32)
     holds = np.empty((*batch, 0), np.float32)
     chunk = max(chunk // int(np.prod(batch)), 16)
-    for size in range(1, max_size + 1):
+    for size in range(min_size, max_size + 1):
         of_this_size = []
         for members in _subsets(n_series, size, chunk):
             shared = found @ membership(members, n_series).T

@@ -9,7 +9,9 @@ from cointsel._core.linalg import Array
 from cointsel._core.model.design import ReducedData
 
 
-def residual_df(reduced: ReducedData, rank: int) -> tuple[int, bool]:
+def residual_df(
+    reduced: ReducedData, rank: int, small: bool = False
+) -> tuple[int, bool]:
     """Return ``T - c`` of the small-sample factor ``(T - c) / T``.
 
     ``c`` counts the regressors of one equation and the ``M r`` elements of beta
@@ -21,6 +23,8 @@ def residual_df(reduced: ReducedData, rank: int) -> tuple[int, bool]:
     reduced : ReducedData
     rank : int
         The cointegrating rank r.
+    small : bool
+        Whether to use eq. 2.15 in any case.
 
     Returns
     -------
@@ -31,9 +35,9 @@ def residual_df(reduced: ReducedData, rank: int) -> tuple[int, bool]:
     """
     design = reduced.design
     left = reduced.nobs - design.lags.stop - rank
-    if left > design.n_levels * rank:
+    if left > design.n_levels * rank and not small:
         return left - design.n_levels * rank, False
-    return max(left - rank, 1), True
+    return max(left - rank, 1), not small
 
 
 def chi2_pvalue(statistic: Array, df: Array | int) -> Array:
@@ -44,7 +48,11 @@ def chi2_pvalue(statistic: Array, df: Array | int) -> Array:
 
 
 def ratio_pvalues(
-    statistic: Array, df: Array | int, reduced: ReducedData, rank: int
+    statistic: Array,
+    df: Array | int,
+    reduced: ReducedData,
+    rank: int,
+    small: bool = False,
 ) -> dict[str, Array]:
     """Return three p-values of likelihood-ratio statistics.
 
@@ -55,6 +63,8 @@ def ratio_pvalues(
     reduced : ReducedData
     rank : int
         The cointegrating rank.
+    small : bool
+        As in :func:`residual_df`.
 
     Returns
     -------
@@ -62,7 +72,7 @@ def ratio_pvalues(
         ``"lr"`` refers LR to chi-squared, ``"lr_modified"`` does so with
         ``LR (T - c) / T``, and ``"f"`` refers ``LR / df`` to ``F(df, T - c)``.
     """
-    df_resid, positive_df = residual_df(reduced, rank)[0], np.maximum(df, 1)
+    df_resid, positive_df = residual_df(reduced, rank, small)[0], np.maximum(df, 1)
     f = special.fdtrc(positive_df, df_resid, statistic / positive_df)
     return {
         "lr": chi2_pvalue(statistic, df),

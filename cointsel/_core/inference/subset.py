@@ -5,46 +5,15 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from cointsel._core.linalg import Array, diagonal, join, kron, transpose
+from cointsel._core.estimation.subset import drop_weak, masked_inverse
+from cointsel._core.linalg import Array, join, kron, transpose
 from cointsel._core.model.design import ReducedData
 from cointsel._core.selection.criteria import penalty
 
 
-def _masked_inverse(moments: Array, kept: Array) -> Array:
-    """Invert the kept rows and columns, and leave zeros in the others."""
-    both = kept[..., :, None] & kept[..., None, :]
-    return np.linalg.inv(np.where(both, moments, np.eye(kept.shape[-1]))) * both
-
-
-def _drop_weak_lags(
-    x: Array, y: Array, rank: int, threshold: float
-) -> tuple[Array, Array]:
-    """Drop the weakest lag of each equation in turn, while that lowers the criterion.
-
-    A lag goes if ``t^2 / (residual degrees of freedom)`` is at most ``threshold``
-    (Brüggemann 2002, eq. 2.11). The first ``rank`` columns of ``x`` always stay.
-    Returns which regressors are kept, ``(..., equations, regressors)``, and the
-    residuals, shaped like ``y``.
-    """
-    xx, xy, columns = transpose(x) @ x, transpose(x) @ y, np.arange(x.shape[-1])
-    kept = np.ones(transpose(xy).shape, bool)
-    while True:
-        inverse = _masked_inverse(xx[..., None, :, :], kept)
-        coefficients = (inverse @ transpose(xy)[..., None])[..., 0]
-        residuals = y - x @ transpose(coefficients)
-        gain = coefficients**2 / np.where(kept, diagonal(inverse), 1)
-        gain /= (residuals**2).sum(axis=-2)[..., None]
-        gain = np.where(kept & (columns >= rank), gain, np.inf)
-        weakest = columns == gain.argmin(axis=-1)[..., None]
-        drop = weakest & (gain <= threshold)
-        if not drop.any():
-            return kept, residuals
-        kept &= ~drop
-
-
-def subset_pvalue(
+def subset_test(
     reduced: ReducedData, beta: Array, on_alpha: Array, criterion: str
-) -> Array:
+) -> tuple[Array, Array]:
     """Drop weak lags by their t-ratios, then test ``on_alpha @ vec(alpha) = 0``.
 
     The equations under test are estimated together by feasible GLS, so a hypothesis
@@ -63,8 +32,8 @@ def subset_pvalue(
 
     Returns
     -------
-    ndarray, (...)
-        The p-value of ``Wald / df`` in the F distribution.
+    statistic, pvalue : ndarray, (...)
+        ``Wald / df``, and its p-value in the F distribution.
     """
     design, rank, nobs = reduced.design, beta.shape[-1], reduced.nobs
     df = len(on_alpha)
@@ -75,14 +44,15 @@ def subset_pvalue(
     x_size, y_size = (np.linalg.norm(a, axis=-2, keepdims=True) for a in (x, y))
     x, y = x / x_size, y / y_size
     threshold = float(np.expm1(penalty(criterion, nobs) / nobs))
-    kept, residuals = _drop_weak_lags(x, y, rank, threshold)
+    is_lag = np.arange(x.shape[-1]) >= rank
+    kept, residuals = drop_weak(x, y, np.ones_like(is_lag), is_lag, threshold)
 
     df_resid = nobs - design.lags.start - kept.sum(axis=-1)
     residuals = residuals / np.sqrt(df_resid)[..., None, :]
     precision = np.linalg.inv(transpose(residuals) @ residuals)
     batch = kept.shape[:-2]
     information = kron(precision, transpose(x) @ x)
-    covariance = _masked_inverse(information, kept.reshape(*batch, -1))
+    covariance = masked_inverse(information, kept.reshape(*batch, -1))
     estimates = covariance @ (precision @ transpose(y) @ x).reshape(*batch, -1, 1)
 
     contrast = np.zeros((df, len(equations), x.shape[-1]))
@@ -93,4 +63,4 @@ def subset_pvalue(
     gap = contrast @ estimates
     spread = contrast @ covariance @ transpose(contrast)
     wald = (transpose(gap) @ np.linalg.solve(spread, gap))[..., 0, 0]
-    return special.fdtrc(df, df_resid.mean(axis=-1), wald / df)
+    return wald / df, special.fdtrc(df, df_resid.mean(axis=-1), wald / df)

@@ -149,6 +149,11 @@ class CointegratingSpace:
         terms = np.tile(np.arange(self.n_series, n_levels), (len(members), 1))
         return transpose(np.eye(n_levels)[np.hstack([members, terms])])
 
+    def weights(self, members: Array) -> Array:
+        """Return the unit vectors ``a`` of :meth:`wald`, as ``(..., subsets, r)``."""
+        excluded = self._unit_free[..., self.excluded(members), : self.rank]
+        return np.asarray(np.linalg.svd(excluded)[2][..., -1, :])
+
     def wald_vectors(self, members: Array) -> tuple[Array, Array]:
         """Return Davidson's vectors: ``beta a``, with the excluded rows deleted.
 

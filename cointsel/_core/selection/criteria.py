@@ -333,8 +333,39 @@ def log_information(
     return total + s * log_lags + (design.n_modelled - s) * log_indices
 
 
+def leading_log_information(reduced: ReducedData, estimates: Estimates) -> Array:
+    """Return ``ln|FIM|`` as in Appendix B of Athanasopoulos et al. (2009).
+
+    Beta is the identity on the first r series, and the short-run loadings C on the
+    first s equations. So it depends on the order and the units of the series.
+    """
+    design, r = reduced.design, reduced.r
+    n, rank = estimates.alpha.shape[-2:]
+    whiten = transpose(inverse(estimates.factor)) * np.sqrt(reduced.nobs)
+    top = estimates.beta[..., :rank, :]
+    alpha = estimates.alpha @ transpose(top)
+    beta = estimates.beta @ np.linalg.inv(top)
+    levels, lags = r[..., design.levels], r[..., design.lags]
+    blocks = [
+        kron(whiten @ alpha, levels[..., rank:]),
+        kron(whiten, join(levels @ beta, r[..., : design.lags.start])),
+    ]
+    if estimates.indices is None:
+        blocks.append(kron(whiten, lags))
+    else:
+        s = estimates.indices.shape[-1]
+        loadings = _index_loadings(reduced, estimates.short_run, estimates.indices)
+        loadings = loadings @ np.linalg.inv(loadings[..., :s, :])
+        indices = transpose(estimates.short_run[..., :s, design.lags])
+        blocks += [
+            kron(whiten @ loadings, lags),
+            kron(whiten[..., s:n], lags @ indices),
+        ]
+    return log_det(triangularize(join(*blocks)))
+
+
 def short_run_scores(
-    largest: ReducedData, k_ar_diff: int, short_run_rank: int
+    largest: ReducedData, k_ar_diff: int, short_run_rank: int, leading: bool = False
 ) -> Scores:
     """Score the cointegrating ranks at one lag and short-run rank.
 
@@ -345,6 +376,8 @@ def short_run_scores(
     largest : ReducedData
         The data at the longest lag.
     k_ar_diff, short_run_rank : int
+    leading : bool
+        Whether the penalty is :func:`leading_log_information`.
 
     Returns
     -------
@@ -354,14 +387,20 @@ def short_run_scores(
     ranks = np.arange(design.n_modelled + 1)
     fits = [estimate(reduced, Specification(int(r), short_run_rank)) for r in ranks]
     log_dets = np.stack([log_det(fit.factor) for fit in fits], axis=-1)
-    information = np.stack([log_information(largest, reduced, fit) for fit in fits], -1)
-
-    log_g, log_g_star = _level_units(largest)
-    regressors = slice(design.lags.start, design.levels.stop)
-    size = log_det(largest.r[..., regressors, regressors]) - design.k_ar_diff * log_g
-    of_largest = largest.nobs * log_det(largest.long_run.yy) + design.n_modelled * (
-        size - log_g_star
-    )
+    of_largest = largest.nobs * log_det(largest.long_run.yy)
+    if leading:
+        penalties = [leading_log_information(reduced, fit) for fit in fits]
+        full = estimate(largest, Specification(design.n_modelled))
+        of_largest = of_largest + leading_log_information(largest, full)
+    else:
+        penalties = [log_information(largest, reduced, fit) for fit in fits]
+        log_g, log_g_star = _level_units(largest)
+        regressors = slice(design.lags.start, design.levels.stop)
+        size = (
+            log_det(largest.r[..., regressors, regressors]) - design.k_ar_diff * log_g
+        )
+        of_largest = of_largest + design.n_modelled * (size - log_g_star)
+    information = np.stack(penalties, axis=-1)
     return Scores(
         log_likelihood(largest, log_dets),
         count_params(design, k_ar_diff, ranks, short_run_rank),

@@ -27,10 +27,14 @@ class Search:
 
     A choice is an integer array ``(..., 3)``: the number of lagged differences, the
     cointegrating rank and the short-run rank. The last is searched if ``short_run``.
+    ``leading`` is as in :func:`short_run_scores`, and ``df_correction`` gives the trace
+    test Reimers' (1992) factor.
     """
 
     largest: ReducedData
     short_run: bool
+    leading: bool = False
+    df_correction: bool = False
     _cells: dict[tuple[int, int], Scores] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -57,7 +61,7 @@ class Search:
         """Score the K + 1 ranks of one pair."""
         key = int(k_ar_diff), int(short_run_rank)
         if key not in self._cells:
-            self._cells[key] = short_run_scores(self.largest, *key)
+            self._cells[key] = short_run_scores(self.largest, *key, self.leading)
         return self._cells[key]
 
     @cached_property
@@ -93,7 +97,11 @@ class Search:
         """
         lag = self.plain[criterion][..., -1].argmin(axis=-1)
         statistics = rank_statistics(self.by_lag.eigenvalue_ratio, self.largest.nobs)
-        ranks = first_accepted(statistics["trace"] > critical)
+        trace, design = statistics["trace"], self.largest.design
+        if self.df_correction:
+            orders = np.arange(1, design.k_ar_diff + 2)[:, None]
+            trace = trace * (1 - design.n_series * orders / self.largest.nobs)
+        ranks = first_accepted(trace > critical)
         rank = np.take_along_axis(ranks, lag[..., None], axis=-1)[..., 0]
         short_run_rank = np.where(lag > 0, self.largest.design.n_modelled, 0)
         return np.stack([lag, rank, short_run_rank], axis=-1)
@@ -113,6 +121,9 @@ class Search:
             return self._choice(pair, self.cell(*self.pairs[pair]).pic.argmin(axis=-1))
         rank = np.empty_like(pair)
         for i in np.unique(pair):
-            scores = short_run_scores(largest[pair == i], *self.pairs[i].tolist())
+            lag, short_run_rank = self.pairs[i].tolist()
+            scores = short_run_scores(
+                largest[pair == i], lag, short_run_rank, self.leading
+            )
             rank[pair == i] = scores.pic.argmin(axis=-1)
         return self._choice(pair, rank)

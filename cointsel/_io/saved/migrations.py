@@ -206,6 +206,13 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
     2: {
         "sample": _adding(written=(), omits=False, missing=None, edge=None),
         "terms": _adding(holes=()),
+        "selection_record": _adding(normalization="invariant", df_correction=False),
+        "irreducible_record": _adding(min_size=1),
+        "specification": _adding(subset=None),
+        "bootstrap_test": _adding(critical=None),
+        "restriction_record": _adding(
+            subset_statistic=None, subset_criterion=None, correction="2.14"
+        ),
         "forecast_record": _adding(distance=None, bootstrap=None, averaged=False),
         "evaluation_record": _adding(stderr=None),
         "report_record": _adding(intervals=None, next_step=None, forecast=None),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from cointsel._core.dynamics.system import System
-from cointsel._core.estimation.estimates import Estimates, Specification
+from cointsel._core.estimation.estimates import Estimates, Specification, Subset
 from cointsel._core.inference.bootstrap import BootstrapOptions, BootstrapTest
 from cointsel._core.inference.irreducible import SubsetTest
 from cointsel._core.model.restrictions import Restrictions
@@ -115,6 +115,7 @@ saved_as("plan")(BootstrapOptions)
 saved_as("restrictions")(Restrictions)
 saved_as("sample")(Sample)
 saved_as("specification")(Specification)
+saved_as("subset")(Subset)
 saved_as("system")(System)
 saved_as("terms")(Terms)
 saved_as("trial")(SubsetTest)

@@ -42,11 +42,12 @@ SCHEMA = {
     "lagged_sample": Kind("sample k_ar_diff"),
     "panel": Kind("values index series n_fitted caveats"),
     # Parts of records.
-    "bootstrap_test": Kind("scheme reps pvalue stderr failed explosive"),
+    "bootstrap_test": Kind("scheme reps pvalue stderr failed explosive critical"),
     "estimates": Kind("alpha beta short_run factor converged indices confirmed"),
     "plan": Kind("scheme reps rng n_jobs progress"),
     "restrictions": Kind("on_beta on_alpha rank n_modelled n_levels"),
-    "specification": Kind("rank short_run_rank restrictions"),
+    "specification": Kind("rank short_run_rank restrictions subset"),
+    "subset": Kind("zeros criterion first_step"),
     "system": Kind("alpha beta gamma phi sigma"),
     "trial": Kind("members statistic pvalue accepted"),
     # Models.
@@ -82,14 +83,18 @@ SCHEMA = {
     "short_run_rank_test": _RESULTS,
     "short_run_record": Kind("data coint_rank signif"),
     "selection": _RESULTS,
-    "selection_record": Kind("data short_run", "orders_from_tables"),
+    "selection_record": Kind(
+        "data short_run normalization df_correction", "orders_from_tables"
+    ),
     "restriction_test": Kind("model record unrestricted"),
     "restriction_record": Kind(
-        "alternative subject nulls several bootstrap subset statement"
+        "alternative subject nulls several bootstrap subset statement "
+        "subset_statistic subset_criterion correction"
     ),
     "irreducible": _RESULTS,
     "irreducible_record": Kind(
-        "data test signif coint_rank rule rule_of_thumb max_size trials estimator"
+        "data test signif coint_rank rule rule_of_thumb max_size trials estimator "
+        "min_size"
     ),
     "space_test": _RESULTS,
     "vector_test_record": Kind(

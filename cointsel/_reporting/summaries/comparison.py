@@ -16,6 +16,7 @@ from cointsel._procedures.fit import Fit
 from cointsel._procedures.intervals import default_intervals
 from cointsel._procedures.parameters import relation_means
 from cointsel._procedures.rules import RULES
+from cointsel._procedures.subset import zero_labels
 from cointsel._reporting.render import text
 from cointsel._reporting.render.comparison import (
     Entry,
@@ -58,6 +59,10 @@ def _seasons(fit: Fit) -> str:
     return f"{seasons} seasons" if seasons > 1 else ""
 
 
+def _subset(fit: Fit) -> str:
+    return "" if fit.specification.subset is None else str(len(zero_labels(fit)))
+
+
 def _short_run_rank(fit: Fit) -> str:
     rank = fit.specification.short_run_rank
     return "" if rank is None else str(rank)
@@ -77,6 +82,7 @@ _SPECIFICATION: list[tuple[str, Callable[[Fit], Any], str]] = [
     ("Lagged differences", lambda fit: fit.data.k_ar_diff, ""),
     ("Cointegrating rank", lambda fit: fit.rank, ""),
     ("Short-run rank", _short_run_rank, "full"),
+    ("Zeros of the subset", _subset, "none"),
     ("First observation", lambda fit: fit.sample.date(fit.data.k_ar_diff + 1), ""),
     ("Last observation", lambda fit: fit.sample.date(-1), ""),
     ("Observations", lambda fit: fit.data.nobs, ""),

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from cointsel._core.estimation.estimates import Subset
+from cointsel._core.inference.likelihood_ratio import chi2_pvalue
 from cointsel._core.selection.criteria import PENALISED
-from cointsel._procedures.fit import Fit
+from cointsel._procedures.fit import Fit, unrestricted
 from cointsel._procedures.intervals import Intervals, default_intervals
 from cointsel._procedures.parameters import normal_quantile
+from cointsel._procedures.rules import RULES
 from cointsel._procedures.short_run import short_run_factors
+from cointsel._procedures.subset import zero_labels
 from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Doubt, Gloss
 from cointsel._reporting.render.numbers import coefficient_format
@@ -33,11 +37,27 @@ from cointsel._reporting.summaries.intervals import (
 from cointsel._reporting.summaries.rank import implausible_notes
 
 
+def _subset_rows(fit: Fit, subset: Subset) -> list[Row]:
+    zeros = text.count(len(zero_labels(fit)), "zero")
+    if subset.criterion:
+        zeros += f", searched by {RULES[subset.criterion].title}"
+    if subset.first_step:
+        zeros += "; beta held"
+    own = fit.estimation
+    full = unrestricted(own)
+    ratio, df = max(2 * (full.llf - own.llf), 0), full.n_params - own.n_params
+    pvalue = float(chi2_pvalue(np.array(ratio), df))
+    test = f"LR {ratio:.2f}, df {df}, {text.stated(pvalue)}"
+    return [("Subset", zeros), ("Against the full model", test)]
+
+
 def _heading(fit: Fit) -> Table:
     specification, rows = fit.specification, rank_rows(fit)
     if specification.restrictions is not None:
         binding = fit.no_restrictions.n_params - specification.restrictions.n_params
         rows.append(("Restrictions", f"{binding} binding on alpha and beta"))
+    if specification.subset is not None:
+        rows += _subset_rows(fit, specification.subset)
     criteria = ", ".join(text.fixed(fit.criterion(name)) for name in PENALISED)
     likelihood: list[Row] = [
         ("Log-likelihood", f"{fit.llf:.3f} ({fit.n_params} free coefficients)"),
@@ -100,6 +120,14 @@ def model_doubts(fit: Fit) -> list[str]:
         *_normalisation_notes(fit),
         *full_rank_notes(fit.sample, fit.rank, "The rank"),
     ]
+    if fit.specification.subset and fit.specification.subset.criterion:
+        notes.append(
+            Doubt(
+                "The zeros were searched for in these data. So the remaining t-ratios "
+                "are too large, the intervals too narrow, and the p-value against the "
+                "full model too high."
+            )
+        )
     if fit.design.n_series == 1:
         notes.append(SINGLE_SERIES)
     elif not fit.rank:

@@ -136,9 +136,7 @@ def method_notes(sets: Intervals) -> list[str]:
             "narrow.",
             Hint('intervals(bootstrap="iid") gives better ones, but takes longer.'),
         ]
-    method = (
-        "the t-ratio, which covers less well than the likelihood ratio but is faster"
-    )
+    method = "the t-ratio, which covers less well than the likelihood ratio would"
     if by_ratio:
         given = "" if fit.estimates.indices is None else " given the short-run indices"
         method = f"the likelihood ratio{given}"

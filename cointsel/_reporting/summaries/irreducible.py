@@ -197,7 +197,7 @@ def search_notes(search: IrreducibleSearch) -> list[str]:
             "The residual test accepts a set when it rejects a unit root. It has low "
             "power, and uses no lags, seasonals or exog."
         )
-    elif n_found and search.estimator != "ml":
+    elif n_found and search.estimator not in ("ml", "fmols"):
         notes.append(
             "Davidson's estimator and its standard errors can be far from those of a "
             'model fitted under the same zeros, which estimator="ml" gives.'

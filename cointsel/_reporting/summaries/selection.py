@@ -109,9 +109,14 @@ def summarize(selection: Selection, criterion: str | None = None) -> Summary:
         for place, (order, weight) in enumerate(leaders, 1)
     ]
     lags = f"0 to {selection.data.k_ar_diff}"
+    options = []
+    if selection.normalization == "leading":
+        options.append(("PIC", "normalised on the first series"))
+    if selection.df_correction:
+        options.append(("Trace test", "with Reimers' correction"))
     return Summary(
         [
-            heading(selection.data, "Lag and rank selection", lag=lags),
+            heading(selection.data, "Lag and rank selection", *options, lag=lags),
             Table(
                 title,
                 ["rank", *(text.count(k, "lag") for k in distances)],

@@ -30,6 +30,7 @@ from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.rolling import RollingResults
 from cointsel._results.selection import SelectionResults
 from cointsel._results.short_run import ShortRunRankTestResults
+from cointsel._results.single_equation import BoundsTestResults, SingleEquationResults
 from cointsel._results.stability import StabilityResults
 from cointsel._results.structural import OveridentificationResults, StructuralResults
 from cointsel._results.structural_responses import StructuralResponses
@@ -45,6 +46,7 @@ __all__ = [
     "VECM",
     "AveragedVECM",
     "AveragedVECMResults",
+    "BoundsTestResults",
     "BreakSearchResults",
     "CointselWarning",
     "DiagnosticsResults",
@@ -69,6 +71,7 @@ __all__ = [
     "ScreenResults",
     "SelectionResults",
     "ShortRunRankTestResults",
+    "SingleEquationResults",
     "SpaceTestResults",
     "StabilityResults",
     "StructuralResponses",

@@ -1,8 +1,8 @@
-"""Cavaliere, De Angelis and Fanelli (2017): the US application of Table 5.
+"""Cavaliere, De Angelis and Fanelli (2017): the US applications, Tables 5 and 6.
 
     python replication/cavaliere_application.py --us-macro FILE
 
-FILE holds seven quarterly US series from FRED, which --help lists. --reps counts
+FILE holds quarterly US series from FRED, which --help lists. --reps counts
 bootstrap draws.
 """
 
@@ -10,15 +10,27 @@ import sys
 
 import numpy as np
 import pandas as pd
-from cavaliere import ADDED, RULES, N
+from cavaliere import ADDED, RULES
 from common import arguments, markdown, write
-from scipy import stats
 
 import cointsel
 
+CODES = [
+    "GDP",
+    "GDPC1",
+    "GDPC96",
+    "PCND",
+    "PCESV",
+    "PCDG",
+    "FPI",
+    "CNP16OV",
+    "FEDFUNDS",
+    "GS10",
+    "GDPPOT",
+]
 DATA = (
-    "a quarterly file that covers 1983Q4 to 2008Q2, with a date and the FRED series "
-    "PCNDGC96_Q, PCDGCC96_Q, FPIC96_Q, GDPC96, GDPCTPI, FEDFUNDS and GS10"
+    "a quarterly file that covers 1983Q4 to 2008Q3, with a date and the FRED series "
+    + ", ".join(CODES)
 )
 # Table 5 by conditioning set: traces, 5% values, and the ranks in the order of RULES.
 APPLICATION = {
@@ -40,23 +52,42 @@ APPLICATION = {
 }
 PRINTED_EXOGENEITY = {("i", "inf"): 37.4, ("cnd", "i", "inf"): 55.9}
 SPECIFICATION = {"k_ar_diff": 3, "deterministic": "coli"}
+# Table 6, laid out alike.
+DSGE = {
+    ("potential",): ([71.1, 28.8, 11.2], [41.7, 25.5, 12.3], (1, 3, 2)),
+    (): ([108.7, 33.0, 15.1, 2.4], [53.4, 34.8, 19.9, 9.13], (1, 2, 1)),
+}
+DSGE_SPECIFICATION = {"k_ar_diff": 1, "deterministic": "ci"}
 
 
-def read_us_macro(path):
-    """Build the seven series of Table 5 from a quarterly file of FRED series."""
-    raw = cointsel.read_data(path)
-    logs = {"cnd": "PCNDGC96_Q", "cd": "PCDGCC96_Q", "i": "FPIC96_Q", "y": "GDPC96"}
-    data = pd.DataFrame({name: 100 * np.log(raw[code]) for name, code in logs.items()})
-    data["inf"] = 400 * np.log(raw["GDPCTPI"]).diff()
-    data["f"], data["R"] = raw["FEDFUNDS"], raw["GS10"]
+def table_5_data(raw, inferred=False):
+    """Build the seven series; ``inferred`` adds services, and takes all per head."""
+    deflator = raw["GDP"] / raw["GDPC1"]
+    nondurable = raw["PCND"] + raw["PCESV"] * inferred
+    nominal = pd.DataFrame({"cnd": nondurable, "cd": raw["PCDG"], "i": raw["FPI"]})
+    real = nominal.div(deflator, axis=0).assign(y=raw["GDPC96"])
+    data = 100 * np.log(real.div(raw["CNP16OV"], axis=0) if inferred else real)
+    data["inf"] = 100 * np.log(deflator).diff()
+    data["f"], data["R"] = raw["FEDFUNDS"] / 4, raw["GS10"] / 4
     return data.loc["1984Q1":"2008Q2"]
 
 
-def rank_test(data, given, **options):
+def table_6_data(raw):
+    """Build output, inflation, the quarterly funds rate and potential output."""
+    columns = {
+        "output": np.log(raw["GDPC96"]),
+        "inflation": np.log(raw["GDP"] / raw["GDPC1"]).diff(),
+        "rate": raw["FEDFUNDS"] / 400,
+        "potential": np.log(raw["GDPPOT"]),
+    }
+    return pd.DataFrame(columns).loc["1985Q1":"2008Q3"]
+
+
+def rank_test(data, given, specification=SPECIFICATION, **options):
     model = cointsel.PartialVECM(
         data.drop(columns=list(given)),
         conditioning=data[list(given)] if given else None,
-        **SPECIFICATION,
+        **specification,
     )
     return model.rank_test(**options)
 
@@ -78,72 +109,95 @@ def literal_traces(data, given):
     return np.cumsum(-len(short) * np.log(1 - roots))[::-1]
 
 
-def report_application(data, seed=0, draws=9999):
-    """Write up Table 5."""
-    traces, ranks, gaps, errors = {"Rank": pd.Series(range(N))}, [], {}, []
-    for given, (statistics, critical, chosen) in APPLICATION.items():
-        test = rank_test(data, given, bootstrap="iid", reps=draws, rng=seed)
-        ours = test.table.iloc[:-1]
-        label = f"Given {', '.join(given)}" if given else "Full"
-        for heading, column, theirs in (
-            (label, "trace", statistics),
-            (f"{label}: 5%", "trace_crit", critical),
-        ):
-            pairs = zip(ours[column], theirs, strict=True)
-            traces[heading] = pd.Series([f"{a:.1f} ({b:.1f})" for a, b in pairs])
-        ranks.append(
-            {"System": label}
-            | {
-                name: f"{test.selected[rule]} ({rank})"
-                for (rule, name), rank in zip(RULES.items(), chosen, strict=True)
-            }
-            | {name: test.selected[rule] for rule, name in ADDED.items()}
+def compared(data, printed, specification, seed, draws):
+    """Return a table of our results beside the printed ones, and a verdict."""
+    rows, gaps, matches = [], [], []
+    for given, (statistics, _, chosen) in printed.items():
+        test = rank_test(
+            data, given, specification, bootstrap="iid", reps=draws, rng=seed
         )
-        gaps[given] = f"{ours['trace'].iloc[0] / statistics[0] - 1:+.0%}"
-        errors.append(np.abs(ours["trace"] - literal_traces(data, given)).max())
+        pairs = list(zip(test.table["trace"].dropna(), statistics, strict=True))
+        ranks = list(zip(map(test.selected.get, RULES), chosen, strict=True))
+        rows.append(
+            [
+                f"Given {', '.join(given)}" if given else "Full",
+                ", ".join(f"{ours:.1f} ({theirs})" for ours, theirs in pairs),
+                *(f"{ours} ({theirs})" for ours, theirs in ranks),
+                *map(test.selected.get, ADDED),
+            ]
+        )
+        if given:
+            gaps += [abs(ours - theirs) for ours, theirs in pairs]
+            matches += [ours == theirs for ours, theirs in ranks]
+    columns = ["System", "Traces, from rank 0", *RULES.values(), *ADDED.values()]
+    return [
+        markdown(pd.DataFrame(rows, columns=columns)),
+        f"In the partial systems {sum(matches)} of {len(matches)} ranks are as "
+        f"printed, and the traces are off by {np.mean(gaps):.1f} on average.",
+    ]
+
+
+def report_application(raw, seed=0, draws=9999):
+    """Write up Tables 5 and 6."""
+    literal, inferred = table_5_data(raw), table_5_data(raw, inferred=True)
+    error = max(
+        np.abs(
+            rank_test(literal, given).table["trace"].dropna()
+            - literal_traces(literal, given)
+        ).max()
+        for given in APPLICATION
+    )
     exogeneity = []
     for given, theirs in PRINTED_EXOGENEITY.items():
         test = cointsel.WeakExogeneityTest(
-            data, variables=list(given), coint_rank=3, **SPECIFICATION
+            inferred, variables=list(given), coint_rank=3, **SPECIFICATION
         ).fit(reps=draws, rng=seed)
         exogeneity.append(
-            f"{test.statistic:.1f} for {', '.join(given)} (printed: {theirs}; χ² "
-            f"p-value {stats.chi2.sf(test.statistic, test.df):.4f}, bootstrap "
-            f"{test.pvalue:.3f})"
+            f"{test.statistic:.1f} for {', '.join(given)} (printed: {theirs}; "
+            f"bootstrap p-value {test.pvalue:.3f})"
         )
-    full, two, three = gaps.values()
     return [
-        "## Cavaliere, De Angelis and Fanelli (2017): the US application",
+        "## Cavaliere, De Angelis and Fanelli (2017): the US applications",
         "`python replication/cavaliere_application.py --us-macro FILE`, seed "
         f"{seed}, {draws:,} iid bootstrap draws. The file is not distributed. It holds "
-        "the early-2015 vintage of Stock and Watson (2016), which need not be the "
-        "paper's: nondurable and durable consumption (cnd, `PCNDGC96_Q`; cd, "
-        "`PCDGCC96_Q`), fixed investment (i, `FPIC96_Q`) and GDP (y, `GDPC96`) in "
-        "logs, inflation (inf, from `GDPCTPI`), the federal funds rate (f, `FEDFUNDS`) "
-        "and the ten-year rate (R, `GS10`). As in Table 5, the sample is 1984Q1 to "
-        "2008Q2, with three lagged differences and a restricted trend. Printed figures "
-        "are in parentheses.",
-        "### Trace statistics and critical values",
-        markdown(pd.DataFrame(traces).fillna("")),
-        "### Selected ranks",
-        markdown(pd.DataFrame(ranks)),
-        f"At rank 0 our trace differs from the printed one by {full} in the full "
-        f"system, but by {two} and {three} in the partial ones, which we therefore do "
-        "not reproduce. The cause is unknown. The script also solves the paper's "
-        "eigenvalue problem (2.4) directly, and the package's traces match those to "
-        f"within {max(10 ** np.ceil(np.log10(max(errors))), 1e-6):.0e}.",
+        "FRED series from the database of gretl 2022c, a later vintage than the "
+        "paper's. Printed figures are in parentheses.",
+        "### Table 5, as the text reads",
+        "Nondurable and durable consumption (cnd, cd), fixed investment (i) and GDP in "
+        "real logs, inflation (inf), the funds rate and the ten-year rate; 1984Q1 to "
+        "2008Q2, three lagged differences and a restricted trend. The text does not "
+        "say how it deflates, and we use the GDP deflator. The package's traces match "
+        "a direct solution of the paper's equation (2.4) to within "
+        f"{max(10 ** np.ceil(np.log10(error)), 1e-6):.0e}.",
+        *compared(literal, APPLICATION, SPECIFICATION, seed, draws),
+        "### Table 5, inferred",
+        "Here cnd includes services, and the quantities are per head. The text says "
+        "neither: this was the best of some 500 definitions, so a match is weak "
+        "evidence.",
+        *compared(inferred, APPLICATION, SPECIFICATION, seed, draws),
         "At rank 3 the LR statistic for weak exogeneity is "
-        f"{' and '.join(exogeneity)}. It equals the full system's fall in the trace "
-        "from rank 0 to rank 3 less the partial system's, so this is the same gap "
-        "again.",
+        f"{' and '.join(exogeneity)}.",
+        "### Table 6",
+        "Logs of real and of potential GDP, inflation and the funds rate; 1985Q1 to "
+        "2008Q3, one lagged difference and a restricted constant.",
+        *compared(table_6_data(raw), DSGE, DSGE_SPECIFICATION, seed, draws),
+        "We do not reproduce the statistics. Potential GDP is revised heavily, and we "
+        "did not find the paper's vintage. Its full system also contradicts itself: "
+        f"the printed BIC implies a trace of {implied_trace():.1f} at rank 0, not "
+        "108.7.",
     ]
+
+
+def implied_trace(nobs=93):
+    """Recover the trace from Table 6's BIC at ranks 0 and 4, 20 parameters apart."""
+    return -3699.3 - (-3680.9 - 20 * np.log(nobs))
 
 
 def main():
     args = arguments(__doc__, 9999, us_macro=DATA)
     if args.us_macro is None:
         sys.exit(f"Pass --us-macro with {DATA}.")
-    blocks = report_application(read_us_macro(args.us_macro), args.seed, args.reps)
+    blocks = report_application(cointsel.read_data(args.us_macro), args.seed, args.reps)
     write(args.out, "cavaliere_application", *blocks)
 
 

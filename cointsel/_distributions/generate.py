@@ -1,7 +1,7 @@
 """Simulate the bundled tables: ``python -m cointsel._distributions.generate``.
 
 Draws are kept as histograms in a checkpoint, so a stopped run resumes where it was
-and ends with the same tables.
+and ends with the same tables. ``--bounds`` simulates the bounds test's table instead.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cointsel._distributions.bounds import MAX_T_REGRESSORS, T_CASES, t_ratios
 from cointsel._distributions.limits import Cell, all_cells, paired_statistics
 from cointsel._parallel import map_blocks, split
 
@@ -24,7 +25,7 @@ TAIL_PROBABILITIES = (
     *(0.0003, 0.0001),
 )
 _COLUMNS = "deterministic", "drift", "n_trends", "n_conditioning", "mean", "variance"
-_BLOCK = 2000
+_BLOCK, _T_BLOCK = 2000, 20
 # Bins are even in the cube root, on which scale the statistics are nearly normal.
 _BINS, _WIDTH = 6000, 0.002
 _EDGES = (_WIDTH * np.arange(_BINS + 1)) ** 3
@@ -70,8 +71,41 @@ def _count(
     return counts
 
 
+def _paired_t_ratios(
+    draws: int, rng: np.random.Generator, steps: int
+) -> NDArray[np.float64]:
+    fine = rng.standard_normal((draws, MAX_T_REGRESSORS + 1, steps))
+    coarse = (fine[..., ::2] + fine[..., 1::2]) / np.sqrt(2)
+    return np.array([t_ratios(fine), t_ratios(coarse)])
+
+
+def _write_bounds(args: argparse.Namespace) -> None:
+    """Write ``bounds_t.csv``, extrapolated as in :func:`paired_statistics`."""
+    work = partial(_paired_t_ratios, steps=args.steps)
+    blocks = split(args.draws, _T_BLOCK, args.seed)
+    parts = map_blocks(work, blocks, n_jobs=args.jobs, label="tables")
+    probabilities = TAIL_PROBABILITIES[::-1]
+    fine, coarse = np.moveaxis(
+        np.quantile(np.concatenate(list(parts), axis=-1), probabilities, axis=-1), 0, -1
+    )
+    with (args.out / "bounds_t.csv").open("w", newline="") as file:
+        file.write(_provenance("bounds_t: lower", args))
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["deterministic", "n_conditioning", *probabilities])
+        for case, rows in zip(T_CASES, np.sort(2 * fine - coarse), strict=True):
+            for j, row in enumerate(rows):
+                writer.writerow([case, j, *(f"{x:.4f}" for x in row)])
+
+
+def _provenance(tail: str, args: argparse.Namespace) -> str:
+    return (
+        f"# {tail}-tail quantiles; draws={args.draws}, seed={args.seed},"
+        f" extrapolated from {args.steps} and {args.steps // 2} steps\n"
+    )
+
+
 def main(argv: Sequence[str] | None = None) -> None:
-    """Write ``trace.csv`` and ``max_eig.csv``."""
+    """Write ``trace.csv`` and ``max_eig.csv``, or ``bounds_t.csv``."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=470_000)
     parser.add_argument("--steps", type=int, default=2400, help="an even number")
@@ -81,7 +115,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--checkpoint", type=Path, default=Path("tables.npz"))
     parser.add_argument("--out", type=Path, default=Path(__file__).with_name("tables"))
+    parser.add_argument("--bounds", action="store_true", help="write bounds_t.csv")
     args = parser.parse_args(argv)
+    if args.bounds:
+        _write_bounds(args)
+        return
 
     cells = all_cells(args.trends, args.conditioning)
     fine, coarse = _count(
@@ -89,10 +127,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     for t, test in enumerate(("trace", "max_eig")):
         with (args.out / f"{test}.csv").open("w", newline="") as file:
-            file.write(
-                f"# {test}: upper-tail quantiles; draws={args.draws}, seed={args.seed},"
-                f" extrapolated from {args.steps} and {args.steps // 2} steps\n"
-            )
+            file.write(_provenance(f"{test}: upper", args))
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow([*_COLUMNS, *TAIL_PROBABILITIES])
             for i, (case, drift, n, j, _) in enumerate(cells):

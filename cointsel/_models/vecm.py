@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+import warnings
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from cointsel._core.estimation.estimates import Specification
+from cointsel._input.arguments import resampling
 from cointsel._input.restrictions import check_feasible, read_restrictions
 from cointsel._io.saved.registry import saved_as
+from cointsel._messages import CointselWarning
 from cointsel._models.estimable import EstimableModel
+from cointsel._parallel import Seed
+from cointsel._procedures.bounds import DOUBTS, bounds_test
 from cointsel._procedures.fit import fit_model
 from cointsel._procedures.rank import resolve_rank
+from cointsel._procedures.single_equation import single_equation
 from cointsel._results.fit.vecm import PartialVECMResults
+from cointsel._results.single_equation import BoundsTestResults, SingleEquationResults
 
 
 @saved_as("partial_vecm")
@@ -128,6 +136,85 @@ class PartialVECM(EstimableModel):
         specification = Specification(rank, None, restrictions)
         fit = fit_model(self._data, specification, rule, normalize=normalize)
         return PartialVECMResults(self, fit)
+
+    def bounds_test(
+        self,
+        order: Mapping[Any, int] | Literal["aic", "bic", "hqic"] | None = None,
+        *,
+        max_order: int | None = None,
+        bootstrap: Literal["iid", "wild"] | None = None,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> BoundsTestResults:
+        """Test for a long-run relation of one modelled series, in an ARDL model.
+
+        Cases 1 to 5 of Pesaran, Shin and Smith (2001) are ``deterministic="n"``,
+        ``"ci"``, ``"co"``, ``"coli"`` and ``"colo"``. Seasons, dummies and holes are
+        kept. It warns if the full system speaks against a single equation.
+
+        Parameters
+        ----------
+        order : dict or {"aic", "bic", "hqic"}, optional
+            The ARDL order, in levels, of any series; the others have ``k_ar_diff + 1``.
+            A criterion chooses all orders, and the test is then on the sample that
+            ``max_order`` leaves.
+        max_order : int, optional
+            The highest order that a criterion tries; by default 4, or less in a short
+            or an annual sample.
+        bootstrap, reps, rng, n_jobs, progress
+            As in :meth:`rank_test`. Use it in short samples. It takes the regressors
+            to be I(1), and repeats any search.
+
+        Returns
+        -------
+        BoundsTestResults
+            F and t, their bounds, the verdict and the long-run coefficients.
+        """
+        plan = resampling(bootstrap, reps, rng, n_jobs, progress)
+        test = bounds_test(self._data, order, max_order, plan)
+        for caveat in test.caveats:
+            message = DOUBTS[caveat.code].format(**caveat.values)
+            warnings.warn(message, CointselWarning, stacklevel=2)
+        return BoundsTestResults(self, test)
+
+    def single_equation(
+        self,
+        lags: int | None = None,
+        leads: int | None = None,
+        bandwidth: int | None = None,
+        *,
+        bootstrap: Literal["iid", "wild"] | None = "iid",
+        reps: int = 999,
+        rng: Seed = 0,
+    ) -> SingleEquationResults:
+        """Set the usual single-equation methods beside maximum likelihood.
+
+        The tests are those of Engle and Granger (1987), of Phillips and Ouliaris (1990)
+        and the bounds test. The estimates are ML at rank 1, OLS, DOLS and FM-OLS. It
+        needs one modelled series, and the ``arch`` extra.
+
+        Parameters
+        ----------
+        lags, leads : int, optional
+            Those of the changes in DOLS: by default 1 up to 125 rows, and then growing
+            with the cube root. ``lags`` also serves the Engle-Granger test, which
+            otherwise has ``k_ar_diff``.
+        bandwidth : int, optional
+            Of Bartlett's kernel; by default ``4 (rows / 100)^(2/9)``, rounded down.
+        bootstrap, reps, rng
+            For the bounds test, as in :meth:`rank_test`. The seed is fixed, so that
+            the table repeats.
+
+        Returns
+        -------
+        SingleEquationResults
+            Its ``summary().as_latex()`` is a table for a paper.
+        """
+        plan = resampling(bootstrap, reps, rng, 1, None)
+        found = single_equation(self._data, lags, leads, bandwidth, plan)
+        return SingleEquationResults(self, found)
 
 
 VECM = PartialVECM

@@ -22,6 +22,7 @@ from cointsel._procedures.irreducible import IrreducibleSearch
 from cointsel._procedures.rank import RankTest
 from cointsel._procedures.restrictions import RestrictionTest
 from cointsel._procedures.selection import Selection
+from cointsel._procedures.single_equation import SingleEquation
 from cointsel._procedures.stability import Stability
 
 # The level of the tests that choose or question the deterministic terms.
@@ -69,6 +70,8 @@ class Analysis:
         All the keywords of the call that is advised.
     forecast : Forecast or None
         A forecast of the same series.
+    single_equation : SingleEquation or None
+        The usual other methods, if one series is modelled given others.
     """
 
     fit: Fit
@@ -88,6 +91,7 @@ class Analysis:
     intervals: Intervals | None = None
     next_step: dict[str, Any] | None = None
     forecast: Forecast | None = None
+    single_equation: SingleEquation | None = None
 
     def caveat(self, code: str) -> Caveat | None:
         """Return the caveat with this code, if there is one."""

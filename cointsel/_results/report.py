@@ -21,6 +21,7 @@ from cointsel._results.irreducible import IrreducibleResults
 from cointsel._results.rank import RankTestResults
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._results.selection import SelectionResults
+from cointsel._results.single_equation import SingleEquationResults
 
 
 @saved_as("report")
@@ -117,6 +118,12 @@ class Report(Results[Analysis]):
         """The forecast of :class:`AveragedVECM`, if the report has one."""
         record = self._record.forecast
         return None if record is None else ForecastResults(self.model, record)
+
+    @property
+    def single_equation(self) -> SingleEquationResults | None:
+        """The single-equation methods, if one series is modelled given others."""
+        record = self._record.single_equation
+        return None if record is None else SingleEquationResults(self.model, record)
 
     def summary(self) -> Summary:
         return summarize(self._record, self.code)

@@ -24,6 +24,7 @@ from cointsel._procedures.intervals import (
 )
 from cointsel._procedures.report import SIGNIF, Analysis, neighbouring_ranks
 from cointsel._procedures.seasonality import seasonal_unit_roots
+from cointsel._procedures.single_equation import SingleEquation, single_equation
 from cointsel._results.base import record_of
 from cointsel._results.diagnostics import DiagnosticsResults
 from cointsel._results.fit.vecm import PartialVECMResults
@@ -106,6 +107,20 @@ def _advice(
     return [*([step] if step else []), *caveats, *constancy.caveats], constancy
 
 
+def _second_opinions(
+    fit: Fit, budget: Budget, skipped: dict[str, Caveat]
+) -> SingleEquation | None:
+    """Run the single-equation methods if they apply, or note why they cannot."""
+    if fit.design.n_modelled > 1 or not fit.sample.conditioning:
+        return None
+    plan = budget.plan_for(1, seconds_per_draw(fit.data))
+    try:
+        return single_equation(fit.data, None, None, None, plan)
+    except (ImportError, ValueError) as error:
+        skipped["single_equation"] = Caveat("sentence", {"text": str(error)})
+        return None
+
+
 def _forecast(call: Call, sample: Sample, steps: int | None) -> Forecast | None:
     """Forecast with the report's terms, but a shrunk drift unless a case was given."""
     if steps == 0:
@@ -160,6 +175,7 @@ def assemble(
         caveats.append(Caveat("unit_root", {"capped": attempt.capped}))
         highest -= 1
     exogeneity, irreducible, skipped = _later_steps(model, fit, budget, progress)
+    second_opinions = _second_opinions(fit, budget, skipped)
     plan = _exogeneity_plan(fit, budget)
     if exogeneity is not None:
         caveats += checks.joint_exogeneity(record_of(exogeneity), plan)
@@ -185,6 +201,7 @@ def assemble(
         stability=constancy.tests,
         break_search=constancy.search,
         intervals=sets,
+        single_equation=second_opinions,
         forecast=_forecast(call, fit.sample, options.get("forecast")),
         next_step=deepcopy(call.changed(changes).keywords | options)
         if changes

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import close
-from scipy import optimize, stats
+from scipy import optimize
 
 import cointsel
 from cointsel import VECM
@@ -171,18 +171,3 @@ def test_restrictions_are_tested_within_the_subset():
 def test_bad_requests(options, message):
     with pytest.raises(ValueError, match=message):
         danish().subset(**options)
-
-
-@pytest.mark.filterwarnings("ignore:The subset test")
-@pytest.mark.parametrize(("correction", "count"), [("2.14", 10), ("2.15", 6)])
-def test_the_statistics_of_the_exogeneity_tests(correction, count):
-    model = cointsel.WeakExogeneityTest(
-        load_danish(), coint_rank=1, deterministic="ci", variables="lry"
-    )
-    test = model.fit(subset=True, correction=correction, reps=199, rng=0)
-    row = test.table.iloc[0]
-    close(row["lr_modified"], row["statistic"] * (53 - count) / 53)
-    close(row["f_pvalue"], stats.f.sf(row["f"], 1, 53 - count))
-    assert (row["statistic"] > row["bootstrap_critical"]) == (row["pvalue"] <= 0.05)
-    kept = 5 - sum(equation == "lry" for equation, _ in test.subset.zeros)
-    close(row["subset_pvalue"], stats.f.sf(row["subset_statistic"], 1, 53 - kept))

@@ -69,26 +69,15 @@ def test_weakest_eigenvalue_is_the_limit_of_the_packages(modelled):
 
 
 @pytest.fixture
-def macro_file(tmp_path):
-    codes = [
-        "PCNDGC96_Q",
-        "PCDGCC96_Q",
-        "FPIC96_Q",
-        "GDPC96",
-        "GDPCTPI",
-        "FEDFUNDS",
-        "GS10",
-    ]
-    steps = np.random.default_rng(0).normal(0, 0.01, (120, 7))
-    dates = pd.period_range("1980Q1", periods=120, freq="Q", name="date")
-    path = tmp_path / "macro.csv"
-    pd.DataFrame(np.exp(steps.cumsum(axis=0)), dates, codes).to_csv(path)
-    return path
+def raw():
+    steps = np.random.default_rng(0).normal(0, 0.01, (120, len(application.CODES)))
+    dates = pd.period_range("1980Q1", periods=120, freq="Q")
+    return pd.DataFrame(np.exp(steps.cumsum(axis=0)), dates, application.CODES)
 
 
 @pytest.mark.parametrize("given", application.APPLICATION)
-def test_application_solves_the_papers_eigenvalue_problem(macro_file, given):
-    data = application.read_us_macro(macro_file)
+def test_application_solves_the_papers_eigenvalue_problem(raw, given):
+    data = application.table_5_data(raw)
     table = application.rank_test(data, given).table.iloc[:-1]
     assert len(data) == 98
     assert_allclose(table["trace"], application.literal_traces(data, given), rtol=1e-7)
@@ -97,13 +86,13 @@ def test_application_solves_the_papers_eigenvalue_problem(macro_file, given):
     assert excess.between(0, 0.04).all()
 
 
-def test_reports_are_written(macro_file, monkeypatch):
+def test_reports_are_written(raw, monkeypatch):
     monkeypatch.setattr(paper, "COVARIANCES", 1)
     monkeypatch.setattr(paper, "BOOTSTRAP_DRAWS", 19)
     results, johansen = paper.simulate_all(2), paper.with_johansen_value(2)
     for blocks in (
         paper.report(results, 2, 0, johansen),
-        application.report_application(application.read_us_macro(macro_file), draws=19),
+        application.report_application(raw, draws=19),
     ):
         assert blocks[0].startswith("## Cavaliere")
         assert "nan" not in " ".join(blocks)

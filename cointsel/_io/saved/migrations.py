@@ -215,7 +215,9 @@ MIGRATIONS: dict[int, dict[str, Step]] = {
         ),
         "forecast_record": _adding(distance=None, bootstrap=None, averaged=False),
         "evaluation_record": _adding(stderr=None),
-        "report_record": _adding(intervals=None, next_step=None, forecast=None),
+        "report_record": _adding(
+            intervals=None, next_step=None, forecast=None, single_equation=None
+        ),
         "rank_record": _adding(max_eig_bootstrap=None),
         "diagnostics_record": _adding(bootstrap=None),
     },

@@ -100,6 +100,15 @@ SCHEMA = {
     "vector_test_record": Kind(
         "data table vector stderr signif coint_rank rule caveats"
     ),
+    "bounds_test": _RESULTS,
+    "bounds_record": Kind(
+        "data orders criterion table bounds long_run regressors_pvalue bootstrap "
+        "searched_again caveats"
+    ),
+    "single_equation": _RESULTS,
+    "single_equation_record": Kind(
+        "data tests long_run stderr bounds by_left_side settings"
+    ),
     "diagnostics": _RESULTS,
     "diagnostics_record": Kind("data table n_dummied_out bootstrap"),
     "break_search": _RESULTS,
@@ -150,7 +159,7 @@ SCHEMA = {
     "report_record": Kind(
         "fit selection rank_test exogeneity irreducible diagnostics choices skipped "
         "caveats neighbours lags integration stability break_search intervals "
-        "next_step forecast"
+        "next_step forecast single_equation"
     ),
     "neighbour_record": Kind("fit exogeneity"),
 }

@@ -40,6 +40,7 @@ from cointsel._reporting.summaries.findings import findings
 from cointsel._reporting.summaries.intervals import method_notes, unbounded_notes
 from cointsel._reporting.summaries.relations import adjusting, equations
 from cointsel._reporting.summaries.sample import sample_notes
+from cointsel._reporting.summaries.single_equation import single_equation_parts
 
 TITLES = {
     "findings": "Findings",
@@ -50,13 +51,14 @@ TITLES = {
     "neighbours": "Neighbouring ranks",
     "weak_exogeneity": "Weak exogeneity",
     "irreducible": "Irreducible relations",
+    "single_equation": "Single-equation methods",
     "diagnostics": "Diagnostics",
     "stability": "Stability",
     "forecast": "Forecast",
 }
 _MOST_OUTLIERS = 12
 _SKIPPED = {
-    "sentence": "{text}",  # as format 1 saved it
+    "sentence": "{text}",
     "no_loadings": "At rank 0 there are no loadings to test.",
     "no_relations": "At rank 0 there are no relations to search for.",
     "full_rank": "At the full rank of {rank} no series can be weakly exogenous.",
@@ -294,6 +296,11 @@ def _diagnostics(analysis: Analysis) -> Summary:
     return Summary(tables, notes)
 
 
+def _single_equation(analysis: Analysis) -> Summary | None:
+    found = analysis.single_equation
+    return None if found is None else single_equation_parts(found)
+
+
 def _forecast(analysis: Analysis) -> Summary | None:
     if analysis.forecast is None:
         return None
@@ -312,6 +319,7 @@ _SECTIONS: dict[str, Callable[[Analysis], Summary | None]] = {
     "neighbours": _neighbours,
     "weak_exogeneity": _exogeneity,
     "irreducible": _irreducible,
+    "single_equation": _single_equation,
     "diagnostics": _diagnostics,
     "stability": constancy.summarize,
     "forecast": _forecast,

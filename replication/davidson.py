@@ -190,8 +190,8 @@ def report(first, second, longer, trending, reps, seed):
         markdown(findings),
         "We take the true sets from the printed matrices. Two rows of β are "
         "proportional in Model 3, which gives it an overidentified set of three. "
-        "**Inferred:** with (2, -2) to begin Model 3's second row, and (1, 1, 0) to "
-        f"begin Model 4's first, they have {len(true_sets(5))} and "
+        "**Inferred:** with (2, -2) for the second row of β in Model 3, and (1, 1, 0) "
+        f"for the first in Model 4, they have {len(true_sets(5))} and "
         f"{len(true_sets(6))} sets, and Model 3 succeeds in "
         f"{by_model.loc[5, '5%']:.0f}% at the 5% level against "
         f"{by_model.loc[5, '1%']:.0f}% at 1%. So our copy may have a slip, but other "

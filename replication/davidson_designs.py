@@ -24,10 +24,11 @@ MODELS = {
     3: [[1, 2, 1.5, -1, 0], [1, 2, -1, 0, -1]],
     4: [[1, 1, -1, 0, 0], [1, 0, 0, -1, 0], [1, -1, 0, 0, -1]],
 }
-# Inferred: with one row changed, Models 3 and 4 have the sets that the text counts.
+# Inferred: with one row of beta changed, Models 3 and 4 have the sets that the text
+# counts.
 INFERRED = {
-    5: [MODELS[3][0], [2, -2, -1, 0, -1]],
-    6: [[1, 1, 0, 0, 0], *MODELS[4][1:]],
+    5: [MODELS[3][0], [1, -2, -1, 0, -1]],
+    6: [*MODELS[4][:2], [0, -1, 0, 0, -1]],
 }
 CRITERIA = {
     "5%": {"signif": 0.05},

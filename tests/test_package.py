@@ -3,6 +3,7 @@
 import ast
 import doctest
 import graphlib
+import inspect
 import re
 import subprocess
 import sys
@@ -117,3 +118,19 @@ def test_no_object_reads_the_private_attributes_of_another():
             if re.match("_[a-z]", node.attr) and ast.unparse(node.value) != "self"
         }
         assert foreign <= own, path
+
+
+@pytest.mark.parametrize("name", cointsel.__all__)
+def test_every_public_method_has_a_docstring(name):
+    public = getattr(cointsel, name)
+    members = (
+        inspect.getmembers(public, inspect.isfunction)
+        if inspect.isclass(public)
+        else []
+    )
+    ours = [
+        (n, m)
+        for n, m in members
+        if m.__module__.startswith("cointsel") and n[0] != "_"
+    ]
+    assert [n for n, member in ours if not inspect.getdoc(member)] == []

@@ -74,10 +74,8 @@ class AveragedVECM(SystemModel):
     >>> data = cointsel.datasets.load_us_macro()[["lgdp", "lcons", "linv"]]
     >>> forecast = cointsel.AveragedVECM(data).fit().get_forecast(4)
     >>> forecast.predicted_mean["lgdp"].round(2).tolist()
-    [9.48, 9.49, 9.5, 9.51]
+    [9.48, 9.49, 9.5, 9.5]
     """
-
-    _formula_intercept = "co"
 
     @keywords_of(build_sample)
     def __init__(
@@ -100,6 +98,10 @@ class AveragedVECM(SystemModel):
             sample = with_found_outliers(for_relations(sample, maxlags)).sample
             _check_lags(LaggedSample(sample, maxlags))
         super().__init__(LaggedSample(sample, maxlags))
+
+    @classmethod
+    def _case_of_intercept(cls) -> str:
+        return "co"
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"maxlags": self.maxlags}

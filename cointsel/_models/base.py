@@ -42,8 +42,6 @@ def _if_any(values: Array) -> Array | None:
 class SystemModel(EitherLevel, Saved, TimeSeriesModel):
     """A checked sample at a lag. Subclasses save their constructor's arguments."""
 
-    _formula_intercept = "ci"
-
     def __init__(self, data: LaggedSample) -> None:
         self._data = with_found_outliers(data)
         sample = self._data.sample
@@ -121,6 +119,11 @@ class SystemModel(EitherLevel, Saved, TimeSeriesModel):
         )
 
     @classmethod
+    def _case_of_intercept(cls) -> str:
+        """Return the deterministic case that a formula's intercept stands for."""
+        return "ci"
+
+    @classmethod
     def _place_right_side(cls, left: Any, right: Any, keywords: dict[str, Any]) -> Any:
         """Put the formula's right side among the keywords, and return ``endog``."""
         if keywords.get("conditioning") is not None:
@@ -161,7 +164,7 @@ class SystemModel(EitherLevel, Saved, TimeSeriesModel):
         env = patsy.EvalEnvironment.capture(eval_env, reference=1)
         left, right, keywords, parsed = evaluate_formula(formula, data, env, kwargs)
         if "deterministic" not in kwargs and keywords["deterministic"] == "ci":
-            keywords["deterministic"] = cls._formula_intercept
+            keywords["deterministic"] = cls._case_of_intercept()
         model = cls(cls._place_right_side(left, right, keywords), **keywords)
         sample = model._data.sample
         if not sample.conditioning:

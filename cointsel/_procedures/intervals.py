@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import special
 
 from cointsel._core.estimation.normalization import strongest_rows
+from cointsel._core.inference.bands import fixed_block_size
 from cointsel._core.inference.bootstrap import BootstrapOptions, upper_quantile
 from cointsel._core.inference.intervals import (
     LongRunPivots,
@@ -261,7 +262,9 @@ def default_intervals(fit: Fit, signif: float = 0.05) -> Intervals:
         if not (reps := affordable_reps(seconds_each)):
             return None
         scheme = "wild" if changing_volatility(fit.data) else "iid"
-        return BootstrapOptions(scheme, reps, DEFAULT_SEED, progress=False)
+        # A fixed rule for the blocks, so that a saved fit prints the same sets again.
+        block = fixed_block_size(fit.design, fit.sample.levels, fit.specification)
+        return BootstrapOptions(scheme, reps, DEFAULT_SEED, progress=False, block=block)
 
     if signif not in fit.shown_intervals:
         fit.shown_intervals[signif] = affordable_intervals(fit, signif, plan_for)

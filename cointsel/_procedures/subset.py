@@ -31,7 +31,7 @@ def _mask(fit: Fit) -> Array:
     shape = fit.design.n_modelled, fit.rank
     loadings = np.zeros(shape, bool)
     if own is not None:
-        loadings = unvec(~own.alpha_basis.any(axis=1), *shape)
+        loadings = unvec(np.count_nonzero(own.alpha_basis, axis=1) == 0, *shape)
     none = np.zeros(fit.estimates.short_run.shape, bool)
     return np.hstack([loadings, none if subset is None else subset.zeros])
 
@@ -77,7 +77,7 @@ def _searched(fit: Fit, criterion: str, with_loadings: bool) -> Array:
     x = join(r[:, design.levels] @ fit.estimates.beta, r[:, : design.lags.stop])
     droppable = np.ones(before.shape, bool)
     droppable[:, rank : rank + design.lags.start] = False
-    tied = unvec(own.on_alpha.any(axis=0), design.n_modelled, rank)
+    tied = unvec(np.count_nonzero(own.on_alpha, axis=0) > 0, design.n_modelled, rank)
     droppable[:, :rank] = ~tied & with_loadings
     if not droppable.any():
         return before

@@ -31,7 +31,7 @@ class AveragedVECMResults(Results[Averaged]):
     >>> import cointsel
     >>> fit = cointsel.AveragedVECM(cointsel.datasets.load_german(), seasons=4).fit()
     >>> fit.weights.round(2).to_dict()
-    {0: 0.33, 1: 0.33, 2: 0.33}
+    {0: 0.0, 1: 0.5, 2: 0.5}
     """
 
     def __getattr__(self, name: str) -> Any:

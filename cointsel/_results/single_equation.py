@@ -91,7 +91,7 @@ class SingleEquationResults(Results[SingleEquation]):
     >>> data = cointsel.datasets.load_danish()
     >>> model = cointsel.VECM.from_formula("lrm ~ lry + ibo + ide", data)
     >>> model.single_equation().long_run.loc["lry"].round(2).to_dict()
-    {'ml': 0.97, 'ols': 1.3, 'dols': 1.22, 'fmols': 1.28}
+    {'ml': 0.98, 'ols': 1.3, 'dols': 1.22, 'fmols': 1.28}
     """
 
     @property

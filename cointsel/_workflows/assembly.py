@@ -34,7 +34,7 @@ from cointsel._results.report import Report
 from cointsel._results.restrictions import RestrictionTestResults
 from cointsel._workflows import checks
 from cointsel._workflows.call import Call
-from cointsel._workflows.next_step import break_step, data_step
+from cointsel._workflows.next_step import BREAK_SIGNIF, break_step, data_step
 from cointsel._workflows.pretests import Candidate
 from cointsel._workflows.specification import Budget, Search, has_unit_root
 from cointsel._workflows.stability import Constancy, check_constancy
@@ -90,17 +90,19 @@ def _advice(
     without_constant = (
         fit.sample.terms.deterministic == "n" and "deterministic" not in call.keywords
     )
-    step, caveats = (
-        data_step(first.data, call.trial, without_constant),
-        checks.outliers(fit),
-    )
+    maxlags = call.keywords.get("maxlags")
+    step = data_step(first.data, call.trial, without_constant, maxlags)
+    caveats = checks.outliers(fit)
     rows = caveats[0].values.get("rows", []) if caveats else []
     constancy = check_constancy(fit, budget, rows, search_too=step is None)
-    if step is None and (search := constancy.search) is not None:
-        broken = search.data.sample.with_terms(breaks=tuple(search.rows))
-        fits = checks.has_room(broken, call.keywords.get("maxlags"))
+    search = constancy.search
+    if step is None and search is not None and search.pvalue <= BREAK_SIGNIF:
+        sample = search.data.sample
+        broken = sample.with_terms(
+            breaks=tuple(sorted({*sample.terms.breaks, *search.rows}))
+        )
         step = break_step(
-            search, call.trial, {} if fits else {"maxlags": fit.data.k_ar_diff}
+            broken, search.rows[0], call.trial, maxlags, fit.data.k_ar_diff
         )
     if names := seasonal_unit_roots(fit.sample):
         caveats.append(Caveat("seasonal_unit_roots", {"names": names}))

@@ -80,7 +80,8 @@ class Call:
         dates = keywords.pop("breaks", None), keywords.pop("outliers", None)
         keywords.setdefault("k_ar_diff", 0)
         if formula is None:
-            model = PartialVECM(self.data, **{"deterministic": "ci"} | keywords)
+            keywords.setdefault("deterministic", "ci")
+            model = PartialVECM(self.data, **keywords)
         else:
             model = PartialVECM.from_formula(
                 formula, self.data, eval_env=self.env, **keywords

@@ -14,19 +14,22 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from cointsel._core.estimation.estimates import Specification
 from cointsel._core.linalg import inverse
 from cointsel._input.caveats import Caveat
-from cointsel._input.reduction import LaggedSample
+from cointsel._input.reduction import LaggedSample, at_lag
 from cointsel._input.sample import Sample
-from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.data_checks import data_caveats
+from cointsel._procedures.fit import fit_model
 from cointsel._procedures.outliers import find_outliers
-from cointsel._workflows.checks import outliers_affordable
+from cointsel._procedures.plausible import plausible_bounds
+from cointsel._workflows.checks import has_room, outliers_affordable
 
 # From further keywords to the model that a report would start from. It may refuse.
 Trial = Callable[[dict[str, Any]], LaggedSample]
 
 BREAK_SIGNIF = 0.01
+_SHIFT_SIGNIF = 1e-4  # strict, as the chi-squared test rejects too often
 # Logarithms are for series that at least double, and whose changes grow about as fast
 # as their level: at an elasticity of 1/2, levels and logarithms fit equally well.
 _LEAST_RANGE, _ELASTICITY = 2, 0.5
@@ -161,15 +164,45 @@ def _offer(
     return Caveat(kind, values | {"changes": changes})
 
 
+def _with_shift(data: LaggedSample, rows: list[int]) -> Sample | None:
+    """Return the sample with a break, if a lone outlier is a shift of the relations.
+
+    An impulse dummy would take the shift for a common trend, and so hide a relation.
+    """
+    sample, lag = data.sample, data.k_ar_diff
+    if sample.breaks or len(rows) > 1:
+        return None
+    case = "coli" if sample.terms.has("co") else "ci"
+    outliers = tuple(sorted({*sample.terms.outliers, *rows}))
+    try:
+        broken = sample.with_terms(deterministic=case, breaks=tuple(rows))
+        large = at_lag(broken, lag)
+        small = at_lag(sample.with_terms(deterministic=case, outliers=outliers), lag)
+    except ValueError:  # too near an end of the sample
+        return None
+    if not (rank := int(plausible_bounds(large.reduced)[0])):
+        return None
+    wide, narrow = (fit_model(each, Specification(rank)) for each in (large, small))
+    ratio, df = 2 * (wide.llf - narrow.llf), wide.n_params - narrow.n_params
+    return broken if special.chdtrc(df, max(ratio, 0)) < _SHIFT_SIGNIF else None
+
+
 def data_step(
-    data: LaggedSample, trial: Trial, formula_has_case: bool
+    data: LaggedSample, trial: Trial, formula_has_case: bool, maxlags: int | None
 ) -> Caveat | None:
     """Advise logarithms, or else dummies for gross outliers, if either is needed."""
     sample = data.sample
     if logged := wants_logarithms(sample):
         changes = {"formula": _formula_in_logarithms(sample, logged, formula_has_case)}
-        return _offer("logarithms", lambda: trial(changes) and changes, names=logged)
+
+        def tried() -> dict[str, Any]:
+            trial(changes)
+            return changes
+
+        return _offer("logarithms", tried, names=logged)
     if rows := gross_outliers(data):
+        if (shifted := _with_shift(data, rows)) is not None:
+            return break_step(shifted, rows[0], trial, maxlags, data.k_ar_diff)
         dates = [sample.date(row) for row in rows]
         return _offer(
             "gross_outliers", lambda: _with_outliers({}, data, trial), names=dates
@@ -178,18 +211,16 @@ def data_step(
 
 
 def break_step(
-    search: BreakSearch | None, trial: Trial, changes: dict[str, Any]
-) -> Caveat | None:
-    """Advise a break that is clearly significant, unless the model has one already."""
-    if search is None or not search.pvalue <= BREAK_SIGNIF:
-        return None
-    sample = search.data.sample
-    date = sample.date(search.rows[0])
-    changes = {"breaks": [date], "deterministic": sample.terms.deterministic} | changes
-    return _offer(
-        "break",
-        lambda: (
-            None if sample.breaks else _with_outliers(changes, trial(changes), trial)
-        ),
-        names=[date],
-    )
+    broken: Sample, row: int, trial: Trial, maxlags: int | None, lag: int
+) -> Caveat:
+    """Advise the sample's break at this row, unless it has another already."""
+    date = broken.date(row)
+    changes = {"breaks": [date], "deterministic": broken.terms.deterministic}
+    room = {} if has_room(broken, maxlags) else {"maxlags": lag}
+
+    def tried() -> dict[str, Any] | None:
+        if len(broken.terms.breaks) > 1:
+            return None
+        return _with_outliers(changes | room, trial(changes | room), trial)
+
+    return _offer("break", tried, names=[date])

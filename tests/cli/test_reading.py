@@ -1,10 +1,12 @@
 import argparse
 import shlex
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import cointsel
 from cointsel._cli import main
 from cointsel._cli.command import _parser
 from cointsel._cli.flags import FLAGS, FlagSpelling
@@ -17,7 +19,7 @@ def loaded(path, flags=""):
     parser = argparse.ArgumentParser()
     add_reading_options(parser)
     args = argparse.Namespace(file=str(path), example=None, formula=None)
-    args.start = args.end = None
+    args.start = args.end = args.average = args.drop_closed = args.log = None
     return load(parser.parse_args(shlex.split(flags), args))
 
 
@@ -57,10 +59,14 @@ def test_a_second_copy_of_the_date_is_not_modelled(tmp_path, copy):
     steps = np.random.default_rng(0).normal(1, 0.3, (len(DAYS), 2))
     frame = pd.DataFrame(steps.cumsum(axis=0), DAYS.rename("date"), ["a", "b"])
     frame.assign(other=np.asarray(copy)).to_csv(tmp_path / "bars.csv")
-    with pytest.warns(UserWarning, match="Left out, as repeating the dates: other"):
+    with pytest.warns(UserWarning, match="repeat(ing)? the dates: .?other"):
         data, code = loaded(tmp_path / "bars.csv")
     assert list(data) == ["a", "b"]
-    assert "drop(columns=['other'])" in code
+    names = {"cointsel": cointsel}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        exec(code, names)
+    assert list(names["data"]) == ["a", "b"]
 
 
 @pytest.mark.parametrize(

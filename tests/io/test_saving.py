@@ -19,6 +19,11 @@ from cointsel._io.saved.schema import FORMAT_VERSION, SCHEMA
 from cointsel._procedures import critical_values
 from cointsel.simulation import VECMProcess, monte_carlo
 
+WITHOUT_A_TABLE_IN_FORMAT_2 = (
+    cointsel.OveridentificationResults,
+    cointsel.BreakSearchResults,
+)
+
 
 def one_of_each():
     data = cointsel.datasets.load_danish()
@@ -27,6 +32,9 @@ def one_of_each():
     )
     fit, process = model.fit(), VECMProcess([-0.5, 0], [1, -1], shocks="garch")
     reduced = cointsel.ReducedRankVECM(data, coint_rank=1, deterministic="ci")
+    one_equation = cointsel.VECM.from_formula("lrm ~ lry + ibo", data)
+    holed = data.copy()
+    holed.iloc[[20, -1], 0] = np.nan
     structural = FITS["full"].structural(
         [("lrm", 2), ("lry", 3)], [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3)], reps=19
     )
@@ -47,6 +55,12 @@ def one_of_each():
         "irreducible": cointsel.IrreducibleVectors(data, coint_rank=2).fit(),
         "one set": fit.test_irreducible(["lrm", "ibo"]),
         "forecast": fit.get_forecast(2),
+        "bootstrap forecast": fit.get_forecast(2, bootstrap="iid", reps=39, rng=0),
+        "intervals": fit.intervals(reps=39, rng=0),
+        "subset": FITS["full"].subset(hold_beta=True),
+        "averaged": cointsel.AveragedVECM(holed, missing="omit").fit(),
+        "bounds": one_equation.bounds_test("bic", max_order=2),
+        "single equation": one_equation.single_equation(reps=19),
         "responses": fit.irf(2, reps=19, rng=0),
         "shares": fit.fevd(2),
         "reordered": fit.irf(2, order=[3, 1, 0, 2], method="kilian", reps=19),
@@ -66,11 +80,23 @@ def one_of_each():
     }
 
 
-def numbers(result):
+def numbers(result, version=FORMAT_VERSION):
     """Return what a user reads from a result, as a flat list."""
     names = "params", "table", "grid", "predicted_mean", "orth_irfs", "decomp", "losses"
-    names += "impact", "irfs", "contributions", "statistic", "trace"
+    names += (
+        "impact",
+        "irfs",
+        "contributions",
+        "statistic",
+        "trace",
+        "long_run",
+        "weights",
+    )
     result = getattr(result, "results", result)
+    if version < 3 and isinstance(result, cointsel.RestrictionTestResults):
+        return np.ravel(result.table.filter(regex="statistic|df|_pvalue")).tolist()
+    if version < 3 and isinstance(result, WITHOUT_A_TABLE_IN_FORMAT_2):
+        return [result.statistic]
     values = next(v for name in names if (v := getattr(result, name, None)) is not None)
     if isinstance(values, pd.DataFrame):
         values = values.select_dtypes("number")
@@ -126,7 +152,7 @@ def test_files_of_every_format_open_whole(version):
     for name, (result, values) in saved.items():
         assert type(result) is type(RESULTS[name])
         assert result.summary().tables
-        close(numbers(result), values, 1e-6)
+        close(numbers(result, version), values, 1e-6)
     assert saved["formula fit"][0].model.formula == "lrm + np.exp(lry) ~ ibo + ide"
     assert saved["responses"][0].conf_int()[0].shape == (3, 4, 4)
 

@@ -195,4 +195,6 @@ def test_only_a_singular_block_moves_the_normalisation(danish):
     x[:, 1] = x[:, 2] + np.random.default_rng(1).standard_normal(200)
     res = PartialVECM(x, coint_rank=1).fit()
     assert res.beta[0, 0] == 1
-    assert "normalisation on y1 is weak" in " ".join(res.summary().notes)
+    assert "do not show that y1 belongs in the relation" in " ".join(
+        res.summary().notes
+    )

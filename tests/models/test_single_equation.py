@@ -1,4 +1,4 @@
-"""The bounds test against R's ARDL and literal regressions, and the methods from arch."""
+"""The bounds test, against R and literal regressions, and the methods from arch."""
 
 import itertools
 import json
@@ -127,13 +127,16 @@ def test_the_verdicts():
     }
     for words, model in cases.items():
         assert words in model.bounds_test().verdict
-    between = danish(deterministic="colo", seasons=4).bounds_test()
-    assert (
-        between.bounds.loc[0.05, "lower"]
-        < between.statistic
-        < between.bounds.loc[0.05, "upper"]
-    )
-    assert "inconclusive" in between.verdict
+    tests = [
+        of(x[:n] + stationary(0.9, 3, n), x[:n]).bounds_test()
+        for n in range(20, 300, 3)
+    ]
+    between = [
+        test.bounds.at[0.05, "lower"] < test.statistic < test.bounds.at[0.05, "upper"]
+        for test in tests
+    ]
+    assert any(between)
+    assert between == ["F lies between" in test.verdict for test in tests]
 
 
 def test_it_warns_of_what_the_full_system_shows():

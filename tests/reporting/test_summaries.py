@@ -105,7 +105,10 @@ def test_every_fit_has_a_summary_with_its_numbers(fit):
     assert "1987Q3" in summary
     assert f"{fit.llf:.3f}" in summary
     printed = np.array(re.findall(r"-?\d+\.\d{4,}(?:e[-+]\d+)?", summary), float)
-    for value in [*fit.params, *fit.bse.dropna()]:
+    short_run = ~fit.params.index.to_frame().isin(["ec1", "ec2", "ec3", "ec4"]).any(
+        axis=1
+    )
+    for value in [*fit.params, *fit.bse[short_run].dropna()]:
         nearest = printed[np.abs(printed - value).argmin()]
         assert abs(nearest - value) <= 5e-5
         assert nearest or abs(value) < 1e-12

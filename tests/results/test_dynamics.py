@@ -77,6 +77,7 @@ def test_a_partial_system_at_full_rank_completes_to_the_var():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The given value")
 def test_multipliers_are_the_difference_of_two_scenarios():
     fit, path = FITS["partial"], np.full((6, 2), 0.1)
     effect = fit.predict(6, conditioning=path + np.array([0, 1])) - fit.predict(

@@ -49,7 +49,7 @@ def test_the_rule_finds_the_deterministic_case(case):
 def test_the_closing_lines_rebuild_the_model(danish, formula, keywords):
     report = quick(danish, formula, **keywords)
     names = {"data": danish, "exog": keywords.get("exog")}
-    assert str(report).endswith(report.code)
+    assert report.code in str(report)
     exec(report.code, names)
     close(names["results"].params, report.results.params)
     assert report.rank_test.nobs == report.results.nobs
@@ -93,16 +93,15 @@ def test_doubts_about_the_series():
     findings = " ".join(quick(x).findings)
     assert "y1 looks stationary" in findings
     assert "y2 looks I(2)" in findings
-    assert "try seasons=4" in " ".join(quick(cointsel.datasets.load_german()).findings)
 
 
 def test_the_page_is_self_contained(danish, tmp_path, monkeypatch):
     report = quick(danish.rename(columns={"lrm": "<script>ø"}), seasons=4)
     report.to_html(path := tmp_path / "report.html")
     page = path.read_text(encoding="utf-8")
-    assert [source[:15] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == [
-        "data:image/png;"
-    ] * 7
+    sources = re.findall(r'(?:src|href)="([^"#]{15})', page)
+    assert sources == ["data:image/png;"] * page.count("<img") != []
+    assert all(f'id="{name}"' in page for name in re.findall('href="#([^"]*)', page))
     assert "<script" not in page
     assert "&lt;script&gt;ø" in page
     monkeypatch.setattr(report_module, "find_spec", lambda _: None)

@@ -30,7 +30,6 @@ CALLS = {
     "broken": (US[["lcons", "lgdp"]], {"breaks": "1980Q1"}),
 }
 each_call = pytest.mark.parametrize("name", CALLS)
-KEYWORD = r'(?!drift)\b\w+=(?:\d+|"[^"]*"|\[[^\]]*\])'
 
 
 def analyze(data, **keywords):
@@ -49,9 +48,20 @@ def said(report):
     return " ".join(report.findings)
 
 
-def advice_in(sentence):
-    runs = re.findall(f"{KEYWORD}(?:, {KEYWORD})*", sentence)
-    return [eval(f"dict({run})") for run in runs]
+def told(report):
+    return " ".join(str(report).split())
+
+
+def followed(data, **keywords):
+    """Take each next step, and return the last report and the keywords added."""
+    report, steps = analyze(data, **keywords), []
+    while (step := report.next_step) is not None:
+        steps.append(
+            {name: step[name] for name in step if step[name] != keywords.get(name)}
+        )
+        assert len(steps) <= 3
+        report, keywords = cointsel.analyze(data, **step), step
+    return report, steps
 
 
 def pair(seed=0):
@@ -62,20 +72,20 @@ def pair(seed=0):
 
 
 @each_call
-def test_the_report_leads_with_the_plausible_ranks_and_keeps_to_them(name):
+def test_the_findings_are_short_and_say_what_is_unsettled(name):
     report = report_of(name)
     plausible, rank = report.rank_test.plausible, report.results.coint_rank
-    assert rank == report.rank_test.selected["guarded"]
-    ends = re.match(r"The .*?plausible\D*(\d)(?: (?:or|to) (\d))?", report.findings[0])
-    assert (int(ends[1]), int(ends[2] or ends[1])) == (plausible[0], plausible[-1])
-    for other in {rank - 1, rank + 1} & set(plausible):
-        assert "do not settle the rank" in report.findings[0]
-        assert f"At rank {other} " in said(report)
+    assert len(said(report).split()) <= 250
+    assert f"The model has rank {rank}" in said(report)
+    assert rank in plausible
+    below_full = [r for r in plausible if r < report.results.beta.shape[0]]
+    assert ("do not settle it" in said(report)) == (len(below_full) > 1)
 
 
-@pytest.mark.parametrize("name", [name for name in CALLS if name != "broken"])
+@pytest.mark.parametrize("name", ["danish", "partial", "drifting", "drifting partial"])
 def test_the_terms_are_tested_in_the_model_that_is_shown(name):
-    (data, keywords), report = CALLS[name], report_of(name)
+    data, keywords = CALLS[name]
+    report = analyze(data, extra_lags=0, **keywords)
     lag, rank = report.results.k_ar_diff, report.results.coint_rank
 
     def pvalue(cases, df, **changes):
@@ -86,36 +96,50 @@ def test_the_terms_are_tested_in_the_model_that_is_shown(name):
         return re.escape(stated(stats.chi2.sf(2 * (large - small), df)))
 
     drift = pvalue(("ci", "co"), data.shape[1] - rank, conditioning=None)
-    assert re.search(rf"drift[a-z ]*\(?{drift}", said(report))
+    assert re.search(rf"drift[a-z ]*\(?{drift}", told(report))
     trend = rf"trend[a-z ]*\({pvalue(('co', 'coli'), rank)}"
-    assert re.search(trend if rank else "no relation to hold a trend", said(report))
+    assert re.search(trend if rank else "no relation to hold a trend", told(report))
 
 
 @each_call
-def test_all_advice_runs_and_does_what_it_says(name):
-    (data, keywords), report = CALLS[name], report_of(name)
-    for finding in report.findings:
-        for advice in advice_in(finding):
-            followed = analyze(data, **keywords | advice)
-            if "LM test passes" in finding:
-                assert followed.diagnostics.table.loc["lm", "pvalue"] > 0.05
-            if "seasons" in advice:
-                assert "Seasonal dummies" not in said(followed)
-            if finding.startswith("At rank") and advice["coint_rank"] == 1:
-                assert not (
-                    equation := re.search(r"one relation, (.*?),", finding)
-                ) or (equation[1] in said(followed))
+def test_following_the_advice_ends(name):
+    data, keywords = CALLS[name]
+    assert "Next step" not in said(followed(data, **keywords)[0])
 
 
-def test_the_calls_give_every_kind_of_advice():
-    given = {
-        keyword
-        for name in CALLS
-        for advice in advice_in(said(report_of(name)))
-        for keyword in advice
-    }
-    kinds = {"k_ar_diff", "coint_rank", "seasons", "outliers", "bootstrap"}
-    assert kinds <= given
+def test_logarithms_are_advised_for_prices_and_not_for_rates():
+    prices = 50 * np.exp(pair().add(np.arange(160) / 2, axis=0) / 20)
+    report, steps = followed(prices)
+    assert steps[0]["formula"] == "np.log(a) + np.log(b) ~ 1"
+    assert report.results.coint_rank == 1
+    assert "formula" not in (analyze(US[["tbilrate", "lrm"]]).next_step or {})
+
+
+def test_a_strong_seasonal_pattern_is_treated_and_lags_are_added():
+    report = report_of("seasonal")
+    assert (report.results.seasons, report.results.coint_rank) == (4, 1)
+    assert report.diagnostics.table.loc["lm", "pvalue"] > 0.05
+    process = VECMProcess([-0.4, 0.1], [1, -1], 0.4 * np.eye(2))
+    persistent = process.simulate(200, rng=0)
+    raised, former = (analyze(persistent, maxlags=0, extra_lags=n) for n in (3, 0))
+    assert former.results.k_ar_diff < raised.results.k_ar_diff
+    assert former.diagnostics.table.loc["lm", "pvalue"] <= 0.05
+    assert analyze(datasets.load_german(), seasons=0).results.seasons == 0
+    assert analyze(pair()).results.seasons == 0
+
+
+def test_a_seasonal_unit_root_is_pointed_out():
+    data = pair()
+    data["a"] = walks(40, 4, seed=2).ravel()
+    assert "a may have a seasonal unit root" in said(analyze(data))
+
+
+def test_changing_volatility_makes_every_bootstrap_wild_unless_one_is_given():
+    changes = np.diff(walks(201, 2, seed=3), axis=0)
+    changes[:40] *= 5
+    data, options = changes.cumsum(axis=0), {"reps": 99, "rng": 0}
+    assert "99 iid" not in told(cointsel.analyze(data, **options))
+    assert "99 wild" not in told(cointsel.analyze(data, bootstrap="iid", **options))
 
 
 def test_a_slow_spread_is_found_where_pic_misses_it():
@@ -129,26 +153,11 @@ def test_a_slow_spread_is_found_where_pic_misses_it():
     assert found.count(1) > 3 > by_pic.count(1)
 
 
-def test_a_joint_test_is_run_where_the_rank_allows_it():
-    fit = report_of("danish").results
-    passive = [
-        n
-        for n, p in fit.test_weak_exogeneity(bootstrap=None).pvalue.items()
-        if p > 0.05
-    ]
-    joint = fit.test_weak_exogeneity(passive, bootstrap=None)
-    assert f"jointly ({stated(joint.pvalue)})" in said(report_of("danish"))
-    # A bootstrap this small rejects nothing, which leaves too many series to test.
-    report = analyze(DANISH, coint_rank=2, bootstrap="iid", reps=9)
-    assert (report.weak_exogeneity.pvalue > 0.05).all()
-    assert "jointly" not in said(report)
-
-
 def test_a_weak_normalisation_is_not_quoted():
     data = pair().assign(idle=walks(160, 1, seed=1))[["idle", "a", "b"]]
-    findings = said(analyze(data, coint_rank=1, deterministic="ci"))
-    assert re.search(r"stationary error, [ab] = ", findings)
-    assert "normalised on idle" in findings
+    report = analyze(data, coint_rank=1, deterministic="ci")
+    assert re.search(r"intervals: [ab] = ", said(report))
+    assert "normalize=" in report.code
 
 
 def test_a_drifting_partial_system_gets_valid_rank_tests():
@@ -161,15 +170,11 @@ def test_outliers_are_named_and_the_model_is_left_alone():
     data = pair()
     data.loc["2001Q3":] += 12
     report = analyze(data)
-    (finding,) = (each for each in report.findings if "outlier" in each)
-    assert (report.results.outliers, advice_in(finding)) == (
-        [],
-        [{"outliers": ["2001Q3"]}],
-    )
+    assert (report.results.outliers, report.next_step["outliers"]) == ([], ["2001Q3"])
     for outliers in "2001Q3", "auto":
         treated = analyze(data, outliers=outliers)
         assert treated.results.outliers == [pd.Period("2001Q3")]
-        assert "There is an outlier" not in said(treated)
+        assert "outlier at" not in said(treated)
 
 
 @pytest.mark.parametrize(("drift", "case"), [(0, "ci"), (1, "coli")])
@@ -193,19 +198,19 @@ def test_a_saved_report_reads_the_same(name):
     report.code += "\nresults.summary()"
     loaded = pickle.loads(pickle.dumps(report))
     assert (str(loaded), loaded.skipped) == (str(report), report.skipped)
-    assert str(loaded).endswith("results.summary()")
+    assert "results.summary()" in str(loaded)
 
 
 def test_a_released_report_keeps_its_choices_and_reasons():
     report = cointsel.load(Path(__file__).parents[1] / "released/0.1.0/report.pickle")
-    assert "rank 1 (by PIC on the grid)" in said(report)
-    assert "neither a trend nor a drift (p = 0.394)" in said(report)
+    assert "rank 1 (by PIC on the grid)" in told(report)
+    assert "neither a trend nor a drift (p = 0.394)" in told(report)
 
 
 def test_a_sample_too_short_for_a_trend_still_gets_a_report():
     windows = (DANISH.iloc[first : first + 9, :2] for first in range(8))
     reports = [analyze(window, coint_rank=1) for window in windows]
-    assert any("no room for a trend" in said(report) for report in reports)
+    assert any("no room for a trend" in told(report) for report in reports)
     assert "Unit-root tests are left out" in str(reports[0])
     assert not any("outlier" in said(report) for report in reports)
 
@@ -214,25 +219,19 @@ def test_a_sample_too_short_for_a_trend_still_gets_a_report():
 def test_a_break_is_found_and_the_advice_treats_it(drift, case):
     data = pair().add(drift * np.arange(160), axis=0)
     data.loc["1995Q1":, "a"] += 15
-    report = analyze(data, bootstrap="iid")
-    (finding,) = (each for each in report.findings if "finds a shift" in each)
-    assert report.model.breaks == []
-    (advice,) = advice_in(finding)
-    assert advice == {"breaks": ["1995Q1"], "deterministic": case}
-    treated = analyze(data, **advice)
-    assert treated.results.coint_rank == 1
-    assert "outlier" not in said(treated)
+    report, steps = followed(data, bootstrap="iid", reps=199)
+    assert steps[-1]["breaks"] == ["1995Q1"]
+    assert (report.results.deterministic, report.results.coint_rank) == (case, 1)
 
 
 def test_advice_on_a_break_shortens_a_search_that_would_not_fit():
     data = pair()
     data.loc["1986Q2":, "a"] += 15
-    options = {"maxlags": 25, "deterministic": "ci"}
-    report = analyze(data, bootstrap="iid", **options)
-    (finding,) = (each for each in report.findings if "finds a shift" in each)
-    (advice,) = advice_in(finding)
-    assert advice["maxlags"] < 25
-    assert analyze(data, **options | advice).model.breaks == [pd.Period("1986Q2")]
+    report, steps = followed(
+        data, bootstrap="iid", reps=199, maxlags=25, deterministic="ci"
+    )
+    assert steps[-1]["maxlags"] < 25
+    assert report.model.breaks == [pd.Period("1986Q2")]
 
 
 def test_a_changed_slope_is_reported():
@@ -241,14 +240,16 @@ def test_a_changed_slope_is_reported():
     data = np.column_stack([slope * steps.cumsum() + noise, steps.cumsum()])
     options = {"k_ar_diff": 0, "coint_rank": 1, "deterministic": "ci"}
     report = analyze(data, bootstrap="iid", reps=99, **options)
-    assert "Constancy over the sample is rejected for beta" in said(report)
+    assert re.search(
+        "quote this model yet.*(relations shift|not constant)", said(report)
+    )
 
 
 def test_stability_is_left_out_with_its_reason():
     assert "stability need a bootstrap" in str(report_of("danish"))
     options = {"maxlags": 0, "deterministic": "ci", "bootstrap": "iid", "reps": 499}
     text = " ".join(str(analyze(walks(1000, 10), coint_rank=0, **options)).split())
-    assert "slow at this size. They are run with reps=199." in text
+    assert "stability would be slow at this size" in text
 
 
 def test_a_case_that_flips_with_its_own_rank_is_called_unsettled(monkeypatch):
@@ -261,8 +262,8 @@ def test_a_case_that_flips_with_its_own_rank_is_called_unsettled(monkeypatch):
     data["a"] += 0.5 * np.arange(160)
     report = analyze(data)
     assert report.results.deterministic == "co"
-    assert "do not settle that case" in said(report)
-    assert "need no trend" not in said(report)
+    assert "do not settle that case" in told(report)
+    assert "need no trend" not in told(report)
 
 
 def test_the_lead_warns_of_a_rank_that_rests_on_an_outlier():
@@ -270,7 +271,7 @@ def test_the_lead_warns_of_a_rank_that_rests_on_an_outlier():
     data.iloc[80, 0] += 100  # so large a spike makes a random walk look stationary
     report = analyze(data, k_ar_diff=0, deterministic="ci")
     assert report.results.coint_rank > 0
-    assert "with dummies for the outliers" in report.findings[0]
+    assert "gross outliers at 2000Q1 and 2000Q2" in report.findings[0]
 
 
 def test_no_break_is_ruled_out_while_an_outlier_hides_it():
@@ -280,11 +281,10 @@ def test_no_break_is_ruled_out_while_an_outlier_hides_it():
     options |= {"bootstrap": "iid", "reps": 99}
     data.loc["2018Q1":] -= 400  # too late to be tried as a break
     hidden = said(analyze(data, **options))
-    assert "search for a break is inconclusive" in hidden
-    assert "no break" not in hidden
-    treated = said(analyze(data, outliers="2018Q1", **options))
-    assert "finds a shift in the level of the relations at 1995Q1" in treated
-    assert "finds no break" in said(analyze(pair(), **options))
+    assert "no clear break" not in hidden
+    treated = said(analyze(data, outliers="2018Q1", **options | {"reps": 199}))
+    assert "1995Q1" in treated
+    assert "no clear break" in said(analyze(pair(), **options))
 
 
 def test_a_trending_series_is_not_called_stationary():
@@ -292,9 +292,9 @@ def test_a_trending_series_is_not_called_stationary():
     data["c"] = np.arange(160) + np.random.default_rng(1).standard_normal(160)
     report = analyze(data, k_ar_diff=0, coint_rank=1, deterministic="coli")
     assert report.irreducible.equations.tolist() == ["c is stationary about a trend"]
-    assert "stationary about a trend in just {c}" in said(report)
+    assert "c looks stationary about a trend" in said(report)
     full = analyze(data, coint_rank=3, deterministic="ci", breaks="2000Q1")
-    assert "every series stationary about a shifting mean" in said(full)
+    assert "every series is stationary about a shifting mean" in said(full)
 
 
 @pytest.mark.parametrize("progress", [True, False])

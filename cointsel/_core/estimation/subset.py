@@ -82,17 +82,15 @@ class _Problem:
         return log_det(triangularize(self.residuals(np.arange(len(self.y)), *state)))
 
     def step(
-        self, at: Array, alpha: Array, beta: Array, c: Array, hold_beta: bool
+        self, at: Array, state: list[Array], hold_beta: bool
     ) -> tuple[list[Array], Array]:
         """Return the scoring step for alpha, beta and C, and the gain that it expects.
 
         With beta held this is generalised least squares at the current covariance.
         """
-        u, levels, (n, rank) = (
-            self.residuals(at, alpha, beta, c),
-            self.levels[at],
-            alpha.shape[1:],
-        )
+        alpha, beta, c = state
+        u, levels = self.residuals(at, alpha, beta, c), self.levels[at]
+        n, rank = alpha.shape[1:]
         whitening = inverse(triangularize(u))
         # Each coefficient adds a regressor to the equations in some proportions.
         regressors = join(
@@ -139,7 +137,7 @@ def _maximise(
     length, converged = np.ones(len(value)), np.zeros(len(value), bool)
     for iteration in range(_MAXITER):
         now = [part[at] for part in state]
-        moves, gain = problem.step(at, *now, hold_beta=hold_beta or not iteration)
+        moves, gain = problem.step(at, now, hold_beta or not iteration)
         trial = [
             a + length[at, None, None] * b for a, b in zip(now, moves, strict=True)
         ]

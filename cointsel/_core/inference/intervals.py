@@ -62,8 +62,8 @@ class LongRunPivots:
             return None
         # Within the space that all relations share, these rows are coordinates.
         rows = np.arange(n_levels) if own is None else own.common_beta.pivots
-        moves = normalised.beta_basis.reshape(rank, n_levels, -1)
-        moves = [block[:, block.any(axis=0)] for block in moves]
+        by_relation = normalised.beta_basis.reshape(rank, n_levels, -1)
+        moves = [block[:, block.any(axis=0)] for block in by_relation]
         exactly_identified = own is None or (
             own.has_closed_form_likelihood
             and own.alpha_basis.shape[1] == rank * len(own.common_alpha.rows)

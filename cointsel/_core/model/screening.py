@@ -84,7 +84,7 @@ class Baskets:
         """Whether each basket has a series with a missing value."""
         if self.omitted is None:
             return np.zeros(len(self), bool)
-        return np.asarray(self.omitted.any(axis=1)[self.members].any(axis=1))
+        return np.asarray((self.omitted.sum(axis=1) > 0)[self.members].any(axis=1))
 
     @cached_property
     def nobs(self) -> Array:

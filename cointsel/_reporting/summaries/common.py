@@ -157,7 +157,9 @@ def data_doubts(data: LaggedSample) -> list[str]:
     """Say what about the data puts any result in doubt."""
     notes: list[str] = []
     for caveat in data_caveats(data):
-        values = {case: advice(deterministic=case) for case in ("ci", "co")}
+        values: dict[str, Any] = {
+            case: advice(deterministic=case) for case in ("ci", "co")
+        }
         values |= caveat.values
         if "names" in values:
             values["names"] = text.listing(values["names"])

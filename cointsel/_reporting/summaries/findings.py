@@ -55,8 +55,8 @@ def _autocorrelation(analysis: Analysis) -> list[str]:
             "because the variance changes"
         ]
     fault = f"the residuals are autocorrelated ({text.stated(pvalue)})"
-    tried = [] if lags is None else lags["lm_pvalue"].dropna()
-    if len(tried) > 1 and tried.max() <= SIGNIF:
+    tried = None if lags is None else lags["lm_pvalue"].dropna()
+    if tried is not None and len(tried) > 1 and tried.max() <= SIGNIF:
         fault += f", also with up to {tried.index[-1]} lagged differences"
     return [fault]
 
@@ -194,16 +194,15 @@ def findings(analysis: Analysis) -> list[str]:
     """Say what was found and what is in doubt, in at most ``MOST_WORDS`` words."""
     fit, faults, cautions = analysis.fit, _failed_checks(analysis), _cautions(analysis)
     step = _step(analysis)
+    wrong_units = step is not None and step.code == "logarithms"
     verdict = Verdict(_verdict(analysis, faults, cautions))
     # The parts in the order of reading, and the order in which they claim the words.
-    parts = {
+    parts: dict[str, list[str]] = {
         "verdict": [verdict],
         "cautions": cautions,
         "rank": [_rank(analysis, bool(faults or cautions))],
-        "relations": [] if step and step.code == "logarithms" else relations(analysis),
-        "adjustment": []
-        if step and step.code == "logarithms"
-        else adjustment(analysis),
+        "relations": [] if wrong_units else relations(analysis),
+        "adjustment": [] if wrong_units else adjustment(analysis),
         "stationary": integration.doubts_about_i0(
             analysis.integration, fit.sample, fit.rank
         ),

@@ -86,20 +86,18 @@ def adjustment(analysis: Analysis) -> list[str]:
                 f"({text.stated(test.pvalues[0])})."
             )
     elif len(active) == len(test.nulls):
-        sentences.append("Every series adjusts significantly (at the 5% level).")
+        sentences.append("Every series adjusts (by LR tests at 5%).")
     elif not active:
         sentences.append("The data do not show which series adjust.")
     else:
         verb = "adjusts" if len(active) == 1 else "adjust"
-        sentence = f"Only {text.some(active)} {verb} significantly (at the 5% level)"
+        sentence = f"Only {text.some(active)} {verb} (by LR tests at 5%)"
         if (
             len(passive := [name for name in test.nulls if name not in active])
             == 1
             < len(active)
         ):
-            sentence = (
-                f"All series but {passive[0]} adjust significantly (at the 5% level)"
-            )
+            sentence = f"All series but {passive[0]} adjust (by LR tests at 5%)"
         if len(active) < fit.rank or (joint and joint.values["pvalue"] <= SIGNIF):
             sentence += ", though the others cannot all be weakly exogenous"
         sentences.append(f"{sentence}.")

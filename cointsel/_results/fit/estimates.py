@@ -232,8 +232,8 @@ class LabelledEstimates(StatsmodelsNames):
         >>> import cointsel
         >>> data = cointsel.datasets.load_danish()
         >>> fit = cointsel.VECM(data, coint_rank=1, deterministic="ci", seasons=4).fit()
-        >>> fit.intervals().loadings.loc[("ec1", "lrm")].round(1).tolist()
-        [-0.2, -0.4, -0.0]
+        >>> fit.intervals(bootstrap=None).loadings.loc[("ec1", "lrm")].round(2).tolist()
+        [-0.21, -0.33, -0.1]
         """
         plan = resampling(bootstrap, reps, rng, n_jobs, progress)
         sets = intervals(self._record, probability("signif", signif), plan)

@@ -48,7 +48,7 @@ class _ByBasket:
         return getattr(self._loc, name)
 
 
-class _MixedTable(pd.DataFrame):  # type: ignore[misc]
+class _MixedTable(pd.DataFrame):
     """The table of baskets of several sizes."""
 
     @property
@@ -67,8 +67,8 @@ class ScreenResults(Saved):
     >>> found = cointsel.screen(data, deterministic="co")
     >>> found.table["pvalue"].round(2).head(2).to_dict()
     {('lcons', 'linv'): 0.02, ('lgdp', 'linv'): 0.02}
-    >>> found.selected  # neither stands out among ten pairs
-    []
+    >>> found.selected  # the robust test tells them apart
+    [('lcons', 'linv')]
     """
 
     def __init__(self, record: Screen) -> None:
@@ -165,6 +165,7 @@ class ScreenResults(Saved):
         )
 
     def summary(self) -> Summary:
+        """Tabulate the best baskets, and account for the others."""
         return summarize(self._record)
 
     def plot(self, n_baskets: int = 6, figsize: Size = None) -> Figure:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -251,6 +251,12 @@ def affordable_intervals(
     return intervals(fit, signif, None, profiled)
 
 
+def with_default_seed(plan: BootstrapOptions, fit: Fit) -> BootstrapOptions:
+    """Fix the draws, so that a fit shows the same sets everywhere and once loaded."""
+    block = fixed_block_size(fit.design, fit.sample.levels, fit.specification)
+    return replace(plan, rng=DEFAULT_SEED, block=block)
+
+
 def default_intervals(fit: Fit, signif: float = 0.05) -> Intervals:
     """Return the sets that summaries show: seeded, and found within about a second.
 
@@ -262,9 +268,7 @@ def default_intervals(fit: Fit, signif: float = 0.05) -> Intervals:
         if not (reps := affordable_reps(seconds_each)):
             return None
         scheme = "wild" if changing_volatility(fit.data) else "iid"
-        # A fixed rule for the blocks, so that a saved fit prints the same sets again.
-        block = fixed_block_size(fit.design, fit.sample.levels, fit.specification)
-        return BootstrapOptions(scheme, reps, DEFAULT_SEED, progress=False, block=block)
+        return with_default_seed(BootstrapOptions(scheme, reps, progress=False), fit)
 
     if signif not in fit.shown_intervals:
         fit.shown_intervals[signif] = affordable_intervals(fit, signif, plan_for)

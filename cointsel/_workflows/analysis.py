@@ -86,7 +86,8 @@ def analyze(
         deterministic case is ``"ci"`` or ``"coli"``. The report adds neither unasked.
     bootstrap, reps, rng, n_jobs, progress
         As in :meth:`PartialVECM.rank_test`. Unless ``bootstrap`` is given, it is
-        ``"wild"`` if the variance changes and ``"iid"`` otherwise.
+        ``"wild"`` if the variance changes and ``"iid"`` otherwise. The intervals have
+        the fixed seed of a fit's summary, so that the two agree.
     eval_env : int or patsy.EvalEnvironment, default 0
         Where the formula's other names are looked up; 0 is the caller.
     **kwargs

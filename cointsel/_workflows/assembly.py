@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from copy import deepcopy
-from functools import partial
 from typing import Any
 
 from cointsel._core.inference.bootstrap import BootstrapOptions
@@ -21,6 +20,7 @@ from cointsel._procedures.forecast import Forecast, forecast, in_original_units
 from cointsel._procedures.intervals import (
     Intervals,
     affordable_intervals,
+    with_default_seed,
 )
 from cointsel._procedures.report import SIGNIF, Analysis, neighbouring_ranks
 from cointsel._procedures.seasonality import seasonal_unit_roots
@@ -42,12 +42,17 @@ from cointsel._workflows.stability import Constancy, check_constancy
 
 def _with_intervals(fit: Fit, budget: Budget) -> tuple[Intervals, list[Any] | None]:
     """Find the sets, in another normalisation if only that bounds them, and name it."""
-    sets = affordable_intervals(fit, SIGNIF, partial(budget.plan_for, 4))
+
+    def plan_for(seconds_each: float) -> BootstrapOptions | None:
+        plan = budget.plan_for(4, seconds_each)
+        return plan and with_default_seed(plan, fit)
+
+    sets = affordable_intervals(fit, SIGNIF, plan_for)
     names = sets.supported_normalisation if sets.unbounded else None
     if names is None:
         return sets, None
     fit = renormalised(fit, [fit.sample.series.index(name) for name in names])
-    return affordable_intervals(fit, SIGNIF, partial(budget.plan_for, 4)), names
+    return affordable_intervals(fit, SIGNIF, plan_for), names
 
 
 def _later_steps(

@@ -301,3 +301,9 @@ def test_a_trending_series_is_not_called_stationary():
 def test_progress_reaches_the_search_for_irreducible_relations(progress, capsys):
     analyze(pair(), coint_rank=1, deterministic="ci", progress=progress)
     assert ("subsets" in capsys.readouterr().err) == progress
+
+
+def test_the_report_and_its_model_show_the_same_intervals():
+    report, names = cointsel.analyze(DANISH), {"data": DANISH}
+    exec(report.code, names)
+    assert f"{report.intervals.long_run['upper'].iloc[1]:.4f}]" in str(names["results"])

@@ -130,7 +130,10 @@ class Evaluation:
     @cached_property
     def log_losses(self) -> dict[str, Array]:
         """The log of each measure, as ``(specifications, horizons)``."""
-        return log_losses(self.errors)
+        # A series that stood still gives a random walk no error, and no determinant.
+        with np.errstate(divide="ignore"):
+            losses = log_losses(self.errors)
+        return {name: np.where(np.isinf(a), np.nan, a) for name, a in losses.items()}
 
     @cached_property
     def gains(self) -> dict[str, Array]:

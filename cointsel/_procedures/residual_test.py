@@ -56,15 +56,31 @@ def _arch(module: str) -> Any:
     return optional_module(f"arch.{module}", "arch", 'test="residual"')
 
 
-def _standardise(x: Array, trend: int) -> tuple[Array, Array, Array]:
+def standardise(x: Array, trend: int) -> tuple[Array, Array, Array]:
     """Free the series of units and level, on which arch's bandwidths depend."""
     centre, scale = x.mean(axis=0) * (trend > 0), np.diff(x, axis=0).std(axis=0)
     return (x - centre) / scale, centre, scale
 
 
+def in_own_units(
+    params: Any, covariance: Any, centre: Array, scale: Array
+) -> tuple[Array, Array]:
+    """Undo :func:`standardise` in a regression of the first series on the rest.
+
+    Returns the coefficients of those and of any terms, and their standard errors.
+    """
+    n, params = len(scale) - 1, np.asarray(params)
+    back = scale[0] * np.diag(np.r_[1 / scale[1:], np.ones(len(params) - n)])
+    shift = np.zeros(len(params))
+    if len(params) > n:
+        back[n, :n], shift[n] = -centre[1:] * scale[0] / scale[1:], centre[0]
+    variances = (back @ np.asarray(covariance) @ back.T).diagonal()
+    return back @ params + shift, np.sqrt(variances)
+
+
 def residual_test(x: Array, trend: int, signif: float) -> SubsetTester:
     """Return the test by Z_t, which accepts a subset when it rejects a unit root."""
-    x, name = _standardise(x, trend)[0], TRENDS[trend]
+    x, name = standardise(x, trend)[0], TRENDS[trend]
     unitroot, tests = _arch("unitroot"), _arch("unitroot.cointegration")
     tail = _arch("unitroot._phillips_ouliaris").phillips_ouliaris_pval
 
@@ -93,7 +109,7 @@ def residual_test(x: Array, trend: int, signif: float) -> SubsetTester:
 
 def fully_modified(x: Array, members: Array, trend: int) -> tuple[Array, Array]:
     """Return the vector over all series and trend terms, with its standard errors."""
-    standard, centre, scale = _standardise(x, trend)
+    standard, centre, scale = standardise(x, trend)
     first, rest, n = members[0], members[1:], x.shape[1]
     vector, stderr = np.eye(n + trend)[first], np.zeros(n + trend)
     if not len(rest):
@@ -103,11 +119,7 @@ def fully_modified(x: Array, members: Array, trend: int) -> tuple[Array, Array]:
         return vector, stderr
     estimator = _arch("unitroot.cointegration").FullyModifiedOLS
     fit = estimator(standard[:, first], standard[:, rest], trend=TRENDS[trend]).fit()
-    back = scale[first] * np.diag(np.r_[1 / scale[rest], np.ones(trend)])
-    if trend:
-        back[len(rest), : len(rest)] = -centre[rest] * scale[first] / scale[rest]
-        vector[n] -= centre[first]
+    slopes, errors = in_own_units(fit.params, fit.cov, centre[members], scale[members])
     rows = np.r_[rest, n : n + trend]
-    vector[rows] -= back @ np.asarray(fit.params)
-    stderr[rows] = np.sqrt((back @ np.asarray(fit.cov) @ back.T).diagonal())
+    vector[rows], stderr[rows] = -slopes, errors
     return vector, stderr

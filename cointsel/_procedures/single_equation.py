@@ -21,7 +21,12 @@ from cointsel._io.saved.registry import saved_as
 from cointsel._optional import optional_module
 from cointsel._procedures.bounds import BoundsTest, bounds_test, require_one_equation
 from cointsel._procedures.fit import fit_model
-from cointsel._procedures.residual_test import TRENDS, trend_order
+from cointsel._procedures.residual_test import (
+    TRENDS,
+    in_own_units,
+    standardise,
+    trend_order,
+)
 
 # MacKinnon's and arch's tables end here.
 MOST_SERIES = 12
@@ -76,20 +81,20 @@ def _settings(
     return settings | {"first": first, "last": last}
 
 
-def _static_estimates(
+def _static_fits(
     arch: Any, y: Array, x: Array, trend: str, settings: dict[str, int]
-) -> dict[str, tuple[Array, Array]]:
-    """Return the coefficients of x and the terms, with their standard errors."""
+) -> dict[str, tuple[Any, Any]]:
+    """Return the coefficients of x and the terms, with their covariance."""
     kernel = {"bandwidth": settings["bandwidth"], "df_adjust": True}
-    dynamic = arch.DynamicOLS(y, x, trend, settings["lags"], settings["leads"])
-    fits = {
-        "dols": dynamic.fit(**kernel),
-        "fmols": arch.FullyModifiedOLS(y, x, trend).fit(**kernel),
-    }
     static = OLS(y, add_trend(x, trend)).fit()
-    return {"ols": (static.params, static.bse)} | {
-        name: (np.asarray(fit.params), np.asarray(fit.std_errors))
-        for name, fit in fits.items()
+    dynamic = arch.DynamicOLS(y, x, trend, settings["lags"], settings["leads"]).fit(
+        **kernel
+    )
+    modified = arch.FullyModifiedOLS(y, x, trend).fit(**kernel)
+    return {
+        "ols": (static.params, static.cov_params()),
+        "dols": (dynamic.params, dynamic.cov),
+        "fmols": (modified.params, modified.cov),
     }
 
 
@@ -116,7 +121,10 @@ def single_equation(
         )
     arch = optional_module("arch.unitroot.cointegration", "arch", "single_equation")
     settings = _settings(data, lags, leads, bandwidth)
-    x = np.array(sample.levels[settings["first"] : settings["last"] + 1])
+    span = sample.levels[settings["first"] : settings["last"] + 1]
+    if not np.diff(span, axis=0).std(axis=0).all():
+        raise ValueError("A series does not change in the longest span without holes.")
+    x, centre, scale = standardise(span, trend_order(sample.terms))
     trend = TRENDS[trend_order(sample.terms)]
     with warnings.catch_warnings():
         # The warning is about critical values, which are not used.
@@ -142,10 +150,12 @@ def single_equation(
     index = own.append(static).unique()
     long_run = {"ml": pd.Series(-fit.estimates.beta[1:, 0], own)}
     stderr = {"ml": pd.Series(fit.beta_stderr[1:, 0], own)}
-    for name, pair in _static_estimates(
-        arch, x[:, 0], x[:, 1:], trend, settings
-    ).items():
-        long_run[name], stderr[name] = (pd.Series(values, static) for values in pair)
+    for name, pair in _static_fits(arch, x[:, 0], x[:, 1:], trend, settings).items():
+        values, errors = in_own_units(*pair, centre, scale)
+        long_run[name], stderr[name] = (
+            pd.Series(values, static),
+            pd.Series(errors, static),
+        )
     return SingleEquation(
         data,
         pd.DataFrame(rows, names, ["statistic", "pvalue"]),

@@ -120,7 +120,7 @@ class Search:
 
     def run(self, extra_lags: int) -> tuple[Attempt, dict[int, float]]:
         """Return the model to show, and the LM test's p-value at each lag tried."""
-        data, tried = self.first.data, dict[int, float]()
+        data, tried = self.first.data, dict[int, Attempt]()
         longest = longest_lag(data.design, len(data.sample.levels), rows_per_column=2)
         for lag in range(data.k_ar_diff, data.k_ar_diff + extra_lags + 1):
             if tried:

@@ -205,3 +205,16 @@ def test_the_report_has_the_table_or_names_the_extra(monkeypatch):
     assert "Phillips-Ouliaris" in str(report())
     monkeypatch.setitem(sys.modules, "arch.unitroot.cointegration", None)
     assert "[arch]" in str(report())
+
+
+def test_units_and_level_do_not_matter_and_ols_is_statsmodels():
+    data = load_danish()
+    plain = danish(deterministic="coli").single_equation(bootstrap=None)
+    moved = danish(data=1e12 + 1e8 * data, deterministic="coli").single_equation(
+        bootstrap=None
+    )
+    close(moved.tests, plain.tests, 1e-6)
+    close(moved.long_run.loc[OTHERS], plain.long_run.loc[OTHERS], 1e-6)
+    want = sm.OLS(data["lrm"], sm.tsa.add_trend(data[OTHERS], "ct")).fit()
+    close(plain.long_run["ols"][want.params.index], want.params)
+    close(plain.stderr["ols"][want.params.index], want.bse)

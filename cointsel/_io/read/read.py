@@ -37,7 +37,7 @@ def read_data(
 ) -> pd.DataFrame:
     r"""Read a file of time series as it was downloaded or saved.
 
-    Reads CSV and other delimited text, Excel workbooks, and Stata, parquet, gretl
+    Reads delimited text, HTML tables, Excel workbooks, and Stata, parquet, gretl
     and JMulTi files. The table may have a column for each series, a row for each
     series or a row for each observation. The first three options pick series. The
     others are needed only where a file can be read in two ways, and the message then
@@ -54,11 +54,12 @@ def read_data(
     frequency : {"Y", "Q", "M", "W", "D"}, optional
         The dates to read, in a file that has several frequencies.
     sheet : str, optional
-        The name of the Excel sheet. By default, the only one that holds numbers.
+        The name of the Excel sheet. By default, the only one with dated numbers.
     encoding : str, optional
         The code page of a text file, such as ``"cp1250"``.
     sep : str, optional
-        The character between cells. ``" "`` means any run of spaces and tabs.
+        The character between cells. ``" "`` means any run of spaces and tabs. Those,
+        commas, semicolons and bars are recognised.
     header_line : int, sequence of int or False, optional
         The line or spreadsheet row with the column names, counted from 1; or
         several, whose names are joined; or False if there is none.
@@ -69,6 +70,7 @@ def read_data(
     date_column : str, sequence of str or False, optional
         The column of dates; or the columns of the year, the quarter or month, and
         perhaps the day; or those of the day and the time; or False to read no dates.
+        Any column can be named by its position, as ``"column3"``.
     dayfirst : bool, optional
         Whether ``01/02/2024`` is 1 February.
     layout : {"wide", "long", "across"}, optional

@@ -139,8 +139,9 @@ def _selection(outcomes):
         f"{weak['bic-pic']}. Percent with the cointegrating rank right:",
         ranks,
         "† Probably a misprint: the SC-PIC panel repeats that of HQ-PIC. The PIC panel "
-        "of B at T = 100 sums to 90; its totals suggest that the missing points belong "
-        'to a wrong model ("4,3,0"), so we take its 28 and 76 as printed.',
+        'of B at T = 100 sums to 90. The missing points fit the cell "4,3,0", a wrong '
+        "model, since as printed PIC understates the rank in 11% and HQ-PIC in 24%. So "
+        "we take its 28 and 76 as they stand.",
         "As in the paper, AIC and HQ miss the rank however long the sample, while PIC "
         "and the two-step rules home in on it. The largest gaps are in the lag, and "
         "come from the designs: the system R² does not fix how visible the last lag "

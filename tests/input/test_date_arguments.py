@@ -68,7 +68,7 @@ def test_a_label_leads_back_to_its_row(name, row):
 @pytest.mark.parametrize("name", INDEXES)
 def test_a_scenario_takes_the_labels_of_the_data(name):
     data = frame(INDEXES[name])
-    fit = model(data[:-6]).fit()
+    fit = model(data.iloc[:-6]).fit()
     date = fit.get_forecast(6).predicted_mean.index[3]
     for label in data.index[-3], format_date(date):
         forecast = fit.get_forecast(6, scenario={"a": {label: data["a"].iloc[-3]}})

@@ -153,8 +153,9 @@ DAYS = pd.bdate_range("2020-01-01", periods=30)
     ],
 )
 def test_parquet_is_sorted_by_an_unnamed_index_of_integer_dates(read, labels):
-    pytest.importorskip("pyarrow")
-    frame = pd.DataFrame({"a": np.arange(30) / 4}, pd.Index(labels), dtype="float16")
+    writes_halves = int(pytest.importorskip("pyarrow").__version__.split(".")[0]) >= 15
+    dtype = "float16" if writes_halves else "float32"
+    frame = pd.DataFrame({"a": np.arange(30) / 4}, pd.Index(labels), dtype=dtype)
     data = read(frame[::-1].to_parquet())
     assert list(data.index.date) == list(DAYS.date)
     assert data["a"].tolist() == frame["a"].tolist()

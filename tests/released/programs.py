@@ -130,7 +130,8 @@ def interface():
     for prefix, module in modules.items():
         for name in module.__all__:
             item = getattr(module, name)
-            is_class = inspect.isclass(item)
+            # A warning's methods are Python's own, and differ between its versions.
+            is_class = inspect.isclass(item) and not issubclass(item, Warning)
             # Users receive results, and never construct them.
             is_result = is_class and hasattr(item, "summary")
             found[prefix + name] = None if is_result else parameters(item)

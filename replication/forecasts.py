@@ -1,10 +1,11 @@
 """A forecast contest on real systems, drawn at random from panels of series.
 
-    python replication/forecasts.py --gretl /usr/share/gretl
+    python replication/forecasts.py --gretl FOLDER
 
-The panels come with gretl: its FRED database and the euro area's AWM data.
+FOLDER is gretl's, with its FRED database in db and the euro area's data in data/misc.
 """
 
+import sys
 import warnings
 
 import joblib
@@ -99,6 +100,8 @@ def systems(panel, lengths, steps, recent, count, rng):
 def main():
     """Run the contest on every panel, and write the table."""
     args = arguments(__doc__, reps=60, gretl="gretl's folder of data")
+    if args.gretl is None:
+        sys.exit("Pass --gretl with the folder that holds gretl's db and data.")
     gretl, quarters, months = args.gretl, [60, 100, 140], [120, 240, 360]
     contests = {
         "US, quarterly": (
@@ -143,15 +146,15 @@ def main():
         args.out,
         "forecasts",
         "## A forecast contest",
-        f"`python replication/forecasts.py`, with seed {args.seed} and {args.reps} "
-        f"systems of 2 to 6 series from each panel, at up to {ORIGINS} origins. The "
-        "panels are gretl's copies of FRED (Federal Reserve Bank of St. Louis) and of "
-        "the Area Wide Model's data (Fagan, Henry and Mestre 2005), as logarithms or "
-        "rates, and the first three end before 2020. A cell has the geometric mean of "
-        "the squared error over that of statsmodels' usual steps, each ratio clipped "
-        "to 0.22 to 4.5, and in brackets the percent of outcomes within the 95% "
-        "interval. The last column is the percent of systems in which `AveragedVECM`, "
-        "our own method, did worse than exponential smoothing.",
+        f"`python replication/forecasts.py --gretl FOLDER`, with seed {args.seed} and "
+        f"{args.reps} systems of 2 to 6 series from each panel, at up to {ORIGINS} "
+        "origins. The panels are gretl's copies of FRED (Federal Reserve Bank of St. "
+        "Louis) and of the Area Wide Model's data (Fagan, Henry and Mestre 2005), as "
+        "logarithms or rates, and the first three end before 2020. A cell has the "
+        "geometric mean of the squared error over that of statsmodels' usual steps, "
+        "each ratio clipped to 0.22 to 4.5, and in brackets the percent of outcomes "
+        "within the 95% interval. The last column is the percent of systems in which "
+        "`AveragedVECM`, our own method, did worse than exponential smoothing.",
         "\n".join(f"- {rival.__name__}: {rival.__doc__}" for rival in RIVALS),
         markdown(pd.DataFrame(rows, columns=header)),
         "The constants of the point forecasts were set on another panel, FRED-QD, and "

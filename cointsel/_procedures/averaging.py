@@ -16,6 +16,7 @@ from cointsel._core.estimation.averaging import (
 )
 from cointsel._core.linalg import Array
 from cointsel._core.model.design import Design
+from cointsel._core.selection.criteria import rank_statistics, reimers_factor
 from cointsel._input.breaks import longest_lag_of_regimes
 from cointsel._input.dates.calendar import periods_per_year
 from cointsel._input.reduction import LaggedSample, at_lag, longest_lag
@@ -98,8 +99,8 @@ def fit_averaged(data: LaggedSample) -> Averaged:
     reduced = for_relations(data.sample, data.k_ar_diff).reduced
     design, long_run = reduced.design, reduced.long_run
     # Reimers' correction: in a wide system chance alone gives large roots.
-    size = reduced.nobs - design.n_series * (design.k_ar_diff + 1)
-    statistics = size * np.log1p(long_run.eigenvalue_ratio)
+    size = reduced.nobs * reimers_factor(reduced)
+    statistics = rank_statistics(long_run.eigenvalue_ratio, size)["max_eig"]
     doubt = nearest_critical_values(design, 0.025) / np.maximum(statistics, 1e-8)
     estimates = shrunk_estimates(
         data.design,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -116,6 +117,11 @@ class Fit:
     def relations(self) -> list[str]:
         """The labels of the cointegrating relations."""
         return [self.sample.unused(f"ec{i + 1}") for i in range(self.rank)]
+
+    @property
+    def equation_terms(self) -> list[Hashable]:
+        """The labels of each equation's regressors: relations, then the short run."""
+        return [*self.relations, *self.sample.short_run_labels(self.data.k_ar_diff)]
 
     @cached_property
     def plausible(self) -> range | None:

@@ -41,7 +41,7 @@ class _Contrast:
 
 def _reader(fit: Fit) -> HypothesisReader:
     sample = fit.sample
-    terms = [*fit.relations, *sample.short_run_labels(fit.data.k_ar_diff)]
+    terms = fit.equation_terms
     keys: list[tuple[Any, Any]] = [
         (relation, name) for relation in fit.relations for name in sample.level_labels
     ]

@@ -43,7 +43,7 @@ def relation_means(fit: Fit) -> Array:
 def stack(fit: Fit, beta: Array, equations: Array) -> pd.Series:
     """Stack the free elements of ``(M, r)`` beta, and then each equation's row."""
     sample, free = fit.sample, ~fit.fixed_beta.T
-    terms = [*fit.relations, *sample.short_run_labels(fit.data.k_ar_diff)]
+    terms = fit.equation_terms
     keys = [(fit.relations[j], sample.level_labels[i]) for j, i in np.argwhere(free)]
     keys += [(name, term) for name in sample.modelled for term in terms]
     # Built from codes, since from_tuples would sort the levels and split tuple labels.

@@ -12,7 +12,7 @@ from cointsel._io.saved.registry import saved_as
 from cointsel._procedures.break_search import BreakSearch
 from cointsel._procedures.diagnostics import Diagnostics
 from cointsel._procedures.fit import Fit, renormalised
-from cointsel._procedures.forecast import Forecast
+from cointsel._procedures.forecast_record import Forecast
 from cointsel._procedures.intervals import (
     Intervals,
     default_intervals,

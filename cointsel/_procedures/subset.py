@@ -12,17 +12,13 @@ from scipy.optimize import linear_sum_assignment
 from cointsel._core.estimation.estimates import Subset
 from cointsel._core.estimation.subset import drop_weak
 from cointsel._core.linalg import Array, join, unvec, vec
-from cointsel._core.selection.criteria import PENALISED, penalty
+from cointsel._core.selection.criteria import PENALISED, break_even
 from cointsel._input.arguments import choice, integer
 from cointsel._input.columns import positions
 from cointsel._input.restrictions import check_feasible
 from cointsel._messages import brief
 from cointsel._procedures.fit import Fit, fit_model, renormalised
 from cointsel._procedures.normalization import rotatable
-
-
-def _terms(fit: Fit) -> list[Hashable]:
-    return [*fit.relations, *fit.sample.short_run_labels(fit.data.k_ar_diff)]
 
 
 def _mask(fit: Fit) -> Array:
@@ -38,7 +34,7 @@ def _mask(fit: Fit) -> Array:
 
 def zero_labels(fit: Fit) -> list[tuple[Hashable, Hashable]]:
     """Name the equation and the term of each coefficient that is fixed at zero."""
-    terms = _terms(fit)
+    terms = fit.equation_terms
     return [(fit.sample.modelled[i], terms[j]) for i, j in np.argwhere(_mask(fit))]
 
 
@@ -48,13 +44,13 @@ def _given(fit: Fit, zeros: Any, lags: Any) -> Array:
         zeros = [zeros]
     for cell in [] if zeros is None else zeros:
         if not isinstance(cell, tuple | list) or len(cell) != 2:
-            example = fit.sample.modelled[0], (_terms(fit) or ["ec1"])[-1]
+            example = fit.sample.modelled[0], (fit.equation_terms or ["ec1"])[-1]
             raise ValueError(
                 "zeros must be a list of (equation, term) labels of params, such as "
                 f"[{example!r}], and {brief(cell)} is no such pair."
             )
         (i,) = positions([cell[0]], fit.sample.modelled, "The equation of a zero")
-        (j,) = positions([cell[1]], _terms(fit), "The term of a zero")
+        (j,) = positions([cell[1]], fit.equation_terms, "The term of a zero")
         mask[i, j] = True
     if lags is not None:
         if not isinstance(lags, Iterable) or isinstance(lags, str):
@@ -81,7 +77,7 @@ def _searched(fit: Fit, criterion: str, with_loadings: bool) -> Array:
     droppable[:, :rank] = ~tied & with_loadings
     if not droppable.any():
         return before
-    threshold = float(np.expm1(penalty(criterion, reduced.nobs) / reduced.nobs))
+    threshold = break_even(criterion, reduced.nobs)
     kept = drop_weak(x, r[:, design.changes], ~before, droppable, threshold)[0]
     # Each relation needs an equation of its own: if one lacks it, keep the strongest.
     if kept[linear_sum_assignment(kept[:, :rank], maximize=True)].sum() < rank:

@@ -11,7 +11,7 @@ import pandas as pd
 from cointsel._input.columns import positions
 from cointsel._input.logarithms import logarithms
 from cointsel._io.saved.registry import saved_as
-from cointsel._procedures.forecast import Forecast, in_original_units
+from cointsel._procedures.forecast_record import Forecast, in_original_units
 from cointsel._reporting.plots.canvas import Size
 from cointsel._reporting.plots.forecast import fan_chart
 from cointsel._reporting.render.summary import Summary

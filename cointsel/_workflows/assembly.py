@@ -16,7 +16,8 @@ from cointsel._models.irreducible import IrreducibleVectors
 from cointsel._models.vecm import PartialVECM
 from cointsel._procedures.budget import seconds_per_draw
 from cointsel._procedures.fit import Fit, renormalised
-from cointsel._procedures.forecast import Forecast, forecast, in_original_units
+from cointsel._procedures.forecast import forecast
+from cointsel._procedures.forecast_record import Forecast, in_original_units
 from cointsel._procedures.intervals import (
     Intervals,
     affordable_intervals,

@@ -8,7 +8,7 @@ from scipy import special
 from cointsel._core.estimation.subset import drop_weak, masked_inverse
 from cointsel._core.linalg import Array, join, kron, transpose
 from cointsel._core.model.design import ReducedData
-from cointsel._core.selection.criteria import penalty
+from cointsel._core.selection.criteria import break_even
 
 
 def subset_test(
@@ -43,7 +43,7 @@ def subset_test(
     x, y = join(levels @ beta, lags), changes[..., equations]
     x_size, y_size = (np.linalg.norm(a, axis=-2, keepdims=True) for a in (x, y))
     x, y = x / x_size, y / y_size
-    threshold = float(np.expm1(penalty(criterion, nobs) / nobs))
+    threshold = break_even(criterion, nobs)
     is_lag = np.arange(x.shape[-1]) >= rank
     kept, residuals = drop_weak(x, y, np.ones_like(is_lag), is_lag, threshold)
 

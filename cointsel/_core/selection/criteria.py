@@ -44,6 +44,11 @@ def penalty(criterion: str, nobs: int | Array) -> Array:
     return np.asarray(prices[criterion], float)
 
 
+def break_even(criterion: str, nobs: int) -> float:
+    """Return the relative rise in an equation's RSS that one parameter is worth."""
+    return float(np.expm1(penalty(criterion, nobs) / nobs))
+
+
 @dataclass(frozen=True)
 class Scores:
     """The fit of several models, indexed by the name of a criterion.

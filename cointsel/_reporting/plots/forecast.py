@@ -10,7 +10,7 @@ import pandas as pd
 
 from cointsel._input.arguments import integer
 from cointsel._input.sample import labelled
-from cointsel._procedures.forecast import Forecast
+from cointsel._procedures.forecast_record import Forecast
 from cointsel._reporting.plots.canvas import BLUE, Size, panels, tidy_axis, time_axis
 from cointsel._reporting.render import text
 

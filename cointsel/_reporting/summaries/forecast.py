@@ -8,7 +8,8 @@ from cointsel._input.caveats import Caveat
 from cointsel._input.dates.calendar import format_date
 from cointsel._input.logarithms import logarithms
 from cointsel._input.requests import can_reject
-from cointsel._procedures.forecast import ABSURD_SCENARIO, Forecast
+from cointsel._procedures.forecast import ABSURD_SCENARIO
+from cointsel._procedures.forecast_record import Forecast
 from cointsel._reporting.render import text
 from cointsel._reporting.render.notes import Doubt, Hint
 from cointsel._reporting.render.summary import Summary
